@@ -1,0 +1,1 @@
+"""Fits, formulas and forecasts: pure functions that know no files, database or Dagster."""
