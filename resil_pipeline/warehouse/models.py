@@ -10,7 +10,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from resil_pipeline.method.arrays import Integers
-from resil_pipeline.method.figures import supported_outage_count
+from resil_pipeline.method.backtest import History, Score, backtest, scores
+from resil_pipeline.method.calibrated import (
+    PastEvents,
+    RestoredShare,
+    calibrated_figures,
+    similar_event_count,
+)
+from resil_pipeline.method.figures import exact_share, supported_outage_count
 from resil_pipeline.method.fit import NO_CURVE, Curve, Points, fit_curves
 from resil_pipeline.method.formulas import EXPONENTIALS, ProcessModel, gamma_figures
 from resil_pipeline.warehouse.database import Database
@@ -65,6 +72,58 @@ def resilience_metrics(database: Database) -> pd.DataFrame:
         sizes = _tabled_sizes(model.restore_gap_mean.largest_outage_count)
         tables[territory] = vars(gamma_figures(model, sizes, CONFIDENCE))
     return _stacked(tables)
+
+
+def forecasts(database: Database) -> pd.DataFrame:
+    tables = {}
+    for territory, (events, _) in past_events(database).items():
+        sizes = _tabled_sizes(events.outage_count.max())
+        tables[territory] = {
+            **vars(calibrated_figures(events, sizes, CONFIDENCE)),
+            "similar_event_count": similar_event_count(events, sizes),
+        }
+    return _stacked(tables)
+
+
+def forecast_backtest(database: Database) -> pd.DataFrame:
+    by_territory = histories(database)
+    every_trial = backtest([*by_territory.values()], CONFIDENCE)
+    return pd.DataFrame(
+        [
+            (*territory, CONFIDENCE, *score)
+            for territory, trials in zip(by_territory, every_trial, strict=True)
+            for trial in trials
+            for score in scores(trial, CONFIDENCE)
+        ],
+        columns=["territory", "is_pool", "confidence", *Score._fields],
+    )
+
+
+def histories(database: Database) -> dict[Territory, History]:
+    frame = database.frame("models/histories")
+    return {territory: History(**own) for territory, own in _by_territory(frame)}
+
+
+def past_events(
+    database: Database, name: str | None = None, restored_share: float = 1.0
+) -> dict[Territory, tuple[PastEvents, RestoredShare | None]]:
+    """What the calibrated model learns from, for one territory or pool, or for all."""
+    share = exact_share(restored_share)
+    frame = database.frame(
+        "models/past_events",
+        territory=name,
+        share_numerator=share.numerator,
+        share_denominator=share.denominator,
+    )
+    return {
+        territory: (
+            PastEvents._make(own[field] for field in PastEvents._fields),
+            RestoredShare(restored_share, own["partial_restore_duration_min"])
+            if share < 1
+            else None,
+        )
+        for territory, own in _by_territory(frame)
+    }
 
 
 def process_models(database: Database, name: str | None = None) -> dict[Territory, ProcessModel]:

@@ -1,0 +1,27 @@
+-- One row per territory or pool and event of its backtest, in order of start.
+with squares as (
+    -- Whole milliseconds add up alike in any order.
+    select
+        event_id,
+        sum((restore_gap_min * 6e4)::bigint::hugeint * (restore_gap_min * 6e4)::bigint) / 36e8
+            as restore_gap_squares
+    from process_samples
+    group by event_id
+)
+
+select
+    members.territory,
+    members.is_pool,
+    outage_count,
+    restore_duration_min,
+    event_duration_min,
+    customer_hours,
+    outage_duration_min,
+    restore_gap_squares,
+    customers_interrupted,
+    record_count
+from event_metrics
+inner join territory_members as members on event_metrics.territory = members.member
+inner join squares on event_metrics.event_id = squares.event_id
+where outage_count >= 2 and not is_ongoing
+order by members.territory, started_at, event_metrics.event_id
