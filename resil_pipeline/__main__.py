@@ -1,0 +1,3 @@
+from resil_pipeline.cli.app import main
+
+main()

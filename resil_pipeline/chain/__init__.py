@@ -1,0 +1,1 @@
+"""The steps from inbox to report, and when each needs building."""

@@ -1,0 +1,63 @@
+"""The `resil` command. Each command imports what is slow to load only once it runs."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from resil_pipeline.cli.predict import predict
+from resil_pipeline.cli.demo import demo
+from resil_pipeline.cli.export import export
+from resil_pipeline.cli.init import init
+from resil_pipeline.cli.run import run
+from resil_pipeline.cli.simulate import simulate
+from resil_pipeline.cli.terminal import say, tell
+from resil_pipeline.cli.what_if import what_if
+from resil_pipeline.cli.ui import ui
+from resil_pipeline.errors import Refusal, explaining_disk_faults
+from resil_pipeline.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        say(f"resil {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def resil(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Resilience metrics and storm restoration forecasts from a utility's outage records."""
+
+
+app.command()(demo)
+app.command()(init)
+app.command()(run)
+app.command()(ui)
+app.command()(export)
+app.command()(simulate)
+app.command()(predict)
+app.command()(what_if)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with explaining_disk_faults():
+            app(prog_name="resil")
+    except Refusal as refusal:
+        tell(str(refusal))
+        sys.exit(1)

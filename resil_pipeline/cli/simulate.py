@@ -1,0 +1,46 @@
+"""`resil simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from resil_pipeline.cli.terminal import HomeOption, say
+from resil_pipeline.errors import Refusal
+from resil_pipeline.home import replacing
+
+
+def simulate(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A new .csv or .parquet file.")],
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same outages.")] = 1,
+    years: Annotated[
+        float, typer.Option(min=0.01, max=70, help="Years up to the end of 2025.")
+    ] = 5,
+    territories: Annotated[int, typer.Option(min=1, max=20_000, help="How many territories.")] = 3,
+    rows: Annotated[int | None, typer.Option(min=1, help="Exactly this many rows.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Overwrite FILE.")] = False,
+    home: HomeOption = None,
+) -> None:
+    """Write seeded synthetic outages of any size. No home is needed."""
+    if file.suffix.lower() not in (".csv", ".parquet"):
+        raise typer.BadParameter("the name must end in .csv or .parquet.", param_hint="FILE")
+    if file.exists() and not force:
+        raise Refusal(f"{file} exists already. Choose another name, or replace it with --force.")
+    count = write_simulated(file, seed, years, territories, rows)
+    say(f"Wrote {count:,} simulated outages to {file}")
+
+
+def write_simulated(
+    file: Path, seed: int, years: float = 5, territories: int = 3, rows: int | None = None
+) -> int:
+    from resil_pipeline.simulate import simulate_outages
+    from resil_pipeline.warehouse.database import connect, literal
+
+    with connect() as database, replacing(file.absolute()) as draft:
+        for frame in simulate_outages(seed, years, territories, rows):
+            database.connection.register("frame", frame)
+            database.connection.execute("create table if not exists outages as from frame limit 0")
+            database.insert("outages", "from frame")
+        return int(
+            database.value(f"copy outages to {literal(draft)} (format {file.suffix[1:].lower()})")
+        )

@@ -1,0 +1,111 @@
+"""What a refresh prints when it is done."""
+
+from resil_pipeline.cli.terminal import say, say_table, warn
+from resil_pipeline.home import Home
+from resil_pipeline.warehouse.database import Database
+from resil_pipeline.warehouse.published import open_published
+
+_MOST_TERRITORIES = 10
+_TOTALS = {
+    "events": ("Events", ",.0f"),
+    "outages": ("Outages", ",.0f"),
+    "largest_event": ("Largest event", ",.0f"),
+    "longest_event_h": ("Longest (h)", ",.1f"),
+    "customer_hours": ("Customer hours", ",.0f"),
+    "energy_not_served_mwh": ("MWh not served", ",.0f"),
+}
+
+
+def print_summary(home: Home) -> None:
+    with open_published(home) as database:
+        say()
+        if database.value("select is_simulated from publication"):
+            say("These data are simulated. They describe no real utility.")
+        _say_rows(database)
+        _say_events(database)
+        _say_forecasts(database)
+        _say_indices(database)
+        say()
+        warnings = database.select("select message from check_results where not is_passed")
+    for row in warnings:
+        warn(row["message"])
+    if warnings:
+        say(f"{_count(len(warnings), 'warning')}; the report and check_results have them too.")
+    say(f"Tables: {home.published_file}")
+    say(f"Report: {home.report_file}")
+
+
+def _count(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def _say_rows(database: Database) -> None:
+    files = database.select("select file_name, row_count, layout_row_count from input_files")
+    reasons = database.select(
+        "select reason, count(*) as n from rejected_outages group by 1 order by 2 desc, 1"
+    )
+    rows = sum(file["row_count"] for file in files)
+    rejected = sum(reason["n"] for reason in reasons)
+    file_count = len({file["file_name"] for file in files})
+    say(
+        f"Read {_count(rows, 'row')} from {_count(file_count, 'file')}: "
+        f"{rows - rejected:,} kept, {rejected:,} set aside."
+    )
+    say_table([(reason["reason"], f"{reason['n']:,}") for reason in reasons])
+    if layout := sum(file["layout_row_count"] for file in files):
+        say(f"Passed over {_count(layout, 'line')} of units, repeated headers, totals or notes.")
+
+
+def _say_events(database: Database) -> None:
+    totals = database.rows("summary/territory_totals")
+    say()
+    if not totals:
+        say("There are no events, since no outage was kept.")
+        return
+    place = "1 territory" if len(totals) == 1 else f"{len(totals):,} territories"
+    say(f"Found {_count(sum(row['events'] for row in totals), 'event')} in {place}.")
+    shown = totals[:_MOST_TERRITORIES]
+    columns = {k: v for k, v in _TOTALS.items() if any(row[k] is not None for row in shown)}
+    table = [["Territory", *(title for title, _ in columns.values())]]
+    for row in shown:
+        cells = ["" if row[k] is None else format(row[k], form) for k, (_, form) in columns.items()]
+        table.append([row["territory"], *cells])
+    say_table(table)
+    if len(totals) > len(shown):
+        say(f"  and {len(totals) - len(shown):,} more")
+    if ongoing := sum(row["ongoing_events"] for row in totals):
+        say(f"Still ongoing, and so kept out of the statistics: {_count(ongoing, 'event')}.")
+
+
+def _say_forecasts(database: Database) -> None:
+    forecasts = database.rows("summary/headline_forecasts")[:_MOST_TERRITORIES]
+    if forecasts:
+        say()
+        say("Hours from an event's first outage to its last restore (more with `resil predict`):")
+        table = [("Territory", "Outages", "Expect", "95% bound")]
+        table += [
+            (f["territory"], f["outage_count"], f"{f['mean_h']:,.1f}", f"{f['bound_h']:,.1f}")
+            for f in forecasts
+        ]
+        say_table(table)
+
+
+def _say_indices(database: Database) -> None:
+    latest = database.select(
+        "select distinct on (territory) * from reliability_indices order by territory, year desc"
+    )
+    if latest:
+        say()
+        say("Reliability in the latest year, with major event days:")
+        table = [("Territory", "Year", "SAIDI (min)", "SAIFI")]
+        for row in latest[:_MOST_TERRITORIES]:
+            year = f"{row['year']}{' (in part)' if row['is_partial_year'] else ''}"
+            table.append(
+                (row["territory"], year, f"{row['saidi_min']:,.1f}", f"{row['saifi']:.2f}")
+            )
+        say_table(table, text_columns=2)
+    elif database.value("select bool_or(has_customers and not is_snapshots) from territories"):
+        say()
+        say(
+            "For SAIDI and SAIFI, set each territory's count under [customers_served] in resil.toml."
+        )

@@ -1,0 +1,138 @@
+"""One asset for each table, between the inbox and the published files."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import dagster as dg
+
+from resil_pipeline.chain import fingerprints
+from resil_pipeline.chain.refresh import Refresh
+from resil_pipeline.chain.steps import INBOX, PUBLISHED, REPORT, SETTINGS, STEP_OF, STEPS, Step
+from resil_pipeline.defs import metadata
+from resil_pipeline.defs.job import REUSE_TAG
+from resil_pipeline.defs.resource import as_failure
+from resil_pipeline.quality.suites import checks_of
+from resil_pipeline.version import __version__
+from resil_pipeline.warehouse.tables import TABLES
+
+Result = dg.MaterializeResult[Any]
+Refreshing = dg.ResourceParam[Refresh]
+
+
+def _may_reuse(context: dg.AssetExecutionContext) -> bool:
+    return context.run.tags.get(REUSE_TAG) == "true"
+
+
+def _outcome(context: dg.AssetExecutionContext, has_worked: bool) -> dict[str, str]:
+    if not has_worked:
+        context.log.info("Nothing changed, so no work was done.")
+    return {"outcome": "built" if has_worked else "nothing changed"}
+
+
+@dg.asset(
+    name=INBOX,
+    group_name="inputs",
+    code_version=__version__,
+    description="The files in the home's inbox. Each new version is copied to the archive.",
+)
+def inbox(refresh: Refreshing) -> Result:
+    with as_failure():
+        refresh.take_inbox()
+    files = [{"file": v.label, "sha256": v.digest} for v in refresh.archive.versions]
+    return dg.MaterializeResult(
+        data_version=dg.DataVersion(refresh.inbox_fingerprint),
+        metadata={"file_count": len(files), "files": metadata.rows(files[:100])},
+    )
+
+
+@dg.asset(
+    name=SETTINGS,
+    group_name="inputs",
+    code_version=__version__,
+    description="The home's resil.toml: how to read the files, and the choices of method.",
+)
+def settings(refresh: Refreshing) -> Result:
+    with as_failure():
+        given = refresh.config.model_dump(mode="json", exclude_defaults=True)
+    return dg.MaterializeResult(
+        data_version=dg.DataVersion(fingerprints.digest(given)),
+        metadata={"settings": dg.MetadataValue.json(given)},
+    )
+
+
+def _table_asset(step: Step) -> dg.AssetsDefinition:
+    @dg.multi_asset(
+        name=step.name,
+        can_subset=True,
+        specs=[
+            dg.AssetSpec(
+                name,
+                deps=[*(step.parents or [INBOX]), *([SETTINGS] if step.settings else [])],
+                description=TABLES[name].description,
+                group_name=step.group,
+                code_version=fingerprints.code_version(step),
+                kinds={"duckdb"},
+                metadata=metadata.of_definition(TABLES[name], step),
+            )
+            for name in step.tables
+        ],
+        check_specs=[
+            dg.AssetCheckSpec(c.name, asset=name, blocking=c.is_blocking, description=c.description)
+            for name in step.tables
+            for c in checks_of(name)
+        ],
+    )
+    def build(
+        context: dg.AssetExecutionContext, refresh: Refreshing
+    ) -> Iterator[Result | dg.AssetCheckResult]:
+        with as_failure():
+            records, has_worked = refresh.build(step, reuse=_may_reuse(context))
+            with refresh.open() as database:
+                shown = [metadata.of_build(record, database) for record in records]
+        for record, facts in zip(records, shown, strict=True):
+            key = dg.AssetKey(record.table_name)
+            if key in context.selected_asset_keys:
+                yield dg.MaterializeResult(
+                    asset_key=key,
+                    data_version=dg.DataVersion(record.fingerprint),
+                    metadata=facts | _outcome(context, has_worked),
+                )
+            for check in record.checks:
+                if dg.AssetCheckKey(key, check.check_name) in context.selected_asset_check_keys:
+                    yield metadata.of_check(check)
+
+    return build
+
+
+@dg.asset(
+    name=PUBLISHED,
+    deps=list(STEP_OF),
+    group_name="published",
+    kinds={"duckdb"},
+    code_version=__version__,
+    description="resil.duckdb, for BI tools. Refuses while a table is stale or failed a blocking check.",
+)
+def published(context: dg.AssetExecutionContext, refresh: Refreshing) -> Result:
+    with as_failure():
+        has_worked = refresh.publish(reuse=_may_reuse(context))
+    return dg.MaterializeResult(
+        metadata=metadata.of_file(refresh.home.published_file) | _outcome(context, has_worked)
+    )
+
+
+@dg.asset(
+    name=REPORT,
+    deps=[PUBLISHED],
+    group_name="published",
+    code_version=fingerprints.report_code_version(),
+    description="report.html: the results in one page that opens offline.",
+)
+def report(context: dg.AssetExecutionContext, refresh: Refreshing) -> Result:
+    with as_failure():
+        has_worked = refresh.report(reuse=_may_reuse(context))
+    return dg.MaterializeResult(
+        metadata=metadata.of_file(refresh.home.report_file) | _outcome(context, has_worked)
+    )
+
+
+ASSETS = [inbox, settings, *map(_table_asset, STEPS), published, report]

@@ -1,0 +1,2 @@
+def fit_plot(database: object) -> str:
+    return ""

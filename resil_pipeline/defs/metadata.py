@@ -1,0 +1,74 @@
+"""What Dagster's UI shows of an asset."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+
+from resil_pipeline.chain.steps import Step
+from resil_pipeline.defs.fit_plot import fit_plot
+from resil_pipeline.warehouse.database import Database, sql_text
+from resil_pipeline.warehouse.records import BuildRecord, CheckResult
+from resil_pipeline.warehouse.tables import TABLES, Table
+
+_PREVIEW_ROWS = 5
+
+
+def of_definition(table: Table, step: Step) -> dict[str, Any]:
+    columns = [dg.TableColumn(c.name, c.type, c.description) for c in table.columns]
+    facts: dict[str, Any] = {
+        "dagster/table_name": table.name,
+        "dagster/column_schema": dg.TableSchema(columns),
+    }
+    if step.queries:
+        listings = [f"`sql/{name}.sql`\n```sql\n{sql_text(name)}```" for name in step.queries]
+        facts["sql"] = dg.MetadataValue.md("\n\n".join(reversed(listings)))
+    return facts
+
+
+def of_build(record: BuildRecord, database: Database) -> dict[str, Any]:
+    table = TABLES[record.table_name]
+    lineage = {
+        column.name: [dg.TableColumnDep(dg.AssetKey(t), name) for t, name in column.made_from]
+        for column in table.columns
+        if column.made_from
+    }
+    facts: dict[str, Any] = {
+        "dagster/row_count": record.row_count,
+        "dagster/column_lineage": dg.TableColumnLineage(lineage),
+        "preview": rows(database.select(f"from {table.name} limit {_PREVIEW_ROWS}")),
+    }
+    if table.name == "fitted_coefficients" and record.row_count:
+        facts["plot"] = dg.MetadataValue.md(fit_plot(database))
+    return facts
+
+
+def of_check(result: CheckResult) -> dg.AssetCheckResult:
+    facts: dict[str, Any] = {}
+    if not result.is_passed:
+        facts["message"] = dg.MetadataValue.text(result.message or "")
+        facts["offending_rows"] = rows(json.loads(result.offending_rows or "[]"))
+    return dg.AssetCheckResult(
+        asset_key=result.table_name,
+        check_name=result.check_name,
+        passed=result.is_passed,
+        severity=dg.AssetCheckSeverity.ERROR if result.is_blocking else dg.AssetCheckSeverity.WARN,
+        metadata=facts,
+    )
+
+
+def of_file(path: Path) -> dict[str, Any]:
+    return {"path": dg.MetadataValue.path(path), "megabytes": round(path.stat().st_size / 1e6, 1)}
+
+
+def rows(given: list[dict[str, Any]]) -> dg.MetadataValue[Any]:
+    """Rows as a table, and not as Markdown, in which users' text would not stay text."""
+    if not given:
+        return dg.MetadataValue.text("No rows.")
+    records = [
+        dg.TableRecord({key: "" if value is None else str(value)[:200] for key, value in r.items()})
+        for r in given
+    ]
+    schema = dg.TableSchema([dg.TableColumn(key) for key in given[0]])
+    return dg.MetadataValue.table(records, schema)

@@ -1,0 +1,59 @@
+"""The one kind of error that users are meant to see."""
+
+import difflib
+import errno
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+# DuckDB and SQLite pass on only the words of the system's error.
+_DISK_FULL = (
+    "no space left",
+    "not enough space",
+    "quota exceeded",
+    "file too large",
+    "disk is full",
+)
+
+
+class Refusal(Exception):
+    """A fault that the user can mend. The message gives its place, cause and remedy."""
+
+
+@contextmanager
+def explaining_disk_faults() -> Iterator[None]:
+    """Turn what the disk refuses into a sentence."""
+    try:
+        yield
+    except Refusal:
+        raise
+    except Exception as error:
+        is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EFBIG)
+        if is_full or any(sign in str(error).lower() for sign in _DISK_FULL):
+            raise Refusal(
+                "The disk is full. Free some space and run again; nothing was lost."
+            ) from None
+        if isinstance(error, OSError) and error.filename:
+            raise Refusal(
+                f"{error.filename} cannot be used: {error.strerror}. Mend that and run again."
+            ) from None
+        raise
+
+
+def quoted(text: object, limit: int = 80) -> str:
+    """A user's text in quotes, cut where it would swamp the message."""
+    whole = str(text)
+    return f'"{whole}"' if len(whole) <= limit else f'"{whole[:limit]}..."'
+
+
+def listed(names: Iterable[object], limit: int = 8) -> str:
+    """Several of a user's texts in quotes, with a count of any left out."""
+    every = list(names)
+    shown = ", ".join(quoted(name) for name in every[:limit])
+    return shown if len(every) <= limit else f"{shown} and {len(every) - limit:,} more"
+
+
+def nearest(name: str, known: Iterable[str], count: int = 3) -> list[str]:
+    """The known names most like this one, best first."""
+    by_folded = {each.casefold(): each for each in known}
+    matches = difflib.get_close_matches(name.casefold(), by_folded, n=count, cutoff=0)
+    return [by_folded[match] for match in matches]

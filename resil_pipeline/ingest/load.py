@@ -1,0 +1,171 @@
+"""Loading one file's sheets into raw_outages."""
+
+import csv
+import re
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+
+import duckdb
+
+from resil_pipeline.config import Reading
+from resil_pipeline.errors import listed, quoted
+from resil_pipeline.ingest import limits
+from resil_pipeline.ingest.archive import Version
+from resil_pipeline.ingest.formats import open_sheets
+from resil_pipeline.ingest.header import Header, NoOutages, find_header, header_key
+from resil_pipeline.ingest.sheet import Row, Sheet, Unreadable, holds_time
+from resil_pipeline.warehouse.database import Database, literal, one_file
+
+_RAW_COLUMNS = {
+    "start": ("start_text", "start_clock_text"),
+    "time": ("start_text", "start_clock_text"),
+    "end": ("end_text", "end_clock_text"),
+    "duration_min": ("end_text",),
+    "duration_hours": ("end_text",),
+    "customers": ("customers_text",),
+    "customers_out": ("customers_text",),
+    "load_mw": ("load_text",),
+    **{name: (f"{name}_text",) for name in ("territory", "cause", "id", "latitude", "longitude")},
+}
+
+
+@dataclass
+class Loaded:
+    """A sheet whose rows are in raw_outages."""
+
+    source_file: str
+    version: Version
+    reading: Reading
+    header: Header
+    member: str
+    delimiter: str
+    notes: list[str] = field(default_factory=list)
+
+
+def load_file(version: Version, reading: Reading, database: Database, spare: Path) -> list[Loaded]:
+    if not reading.headers.keys() & {"start", "time"}:
+        raise Unreadable("matches no [[sources]] in resil.toml. Add a source for it.")
+    sheets = list(open_sheets(version.path, version.name, reading.encoding, database, spare))
+    tables, notes = _choose(sheets, reading)
+    loaded = []
+    for sheet, header in tables:
+        name = version.label if len(tables) == 1 else f"{version.label}#{sheet.name}"
+        if not _load_directly(sheet, header, name, database):
+            _load_row_by_row(sheet, header, name, database, spare / "rows.csv")
+        loaded.append(
+            Loaded(name, version, reading, header, sheet.member, sheet.delimiter, sheet.notes)
+        )
+    loaded[0].notes += notes
+    return loaded
+
+
+def _choose(sheets: list[Sheet], reading: Reading) -> tuple[list[tuple[Sheet, Header]], list[str]]:
+    """The sheets that have the columns, and notes on any other that looks like data."""
+    names = [sheet.worksheet for sheet in sheets if sheet.worksheet]
+    if reading.sheet and names:
+        wanted = header_key(reading.sheet)
+        sheets = [sheet for sheet in sheets if header_key(sheet.worksheet) in (wanted, "")]
+        if not sheets:
+            raise Unreadable(f"has no sheet {quoted(reading.sheet)}. Set one of {listed(names)}.")
+    tables, faults = [], []
+    for sheet in sheets:
+        try:
+            tables.append((sheet, find_header(sheet, reading)))
+        except NoOutages as fault:
+            faults.append((sum(map(holds_time, sheet.head)), sheet.name, fault))
+        except Unreadable as fault:
+            place = f"(in {quoted(sheet.name)}) " if len(sheets) > 1 else ""
+            raise Unreadable(f"{place}{fault}") from None
+    if not any(sheet.head for sheet in sheets):
+        raise Unreadable("is empty. Export it again.")
+    if not tables:
+        raise max(faults, key=lambda each: each[0])[2]
+    skipped = [name for time_count, name, _ in faults if time_count > 1]
+    note = f"has times in {listed(skipped)} but not the mapped columns, so that was left out."
+    return tables, [note] if skipped else []
+
+
+def _load_directly(sheet: Sheet, header: Header, source_file: str, database: Database) -> bool:
+    """Let DuckDB read a clean file by itself. False if the file turns out not to be clean."""
+    direct = sheet.direct(header.index)
+    if direct is None:
+        return False
+    query, row_count = direct
+    rows = f"select *, ordinality + {header.index + 1} as source_row from ({query})"
+    try:
+        if _insert(rows, "false", header, source_file, database) == row_count:
+            return True
+    except (duckdb.InvalidInputException, duckdb.ConversionException):
+        return False
+    database.connection.execute("delete from raw_outages where source_file = ?", [source_file])
+    return False
+
+
+def _load_row_by_row(
+    sheet: Sheet, header: Header, source_file: str, database: Database, spare: Path
+) -> None:
+    width = len(header.cells)
+    last: Row = []
+    last_width = earlier_width = width
+    with spare.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        writer = csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n")
+        for number, row in islice(enumerate(sheet.rows(), 1), header.index + 1, None):
+            last, earlier_width, last_width = row, last_width, len(row)
+            if len(row) == width:
+                writer.writerow((number, "", *row))
+            else:
+                extra = " ".join(row[width:]).strip()
+                writer.writerow((number, extra, *row[:width], *[""] * (width - len(row))))
+    if sheet.may_be_cut and last_width < min(earlier_width, width) and _begins_like_data(last):
+        raise Unreadable("is truncated: its last row stops part-way. Copy or export it again.")
+    columns = "".join(f", 'c{i}': 'varchar'" for i in range(width))
+    rows = f"""
+        from read_csv(
+            {one_file(spare)}, columns = {{'source_row': 'bigint', 'extra': 'varchar'{columns}}},
+            header = false, auto_detect = false, delim = ',', quote = '"', escape = '"',
+            new_line = '\\n', max_line_size = {4 * limits.LINE_BYTES}, hive_partitioning = false
+        )
+    """
+    try:
+        _insert(rows, "extra is not null", header, source_file, database)
+    except duckdb.InvalidInputException:
+        raise Unreadable("has a row over the limit on line length. Shorten its cells.") from None
+
+
+def _begins_like_data(row: Row) -> bool:
+    if not row or re.search(r"(?i)total|^sum|: ", row[0]):
+        return False
+    return holds_time(row) or bool(re.fullmatch(r"\S*\d\S*", row[0].strip()))
+
+
+def _insert(rows: str, has_extra: str, header: Header, source_file: str, database: Database) -> int:
+    cells = [f"c{i}" for i in range(len(header.cells))]
+    mapped = {
+        column: cells[position]
+        for name, positions in header.positions.items()
+        for column, position in zip(_RAW_COLUMNS[name], positions, strict=False)
+    }
+    # In the order of their headers, so that a row has one digest on sheets whose columns differ.
+    ordered = sorted(range(len(cells)), key=lambda i: header_key(header.cells[i]))
+    joined = ", chr(31), ".join(cells[i] for i in ordered)
+    inserted = database.value(f"""
+        insert into raw_outages by name
+        select
+            {literal(source_file)} as source_file,
+            source_row,
+            {", ".join(f"{cell} as {column}" for column, cell in mapped.items())},
+            has_extra_cells,
+            case when not looks_like_time({mapped["start_text"]})
+                then list_filter([{", ".join(cells)}], lambda cell: cell is not null)
+            end as cells_without_start,
+            hash(concat({joined})) as row_digest
+        from (
+            select
+                source_row,
+                {has_extra} as has_extra_cells,
+                {", ".join(f"tidy({cell}) as {cell}" for cell in cells)}
+            from ({rows})
+        )
+    """)
+    return int(inserted)

@@ -1,0 +1,82 @@
+"""What every reader gives: a grid of text cells."""
+
+import datetime as dt
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+Row = list[str]
+
+_TIME = re.compile(
+    r"(?:[a-z]{3,9}\.?,? ){0,2}\d{1,4}(?:st|nd|rd|th)?[-/., ]+(?:\d\d?|[a-z]{3,9})[-/., ]*\d{1,4}"
+    r"[-\d\s:.,+@_tapmzucg]*|\d{5}[.,]\d+|1\d{9}(?:\d{3})?(?:\.\d+)?",
+    re.IGNORECASE,
+)
+
+
+class Unreadable(Exception):
+    """Why a file cannot be read, and the remedy. Whoever catches it knows the file's name."""
+
+
+@dataclass
+class Sheet:
+    """One table of a file: a worksheet, a member of a zip, or the whole file."""
+
+    head: list[Row]
+    """The first rows, blank ones too."""
+    rows: Callable[[], Iterator[Row]]
+    """All rows, from the first."""
+    direct: Callable[[int], tuple[str, int] | None] = lambda header_index: None
+    """Given the header's index: a query by which DuckDB can read the rows under it by itself, as
+    c0, c1, ... and `ordinality`, and how many there must be. None if the file is too untidy."""
+    worksheet: str = ""
+    member: str = ""
+    delimiter: str = ""
+    may_be_cut: bool = False
+    """Whether the file stops without a line end, as one that was cut short does."""
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return "#".join(part for part in (self.member, self.worksheet) if part)
+
+
+def holds_time(row: Row) -> bool:
+    return any(len(cell) < 60 and _TIME.fullmatch(cell.strip()) for cell in row)
+
+
+def cell_text(value: object) -> str:
+    """A typed cell as text that can be read in only one way."""
+    match value:
+        case str():
+            return value
+        case None:
+            return ""
+        case float() if value.is_integer() and abs(value) < 1e18:
+            return str(int(value))
+        case float():
+            text = repr(value)
+            # As text, 1.234 might be over a thousand.
+            return f"{text}0" if text[-4:-3] == "." else text
+        case dt.datetime() if value < dt.datetime(1900, 3, 1):
+            # A clock of 24:00, or a duration of days, which a spreadsheet counts from 1900.
+            return _clock(max(value - dt.datetime(1899, 12, 31), value - _midnight(value)))
+        case dt.datetime():
+            return str((value + dt.timedelta(milliseconds=500)).replace(microsecond=0))
+        case dt.date():
+            return cell_text(_midnight(value))
+        case dt.time():
+            return _clock(dt.datetime.combine(dt.date.min, value) - dt.datetime.min)
+        case dt.timedelta():
+            return _clock(value)
+    return str(value)
+
+
+def _midnight(day: dt.date) -> dt.datetime:
+    return dt.datetime.combine(day, dt.time.min)
+
+
+def _clock(span: dt.timedelta) -> str:
+    minutes, seconds = divmod(int(abs(span.total_seconds()) + 0.5), 60)
+    sign = "-" if span < dt.timedelta() else ""
+    return f"{sign}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"

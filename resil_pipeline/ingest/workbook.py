@@ -1,0 +1,65 @@
+"""Excel and OpenDocument workbooks."""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from functools import partial, reduce
+from pathlib import Path
+
+from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
+
+from resil_pipeline.ingest import limits
+from resil_pipeline.ingest.sheet import Row, Sheet, Unreadable, cell_text
+
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+
+
+def read_workbook(path: Path) -> Iterator[Sheet]:
+    try:
+        with path.open("rb") as file:
+            workbook = CalamineWorkbook.from_filelike(file)
+        for each in workbook.sheets_metadata:
+            if each.typ == SheetTypeEnum.WorkSheet:
+                grid = workbook.get_sheet_by_name(each.name).to_python(skip_empty_area=False)
+                yield Sheet(
+                    head=list(_as_text(grid[: limits.ROWS_ABOVE_HEADER + 20])),
+                    rows=partial(_as_text, grid),
+                    worksheet=each.name,
+                )
+    except (CalamineError, ValueError, OverflowError) as error:
+        if isinstance(error, PasswordError) or _is_encrypted(path):
+            raise Unreadable("is encrypted. Save a copy with no password.") from None
+        raise Unreadable(f"is truncated, or no workbook ({error}). Save it again.") from None
+
+
+def _as_text(grid: list[list[object]]) -> Iterator[Row]:
+    return (list(map(cell_text, row)) for row in grid)
+
+
+def _is_encrypted(path: Path) -> bool:
+    return "EncryptedPackage".encode("utf-16-le") in path.read_bytes()
+
+
+def refuse_sprawling_sheets(package: zipfile.ZipFile) -> None:
+    """The reader sets memory aside for a sheet's whole rectangle, however few cells are filled."""
+    for name in package.namelist():
+        if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+            continue
+        width = height = 0
+        with package.open(name) as sheet:
+            rest = b""
+            while chunk := sheet.read(limits.MEGABYTE):
+                if cells := _FILLED_CELL.findall(rest + chunk):
+                    width = max(width, *map(_column_number, {column for column, _ in cells}))
+                    height = max(height, int(cells[-1][1]))
+                rest = chunk[-200:]
+                if width > limits.COLUMNS or width * height > limits.SHEET_CELLS:
+                    raise Unreadable(
+                        f"has a sheet that reaches column {width:,} and row {height:,}; the limits "
+                        f"are {limits.COLUMNS:,} columns and {limits.SHEET_CELLS:,} cells. Clear "
+                        "any stray cells far from the table, or save it as CSV."
+                    )
+
+
+def _column_number(letters: bytes) -> int:
+    return reduce(lambda number, letter: number * 26 + letter - ord("A") + 1, letters, 0)

@@ -1,0 +1,1 @@
+"""Proposing a resil.toml from the headers and values of files."""

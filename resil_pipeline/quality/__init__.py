@@ -1,0 +1,1 @@
+"""What valid data are, stated as Great Expectations suites."""

@@ -1,0 +1,1 @@
+"""Table declarations, running SQL, and publishing."""

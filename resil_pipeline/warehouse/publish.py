@@ -1,0 +1,58 @@
+"""Making resil.duckdb: a closed copy of the working database, put in place by one rename."""
+
+import shutil
+from datetime import UTC, datetime
+
+from resil_pipeline.config import Config
+from resil_pipeline.errors import Refusal
+from resil_pipeline.home import Home, put_in_place
+from resil_pipeline.version import FORMAT_VERSION, __version__
+from resil_pipeline.warehouse.database import STORAGE_VERSION, Database, literal
+from resil_pipeline.warehouse.tables import TABLES
+from resil_pipeline.warehouse.working import open_working
+
+_MOST_WASTE = 0.03
+
+
+def publish(home: Home, config: Config, *, is_known_sound: bool) -> None:
+    """`is_known_sound` says that every block was written or read in this refresh."""
+    draft = home.scratch / "publishing.duckdb"
+    with open_working(home, config.memory_limit) as database:
+        _describe_publication(database, config)
+        database.connection.execute("checkpoint")
+        [size] = database.select("from pragma_database_size() where database_name = 'stored'")
+        # Copying the file is far quicker, but would carry free or damaged blocks along.
+        can_copy = is_known_sound and size["free_blocks"] <= _MOST_WASTE * size["total_blocks"]
+        if not can_copy:
+            database.connection.execute(
+                f"attach {literal(draft)} as draft (storage_version '{STORAGE_VERSION}');"
+                "copy from database stored to draft; checkpoint draft; detach draft"
+            )
+    if can_copy:
+        shutil.copyfile(home.working_file, draft)
+    try:
+        # A log that a writing client left beside the old file would make the new one unopenable.
+        home.published_file.with_suffix(".duckdb.wal").unlink(missing_ok=True)
+        put_in_place(draft, home.published_file)
+    except (PermissionError, IsADirectoryError) as error:
+        raise Refusal(
+            f"{home.published_file} could not be replaced ({error.strerror}), so the old one stays. "
+            "On Windows this means that a program has it open: close it there, and the next "
+            "refresh publishes."
+        ) from None
+
+
+def _describe_publication(database: Database, config: Config) -> None:
+    for name in database.table_names() - TABLES.keys():
+        database.connection.execute(f'drop table "{name}"')
+    database.create("publication")
+    database.connection.execute(
+        "insert into publication values (?, ?, ?, ?, ?)",
+        [
+            FORMAT_VERSION,
+            __version__,
+            datetime.now(UTC).replace(tzinfo=None),
+            config.model_dump_json(),
+            config.simulated,
+        ],
+    )

@@ -1,0 +1,119 @@
+import hashlib
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from filelock import FileLock
+from hypothesis import HealthCheck, settings
+
+from resil_pipeline.cli.app import main
+from resil_pipeline.home import Home
+from resil_pipeline_tests.homes import Outcome, make_home, resil_process
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_home_of_the_user(monkeypatch):
+    monkeypatch.delenv("RESIL_HOME", raising=False)
+
+
+@pytest.fixture
+def resil(capsys, monkeypatch):
+    """Runs the command in this process, with real Dagster and DuckDB."""
+
+    def run(*words):
+        capsys.readouterr()
+        monkeypatch.setattr(sys, "argv", ["resil", *map(str, words)])
+        with pytest.raises(SystemExit) as exited:
+            main()
+        return Outcome(exited.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def built_once(tmp_path_factory):
+    """Builds a home once for all test processes. Tests must not change it."""
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def get(name, make):
+        home = Home(base / name)
+        with FileLock(base / f"{name}.lock"):
+            if not home.report_file.exists():
+                outcome = make(home)
+                assert outcome.status == 0, outcome.err
+        return home
+
+    return get
+
+
+@pytest.fixture(scope="session")
+def demo_home(built_once):
+    return built_once("demo", lambda home: resil_process("demo", "--home", home.root))
+
+
+@pytest.fixture
+def demo_copy(demo_home, tmp_path):
+    """The demo's home, for a test to change."""
+    return Home(Path(shutil.copytree(demo_home.root, tmp_path / "demo")))
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    folder = os.environ.get("RESIL_REAL_DATA")
+    if not folder:
+        pytest.skip("RESIL_REAL_DATA does not name a folder of real outage data")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def real_files(real_data):
+    def files(publisher):
+        found = sorted((real_data / publisher).iterdir())
+        return [file for file in found if file.name not in ("resil.toml", "expected.json")]
+
+    return files
+
+
+@pytest.fixture(scope="session")
+def real_home(real_data, real_files, built_once):
+    """A publisher's files after `resil run`, with any further sections added to its resil.toml."""
+
+    def get(publisher, more_settings=""):
+        def make(home):
+            given = (real_data / publisher / "resil.toml").read_text(encoding="utf-8")
+            make_home(home.root, f"{given}\n{more_settings}")
+            return resil_process("run", "--home", home.root, *real_files(publisher))
+
+        return built_once(
+            f"{publisher}-{hashlib.sha256(more_settings.encode()).hexdigest()[:8]}", make
+        )
+
+    return get
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    chromium = os.environ.get("RESIL_CHROMIUM") or shutil.which("chromium")
+    if not chromium:
+        pytest.skip("there is no chromium on PATH, and RESIL_CHROMIUM does not name one")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=chromium,
+            args=["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
+        )
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"real_data", "browser"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)

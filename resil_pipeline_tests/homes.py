@@ -1,0 +1,99 @@
+"""Making homes and asking them things."""
+
+import csv
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from resil_pipeline.chain.refresh import Refresh
+from resil_pipeline.chain.steps import STEP_OF, STEPS
+from resil_pipeline.home import Home
+from resil_pipeline.warehouse.database import connect
+
+ROOT = Path(__file__).parents[1]
+RESIL = [sys.executable, "-m", "resil_pipeline"]
+COLUMNS = '[columns]\nstart = "start"\nend = "end"\ncustomers = "customers"\n'
+HEADER = "start,end,customers\n"
+ORIGIN = datetime(2024, 6, 1)
+
+
+def at(minutes):
+    return ORIGIN + timedelta(minutes=minutes)
+
+
+def make_home(folder, settings=COLUMNS, files=None):
+    """A home with these files in its inbox: text, bytes, or rows with the header first."""
+    home = Home(Path(folder))
+    home.inbox.mkdir(parents=True, exist_ok=True)
+    home.config_file.write_text(settings, encoding="utf-8")
+    for name, content in (files or {}).items():
+        write_file(home.inbox / name, content)
+    return home
+
+
+def write_file(path, content):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if isinstance(content, list):
+        with path.open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows(content)
+    else:
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return path
+
+
+def build(home, *tables):
+    """Build these tables and what they need, or else all and publish. No Dagster: it is quicker."""
+    needed = set(tables or STEP_OF)
+    for step in reversed(STEPS):
+        if needed & set(step.tables):
+            needed |= set(step.parents)
+    with home.held("a test", print):
+        refresh = Refresh(home)
+        for step in STEPS:
+            if needed & set(step.tables):
+                records, _ = refresh.build(step, reuse=True)
+                assert not [check for record in records for check in record.broken_invariants]
+        if not tables:
+            refresh.publish(reuse=True)
+    return home
+
+
+def working(home, query, *parameters):
+    """Rows from the working database. The query may change it."""
+    with connect(home.working_file) as database:
+        return database.connection.execute(query, parameters).fetchall()
+
+
+def published(home, query, *parameters):
+    """Rows from resil.duckdb, as dictionaries."""
+    with connect(home.published_file, read_only=True) as database:
+        return database.select(query, *parameters)
+
+
+def warnings(home):
+    """The message of each check that failed, by its name."""
+    return dict(working(home, "select check_name, message from check_results where not is_passed"))
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+
+def resil_process(*words, env=None, **options):
+    """Run the command in a process of its own."""
+    done = subprocess.run(
+        [*RESIL, *map(str, words)],
+        capture_output=True,
+        encoding="utf-8",
+        env=os.environ | (env or {}),
+        timeout=300,
+        check=False,
+        **options,
+    )
+    return Outcome(done.returncode, done.stdout, done.stderr)

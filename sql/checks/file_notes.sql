@@ -1,0 +1,5 @@
+-- One row per file.
+select
+    source_file,
+    reading_note
+from input_files

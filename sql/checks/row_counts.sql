@@ -1,0 +1,27 @@
+-- One row per file: the rows that came in, and where they went.
+with counts as (
+    select source_file, count(*) as raw, 0 as kept, 0 as rejected, 0 as faulty from raw_outages
+    group by source_file
+    union all
+    select source_file, 0 as raw, count(*) as kept, 0 as rejected, 0 as faulty from validated_outages
+    group by source_file
+    union all
+    select
+        source_file,
+        0 as raw,
+        0 as kept,
+        count(*) as rejected,
+        count(*) filter (where reason not in ('excluded', 'superseded')) as faulty
+    from rejected_outages
+    group by source_file
+)
+
+select
+    source_file,
+    sum(raw)::bigint as rows_in,
+    sum(kept + rejected)::bigint as rows_out,
+    sum(faulty)::bigint as faulty_rows,
+    sum(faulty) / greatest(sum(raw), 1) as faulty_share
+from counts
+group by source_file
+order by faulty_rows desc, source_file asc

@@ -1,0 +1,61 @@
+-- One row per line under a header that belongs to the file's layout and not to its data.
+with spans as (
+    select
+        source_file,
+        min(source_row) as first_row,
+        max(source_row) filter (where cells_without_start is null) as last_timed_row
+    from raw_outages
+    group by source_file
+),
+
+untimed as (
+    select
+        *,
+        cells_without_start as cells,
+        len(cells) as filled,
+        list_transform(cells, lambda cell: lower(regexp_replace(cell, '\s', '', 'g'))) as squeezed,
+        regexp_matches(concat_ws(' ', customers_text, load_text, end_text), '(^| )\d[\d.,]*( |$)')
+            as has_number
+    from raw_outages
+    inner join spans using (source_file)
+    inner join sheets using (source_file)
+    where cells_without_start is not null
+),
+
+judged as (
+    select
+        source_file,
+        source_row,
+        case
+            when filled = 0 then 'empty'
+            when squeezed = headers then 'header'
+            when len(list_intersect(squeezed, headers)) > greatest(1, len(headers) / 2)
+                then 'other_header'
+            when looks_like_time(end_text) and not is_plain_number(end_text) then null
+            when regexp_full_match(
+                    lower(cells[1]),
+                    '((grand|sub|report) ?-?)?(totals?|totale|sum|summe|gesamt|count|average)\b.*'
+                ) or list_has_any(squeezed, ['total', 'totals', 'total:', 'grandtotal', 'subtotal'])
+                then 'total'
+            when
+                source_row = first_row and not has_number and 2 * len(list_filter(
+                    cells, lambda cell: regexp_matches(
+                        lower(cell),
+                        '^[(\[].*[)\]]$|^[-#%]$|yy|hh|\b(local|utc|date|time|datetime|timestamp|'
+                        || 'text|name|count|number|no|qty|units?|customers|h|hrs?|hours|min|mins|'
+                        || 'minutes|[mk]w|deg|degrees)\b'
+                    )
+                )) >= filled
+                then 'units'
+            when source_row < last_timed_row or (last_timed_row is null and filled > 1) then null
+            when regexp_matches(cells[1], '^[*#`=_-]|\pL.*:( |$)') then 'note'
+            when
+                not has_number and regexp_matches(cells[1], '\pL')
+                and filled < len(headers) and filled <= greatest(2, len(headers) / 2)
+                then 'note'
+        end as kind
+    from untimed
+)
+
+select * from judged
+where kind is not null

@@ -1,0 +1,59 @@
+-- One row per file, field and kind of evidence on how its dates, clocks and numbers are written.
+with unusual as (
+    select *
+    from raw_outages
+    inner join input_files using (source_file)
+    where
+        not is_plain_time(start_text) or not is_plain_time(end_text)
+        or not is_plain_number(customers_text) or not is_plain_number(load_text)
+        or start_clock_text is not null or end_clock_text is not null
+),
+
+cells as (
+    select
+        source_file,
+        source_row,
+        unnest(['start', if(duration_unit_min is null, 'end', 'duration'), 'customers', 'load'])
+            as field,
+        unnest([start_text, end_text, customers_text, load_text]) as cell
+    from unusual
+    union all
+    select
+        source_file,
+        source_row,
+        'clock' as field,
+        unnest([start_clock_text, end_clock_text]) as cell
+    from unusual
+    where start_clock_text is not null or end_clock_text is not null
+),
+
+judged as (
+    select
+        *,
+        case
+            when field in ('start', 'end') and regexp_matches(cell, '^(\d\d?[-/.]|[a-zA-Z])')
+                then date_parts(cell)
+        end as parts,
+        case
+            when field in ('start', 'end') then order_evidence(parts)
+            when field = 'clock' then if(regexp_full_match(cell, '\d{3,4}'), 'hhmm', null)
+            else number_evidence(cell)
+        end as evidence
+    from cells
+    where cell is not null
+)
+
+select
+    source_file,
+    field,
+    evidence,
+    count(*) as cell_count,
+    min(source_row) as source_row,
+    arg_min(cell, source_row) as cell,
+    bool_and(suffix(cell, '000')) as is_always_round,
+    bit_or(1::hugeint << try_cast(parts.first as int)) as first_numbers,
+    bit_or(if(strlen(parts.third) = 2, 1::hugeint << parts.third::int, 0)) as short_years
+from judged
+where evidence is not null
+group by all
+order by all

@@ -1,0 +1,77 @@
+-- Reading cells and numbers. Each macro tries the common case first, which needs no pattern.
+
+-- A cell without padding, odd spaces or split accents; null if nothing is left.
+create or replace temp macro tidy(cell) as
+case
+    when
+        cell >= '!' and ascii(cell[-1]) > 32 and strlen(cell) = length(cell)
+        then cell
+    when cell is not null
+        then nullif(nfc_normalize(regexp_replace(
+            regexp_replace(cell, '[\p{Zs}]', ' ', 'g'),
+            '^[\s\x00\x{200b}\x{feff}]+|[\s\x00\x{200b}\x{feff}]+$', '', 'g'
+        )), '')
+end;
+
+create or replace temp macro is_blank(cell) as
+cell is null or (
+    strlen(cell) < 10
+    and lower(cell) in ('na', 'n/a', 'null', 'nan', 'none', 'unknown', '-', 'still out')
+);
+
+-- A name or id, which a spreadsheet may have turned from 12 into 12.0.
+create or replace temp macro read_name(cell) as
+case
+    when is_blank(cell) then null
+    when suffix(cell, '.0') then regexp_replace(cell, '^(\d+)\.0$', '\1')
+    else cell
+end;
+
+create or replace temp macro is_plain_number(cell) as regexp_full_match(cell, '\d{1,12}');
+
+create or replace temp macro read_point_number(cell) as
+case
+    when regexp_full_match(
+        cell,
+        '[+-]?([1-9]\d{0,2}([, ''’]\d{3})+|[1-9]\d?(,\d\d)+,\d{3}|\d*)(\.\d*)?([eE][+-]?\d+)?'
+    ) then try_cast(regexp_replace(cell, '[, ''’]', '', 'g') as double)
+end;
+
+create or replace temp macro read_comma_number(cell) as
+read_point_number(translate(cell, '.,', ',.'));
+
+-- 12.5 has only one reading, and a workbook's own numbers come with a point in any country.
+create or replace temp macro read_number(cell, has_decimal_comma) as
+case
+    when cell is null then null
+    when is_plain_number(cell) then try_cast(cell as double)
+    when has_decimal_comma then coalesce(read_comma_number(cell), read_point_number(cell))
+    else read_point_number(cell)
+end;
+
+-- What a number says of its column's decimal mark.
+create or replace temp macro number_evidence(cell) as
+case
+    when cell is null or is_plain_number(cell) then null
+    when read_comma_number(cell) is null and read_point_number(cell) is not null then 'point'
+    when read_point_number(cell) is null and read_comma_number(cell) is not null then 'comma'
+    when read_point_number(cell) != read_comma_number(cell)
+        then if(contains(cell, '.'), 'open_point', 'open_comma')
+end;
+
+create or replace temp macro read_degrees(cell, largest) as
+case
+    when abs(try_cast(replace(cell, ',', '.') as double)) <= largest
+        then try_cast(replace(cell, ',', '.') as double)
+end;
+
+create or replace temp macro read_duration_min(cell, unit_min, has_decimal_comma) as
+case
+    when not contains(cell, ':') then read_number(cell, has_decimal_comma) * unit_min
+    when regexp_full_match(cell, '-?\d{1,6}:[0-5]\d(:[0-5]\d(\.\d+)?)?')
+        then if(prefix(cell, '-'), -1, 1) * (
+            abs(split_part(cell, ':', 1)::double) * 60
+            + split_part(cell, ':', 2)::double
+            + coalesce(try_cast(split_part(cell, ':', 3) as double), 0) / 60
+        )
+end;

@@ -1,0 +1,165 @@
+-- Reading times. A time is read as {wall, offset_s}: its clock as written, and its offset from
+-- UTC if it states one. `list_transform([x], lambda y: ...)[1]` names x, to compute it once.
+
+create or replace temp macro is_plain_time(cell) as cell like '____-__-__ __:__:__';
+
+-- Loose on purpose: it tells data from titles, units and notes, and leaves judging to read_time.
+create or replace temp macro looks_like_time(cell) as
+case
+    when cell is null or strlen(cell) < 5 then false
+    when is_plain_time(cell) then true
+    else regexp_matches(cell, '\d') and regexp_full_match(
+        lower(cell),
+        '([-\d\s:/.,+@_]|[thz]|[ap]\.?m|utc|gmt|at|of|st|nd|rd|mon|tue|wed|thu|fri|sat|sun|'
+        || '(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*|[a-z]*day|[a-z]{1,3}t)+'
+    )
+end;
+
+create or replace temp macro month_number(name) as
+coalesce(
+    try_cast(name as integer),
+    list_position(list_transform(
+        [
+            'january', 'february', 'march', 'april', 'may', 'june', 'july', 'august',
+            'september', 'october', 'november', 'december'
+        ],
+        lambda whole: prefix(whole, name)
+    ), true)
+);
+
+-- Dates with a month name, or with no separators, rewritten year first.
+create or replace temp macro year_first(cell) as
+cell
+.regexp_replace('^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? *', '')
+.regexp_replace('(\d)(st|nd|rd|th)( of)?\b', '\1')
+.regexp_replace('^([a-z]+) +(\d\d?) (\d\d:\d\d:\d\d) (\d{4})$', '\1 \2 \4 \3')
+.regexp_replace('^(\d\d?)[-/. ]*([a-z]{3,9})[-/., ]*(?:(\d{4}):?|(\d\d))', '\3\4-\2-\1 ')
+.regexp_replace('^([a-z]{3,9})[-/. ]*(\d\d?)[-/., ]+(\d{4}|\d\d)\b', '\3-\1-\2')
+.regexp_replace('^(\d{4}) ([a-z]{3,9}) ', '\1-\2-')
+.regexp_replace('^((?:19|20)\d\d)(\d\d)(\d\d)(?:$|[t ]?(\d{4}|\d\d?:))', '\1-\2-\3 \4');
+
+create or replace temp macro date_parts(cell) as
+regexp_extract(
+    if(regexp_matches(cell, '^\d{1,4}[-/.] ?\d'), lower(cell), trim(year_first(lower(cell)))),
+    '^(\d{4}|\d\d?)[-/.] ?(\d\d?|[a-z]{3,9})[-/.] ?(\d{4}|\d\d?)\.?'
+    || '(?:(?:t|[\s,_@-]+(?:at )?)(\d.*))?$',
+    ['first', 'second', 'third', 'clock']
+);
+
+create or replace temp macro has_open_order(parts) as
+strlen(parts.first) <= 2 and strlen(parts.second) between 1 and 2 and strlen(parts.third) > 1;
+
+-- What a date says of its file's order of day and month.
+create or replace temp macro order_evidence(parts) as
+case
+    when not has_open_order(parts) then null
+    when parts.first::int between 13 and 31 and parts.second::int between 1 and 12 then 'day'
+    when parts.second::int between 13 and 31 and parts.first::int between 1 and 12 then 'month'
+    when parts.first::int = parts.second::int then 'same'
+    when parts.first::int between 1 and 12 and parts.second::int between 1 and 12 then 'open'
+end;
+
+create or replace temp macro full_year(digits) as
+case
+    when strlen(digits) = 4 then digits
+    when strlen(digits) = 2 then if(digits < '69', '20', '19') || digits
+end;
+
+create or replace temp macro read_day(parts, day_first) as
+try_cast(case
+    when not has_open_order(parts)
+        then full_year(parts.first) || '-' || month_number(parts.second) || '-' || parts.third
+    when day_first then full_year(parts.third) || '-' || parts.second || '-' || parts.first
+    else full_year(parts.third) || '-' || parts.first || '-' || parts.second
+end as date);
+
+create or replace temp macro whole(digits) as coalesce(try_cast(digits as bigint), 0);
+
+-- A clock as {micros since midnight, offset_s}.
+create or replace temp macro read_clock(cell) as
+list_transform(
+    [regexp_extract(
+        if(
+            contains(cell[:3], ':'), cell,
+            regexp_replace(cell, '^(\d\d)(\d\d)(\d\d)?([^\d]|$)', '\1:\2:\3\4')
+        ),
+        '^(\d\d?)(?:[:.h](\d\d)(?:[:.](?:(\d\d)(?:[.,:](\d{1,9}))?)?)?)? *(?:([ap])\.? ?m\.?)?'
+        || ' *(z|utc|gmt)? ?(?:([+-])(\d\d?):?(\d\d)?)?$',
+        ['h', 'm', 's', 'fraction', 'half', 'utc', 'sign', 'offset_h', 'offset_m']
+    )],
+    lambda c: case
+        when
+            (c.m != '' or c.half != '') and whole(c.m) < 60 and whole(c.s) < 60
+            and whole(c.h) * 3600 + whole(c.m) * 60 + whole(c.s) <= 86400
+            and not (c.half = 'a' and whole(c.h) > 12) and whole(c.offset_h) <= 14
+            then {
+                'micros': 1000000 * (
+                    3600 * if(c.half = '', whole(c.h), whole(c.h) % 12 + if(c.half = 'p', 12, 0))
+                    + 60 * whole(c.m) + whole(c.s)
+                ) + whole(rpad(c.fraction, 6, '0')),
+                'offset_s': case
+                    when c.sign != '' or c.utc != ''
+                        then if(c.sign = '-', -60, 60) * (60 * whole(c.offset_h) + whole(c.offset_m))
+                end
+            }
+    end
+)[1];
+
+create or replace temp macro day_fraction_micros(cell) as
+round(try_cast(replace(cell, ',', '.') as double) * 86400)::bigint * 1000000;
+
+-- A clock in a column of its own, which may also be a share of a day or carry a date.
+create or replace temp macro read_lone_clock(cell, is_hhmm) as
+case
+    when is_hhmm and regexp_full_match(cell, '\d{1,4}') then read_clock(lpad(cell, 4, '0'))
+    when regexp_full_match(cell, '0|0?[.,]\d+|1([.,]0+)?|\d([.,]\d+)?[eE]-0?[1-9]')
+        then { 'micros': day_fraction_micros(cell), 'offset_s': null }
+    when regexp_full_match(cell, '\d{5}([.,]\d+)?')
+        then { 'micros': day_fraction_micros(cell) % 86400000000, 'offset_s': null }
+    -- 10.50 could be ten to eleven or half past ten.
+    when regexp_full_match(cell, '\d+\.\d+') then null
+    when regexp_full_match(cell, '\d{4}-\d\d-\d\d') then { 'micros': 0, 'offset_s': null }
+    else read_clock(regexp_replace(lower(cell), '^\d+[-/.]\w+[-/.]\d+[t ]+(\d)', '\1'))
+end;
+
+create or replace temp macro read_time(cell, day_first) as
+case
+    when cell is null then null
+    when is_plain_time(cell) and try_cast(cell as timestamp) is not null
+        then { 'wall': try_cast(cell as timestamp), 'offset_s': null::bigint }
+    when regexp_full_match(cell, '\d{5}([.,]\d+)?')
+        then {
+            'wall': timestamp '1899-12-30' + to_microseconds(day_fraction_micros(cell)),
+            'offset_s': null
+        }
+    when regexp_full_match(cell, '([3-9]|[1-3]\d)\d{8}(\.\d+)?')
+        then { 'wall': make_timestamp((cell::decimal(18, 6) * 1000000)::bigint), 'offset_s': 0 }
+    when regexp_full_match(cell, '([3-9]|[1-3]\d)\d{11}(\.0+)?')
+        then { 'wall': make_timestamp(cell::double::bigint * 1000), 'offset_s': 0 }
+    else list_transform(
+        [date_parts(cell)],
+        lambda parts: list_transform(
+            [if(parts.clock = '', { 'micros': 0, 'offset_s': null }, read_clock(parts.clock))],
+            lambda clock: {
+                'wall': read_day(parts, day_first) + to_microseconds(clock.micros),
+                'offset_s': clock.offset_s
+            }
+        )[1]
+    )[1]
+end;
+
+-- Years outside this range are placeholders such as 1900 and 9999, or slips of the hand.
+create or replace temp macro plausible(wall) as
+case when wall >= timestamp '1950-01-01' and wall < timestamp '2100-01-01' then wall end;
+
+-- The clocks around a change: `changes_at` is its instant, with the offsets before and after.
+-- A time that occurs twice gets its first reading, and a skipped one the offset before.
+create or replace temp macro first_instant(wall, changes_at, before_s, after_s) as
+case
+    when changes_at is null or wall - to_seconds(greatest(before_s, after_s)) < changes_at
+        then wall - to_seconds(before_s)
+    else wall - to_seconds(after_s)
+end;
+
+create or replace temp macro second_instant(wall, changes_at, before_s, after_s) as
+wall - to_seconds(if(wall - to_seconds(after_s) >= changes_at, after_s, before_s));
