@@ -45,6 +45,14 @@ class _Duration(NamedTuple):
     bound: Floats
 
 
+def check_confidence(confidence: float) -> None:
+    if not LOWEST_CONFIDENCE <= confidence <= HIGHEST_CONFIDENCE:
+        raise ValueError(
+            f"The calibrated model takes a confidence from {LOWEST_CONFIDENCE} to "
+            f"{HIGHEST_CONFIDENCE}, not {confidence}."
+        )
+
+
 def calibrated_figures(
     events: PastEvents,
     outage_count: ArrayLike,
@@ -52,11 +60,7 @@ def calibrated_figures(
     restored: RestoredShare | None = None,
 ) -> Figures:
     """The forecast for each size. Bounds are NaN with too few events for the confidence."""
-    if not LOWEST_CONFIDENCE <= confidence <= HIGHEST_CONFIDENCE:
-        raise ValueError(
-            f"The calibrated model takes a confidence from {LOWEST_CONFIDENCE} to "
-            f"{HIGHEST_CONFIDENCE}, not {confidence}."
-        )
+    check_confidence(confidence)
     n = outage_counts(outage_count)
     restore, event = _durations(events, n, confidence)
     if restored is not None:

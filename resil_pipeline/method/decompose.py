@@ -15,20 +15,21 @@ class Processes(NamedTuple):
     restore_process: Floats
 
 
-def decompose(amount_out: ArrayLike) -> Processes:
-    """Split readings of how much is out, in time order: rises are outages and falls restores.
+def decompose(curve: ArrayLike) -> Processes:
+    """Split readings in time order: a move away from 0 is an outage, and one back a restore.
 
-    Nothing is out before the first reading. Any quantity will do: components, customers or load.
+    The curve is the amount out of any quantity, or its negative, as the paper draws it. Nothing is
+    out before the first reading.
     """
-    readings = np.asarray(amount_out, dtype=np.float64)
+    readings = np.asarray(curve, dtype=np.float64)
     if readings.ndim != 1:
         raise ValueError("The readings must be one flat list of numbers, in time order.")
     if not np.isfinite(readings).all():
         raise ValueError("A reading is missing or infinite. Leave it out: it is not a 0.")
-    if (readings < 0).any():
+    if (readings < 0).any() and (readings > 0).any():
         raise ValueError(
-            "A reading is negative. Give the amount out; for a resilience curve, which dips "
-            "below 0, change its sign."
+            "The curve lies both above and below 0, so its outages cannot be told from its "
+            "restores. Give the amount out, with 0 for normal service."
         )
-    change = np.diff(readings, prepend=0.0)
+    change = np.diff(np.abs(readings), prepend=0.0)
     return Processes(np.cumsum(np.maximum(change, 0.0)), np.cumsum(np.maximum(-change, 0.0)))

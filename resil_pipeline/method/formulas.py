@@ -86,12 +86,16 @@ def outage_hours(model: ProcessModel, outage_count: Integers) -> Floats:
     return np.where(minutes >= 0, minutes / 60, np.nan)
 
 
-def gamma_bound(duration: Moments, confidence: float) -> Floats:
-    """The quantile of the gamma distribution with these moments; the mean where either is 0."""
+def check_confidence(confidence: float) -> None:
     if not 0 < confidence < 1:
         raise ValueError(
             f"The confidence must lie between 0 and 1, such as 0.95, not {confidence}."
         )
+
+
+def gamma_bound(duration: Moments, confidence: float) -> Floats:
+    """The quantile of the gamma distribution with these moments; the mean where either is 0."""
+    check_confidence(confidence)
     shape = divide(duration.mean, duration.sd) ** 2
     quantile = divide(gammaincinv(shape, confidence) * duration.mean, shape)
     return np.where((duration.mean == 0) | (duration.sd == 0), duration.mean, quantile)

@@ -21,7 +21,7 @@ OFFSET_SHARE = 0.25
 # How firmly the trend's three terms keep to their usual values, in events' worth of evidence.
 FIRMNESS = np.array([0.0, 10.0, 0.3])
 # The sizes at which the profile is worked out: each up to 8, then steps of a fifth.
-KNOTS = np.unique(np.round(2 * 1.2 ** np.arange(112)))
+KNOTS: Floats = np.unique(np.round(2 * 1.2 ** np.arange(112)))
 
 
 class Growth(NamedTuple):
@@ -57,7 +57,7 @@ class SizeProfile:
         if self._is_trivial:
             return
         smallest, largest = self._size[[0, -1]]
-        self._knots = np.unique(np.clip(KNOTS, smallest, largest))
+        self._knots: Floats = np.unique(np.clip(KNOTS, smallest, largest))
         self._offset = OFFSET_SHARE * float(np.median(self._value[self._value > 0]))
 
         # Each outage counts once, so that a few storms are not drowned by many small events.
@@ -126,7 +126,8 @@ class SizeProfile:
 
     def _beyond(self, outage_count: Integers) -> Floats:
         """The size as a multiple of the nearest within the past events' range."""
-        return outage_count / np.clip(outage_count, self._knots[0], self._knots[-1], dtype=float)
+        size = outage_count.astype(np.float64)
+        return size / np.clip(size, float(self._knots[0]), float(self._knots[-1]))
 
 
 def _terms(size: Floats) -> Floats:
