@@ -132,7 +132,9 @@ def _say_figures(answer: "Prediction") -> None:
 
 def _say_evidence(answer: "Prediction") -> None:
     count = answer.similar_event_count
-    if count is not None:
+    if count == 0:
+        say("  No past event was of about this size, so this rests on the trend alone.")
+    elif count is not None:
         say(
             f"  This rests on {count:,} past event{'' if count == 1 else 's'} of about this size, "
             "and on the trend across all sizes."

@@ -81,6 +81,7 @@ def what_if(
         question = predictions.Question(
             outage_counts, ModelName(model.value), confidence, restored_share, territory, home
         )
+        levers.outages_left(max(outage_counts))
     comparisons, notes = predictions.compare(question, levers)
     if levers == Levers():
         notes.append("No lever was moved, so nothing changes. Try --outages -10%.")

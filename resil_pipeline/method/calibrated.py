@@ -95,7 +95,13 @@ def similar_event_count(events: PastEvents, outage_count: Integers) -> Integers:
 def _durations(events: PastEvents, n: Integers, confidence: float) -> tuple[_Duration, _Duration]:
     restore = _duration(events.outage_count, events.restore_duration_min, n, confidence)
     event = _duration(events.outage_count, events.event_duration_min, n, confidence)
-    return restore, _Duration(*np.maximum(event, restore))
+    return restore, _after_delay(events, restore, event)
+
+
+def _after_delay(events: PastEvents, restore: _Duration, event: _Duration) -> _Duration:
+    """The two durations are learned apart, and where the data thin out their trends may cross."""
+    usual_delay = np.median(events.event_duration_min - events.restore_duration_min)
+    return _Duration(*np.maximum(event, np.add(restore, usual_delay)))
 
 
 def _duration(size: Floats, minutes: Floats, n: Integers, confidence: float) -> _Duration:
@@ -131,4 +137,5 @@ def _until_share(
         part = np.maximum(part, floor)
     part = np.fmin(part, np.array(whole))
     part[0] *= restore_gap_count(n, restored.share) > 0
-    return _Duration(*part[0]), _Duration(*np.maximum(part[0], part[1]))
+    restore, event = _Duration(*part[0]), _Duration(*part[1])
+    return restore, _after_delay(events, restore, event)

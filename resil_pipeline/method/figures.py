@@ -34,9 +34,12 @@ class Figures:
 
 def outage_counts(given: ArrayLike) -> Integers:
     """Event sizes as a flat array of integers."""
-    counts = np.atleast_1d(np.asarray(given, dtype=np.float64))
+    try:
+        counts = np.atleast_1d(np.asarray(given, dtype=np.float64))
+    except OverflowError:
+        counts = np.array([np.inf])
     is_size = (counts >= 2) & (counts <= MAX_OUTAGE_COUNT) & (counts == np.floor(counts))
-    if counts.ndim != 1 or not is_size.all():
+    if counts.ndim != 1 or not len(counts) or not is_size.all():
         raise ValueError(f"An outage count is a whole number from 2 to {MAX_OUTAGE_COUNT:,}.")
     return counts.astype(np.int64)
 

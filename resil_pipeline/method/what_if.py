@@ -26,6 +26,12 @@ class Levers:
                     f"+1000%, not {percent:g}%."
                 )
 
+    def outages_left(self, outage_count: int) -> int:
+        """Rounded, and no fewer than the two that the formulas need."""
+        left = max(2, math.floor(outage_count * (100 + self.outages) / 100 + 0.5))
+        outage_counts([outage_count, left])
+        return left
+
 
 class Investment(NamedTuple):
     """An event after the levers have moved."""
@@ -45,8 +51,7 @@ def invest(model: ProcessModel, outage_count: int, levers: Levers) -> Investment
     The formulas hold only while the mean last restore does not come before the mean last outage,
     so the two time levers are scaled back together to stop there.
     """
-    outage_counts(outage_count)
-    n = max(2, math.floor(outage_count * (100 + levers.outages) / 100 + 0.5))
+    n = levers.outages_left(outage_count)
     delay = model.first_restore_delay_mean
     restoring = (n - 1) * float(model.restore_gap_mean(n))
     slack = delay + restoring - (n - 1) * float(model.outage_gap_mean(n))
