@@ -1,8 +1,56 @@
-"""The report's page."""
+"""report.html: one page that holds its own data, style and scripts."""
 
+import base64
+import hashlib
+from importlib.resources import files
+from pathlib import Path
+
+from jinja2.utils import htmlsafe_json_dumps
+
+from resil_pipeline.report.contents import LIMITS, contents
+from resil_pipeline.report.templating import TEMPLATES
 from resil_pipeline.warehouse.database import Database
+
+_SCRIPT_FOLDER = Path(__file__).parent / "scripts"
+# In the order in which they build on each other.
+_SCRIPTS = (
+    "tables",
+    "words",
+    "elements",
+    "charts",
+    "backtest",
+    "planner",
+    "summary",
+    "events",
+    "sizes",
+    "fits",
+    "territories",
+    "reliability",
+    "quality",
+    "main",
+)
 
 
 def render_report(database: Database) -> str:
     """report.html, from the published tables."""
-    return f"<!doctype html><p>{database.value('select count(*) from events')} events</p>"
+    data = htmlsafe_json_dumps(
+        contents(database), default=str, ensure_ascii=False, separators=(",", ":")
+    )
+    scripts = [
+        (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
+        f"const DATA = {data};",
+        "\n".join((_SCRIPT_FOLDER / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS),
+    ]
+    [overview] = database.rows("report/overview")
+    return TEMPLATES.get_template("page.html").render(
+        **overview,
+        **LIMITS,
+        rejections=database.rows("report/rejections"),
+        scripts=scripts,
+        script_digests=[_digest(script) for script in scripts],
+    )
+
+
+def _digest(script: str) -> str:
+    """The page's security policy lets only scripts with these digests run."""
+    return base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()

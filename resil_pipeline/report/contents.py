@@ -1,0 +1,77 @@
+"""What the report's scripts draw: the published tables, thinned to a size that can be mailed."""
+
+from typing import Any
+
+from resil_pipeline.method.fit import Curve
+from resil_pipeline.method.formulas import CARRINGTON_2021
+from resil_pipeline.method.size_profile import events_needed
+from resil_pipeline.warehouse.database import Database
+from resil_pipeline.warehouse.models import CONFIDENCE
+
+LIMITS = {
+    "most_territories": 24,
+    "most_pools": 6,
+    "most_compared": 200,
+    "compared_outage_count": 10,
+    # For each territory: of the worst events, and again of the largest.
+    "most_curves": 5,
+    "most_gap_dots": 300,
+    "most_silences": 12,
+}
+# What all drawn territories share between them, and the most that one gets.
+_SHARED_LIMITS = {
+    "most_sizes": (12_000, 5_000),
+    "most_worst_events": (4_500, 500),
+    "most_dots": (2_100, 400),  # For each doubling of event size.
+    "most_moments": (4_800, 2_000),  # For each event with curves.
+}
+_QUERIES = (
+    "territory_list",
+    "worst_events",
+    "curve_points",
+    "event_dots",
+    "planner",
+    "formula_curves",
+    "gap_dots",
+    "coefficients",
+    "size_ranges",
+    "backtest",
+    "yearly_indices",
+    "silences",
+)
+
+
+def contents(database: Database) -> dict[str, Any]:
+    database.keep("report/territory_totals")
+    database.keep("report/drawn_territories", **LIMITS)
+    drawn_count = max(1, database.value("select count(*) from drawn_territories"))
+    shares = {
+        name: min(shared // drawn_count, most) for name, (shared, most) in _SHARED_LIMITS.items()
+    }
+    database.view("report/drawn_events")
+    database.view("report/fitted_sizes")
+    database.view("checks/backtest_shortfalls")
+    database.keep("report/ranked_events", **shares)
+    return {
+        "tables": {name: _table(database, name) for name in _QUERIES},
+        "limits": LIMITS | shares,
+        "is_comparison_cut": database.value(
+            "select max(abs(place)) > getvariable('most_compared') from territory_totals"
+        ),
+        "confidence": CONFIDENCE,
+        "events_needed": events_needed(CONFIDENCE),
+        "paper": _paper_coefficients(),
+    }
+
+
+def _table(database: Database, name: str) -> dict[str, Any]:
+    """Column names once and rows as lists, which is a third the size of a list of objects."""
+    result = database.connection.execute(database.query(f"report/{name}"))
+    return {"columns": [column[0] for column in result.description], "rows": result.fetchall()}
+
+
+def _paper_coefficients() -> dict[str, dict[str, float]]:
+    return {
+        quantity: vars(value) if isinstance(value, Curve) else {"constant": value}
+        for quantity, value in vars(CARRINGTON_2021).items()
+    }

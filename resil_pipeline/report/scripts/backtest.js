@@ -1,0 +1,113 @@
+// How the bounds held on events that they had not seen.
+
+const BANDS = ["2-9", "10-29", "30+"];
+const METRICS = {
+  event_duration: "Event duration",
+  restore_duration: "Restore duration",
+  customer_hours: "Customer hours",
+};
+
+const bandName = (band) => band.replace("-", "–").replace("+", " or more");
+const bandOf = (outageCount) => BANDS.findLast((band) => parseInt(band) <= outageCount);
+
+function scoreOf(territory, model, metric, band) {
+  return territory.backtest.find(
+    (row) => row.model === model && row.metric === metric && row.size_band === band,
+  );
+}
+
+function verdict(score) {
+  if (!score) return NO_FIGURE;
+  if (score.has_failed) return "Did not hold";
+  if (score.event_count < DATA.events_needed) return "Too few to tell";
+  return score.coverage >= score.confidence ? "Held" : "Short, perhaps by chance";
+}
+
+function heldFor(score) {
+  return `${number(score.held_count)} of ${counted(score.event_count, "event")}`;
+}
+
+/** What the backtest says of the bounds for one size. */
+function backtestEvidence(territory, outageCount) {
+  const band = bandOf(outageCount);
+  const told = (score) =>
+    `${heldFor(score)} of ${bandName(band)} outages (${percent(score.coverage, 1)})`;
+  const scores = Object.keys(METRICS).map((metric) => scoreOf(territory, "calibrated", metric, band));
+  const failures = scores
+    .filter((score) => score?.has_failed)
+    .map((score) =>
+      caution(
+        `In the backtest, the bound on ${METRICS[score.metric].toLowerCase()} did not hold: `,
+        `it covered only ${told(score)}. Allow more than it says.`,
+      ),
+    );
+  const [score] = scores;
+  if (!score) {
+    return [caution("This bound is untested: the backtest could try it on no event of this size."), failures];
+  }
+  if (score.has_failed) return failures;
+  const remarks = {
+    "Too few to tell": " That is too few to tell how well it holds.",
+    "Short, perhaps by chance": ` That is short of ${percent(score.confidence)}, which may be chance.`,
+  };
+  return [paragraph(`In the backtest, this bound held for ${told(score)}.`, remarks[verdict(score)]), failures];
+}
+
+function coverageFigure(territory, metric) {
+  const bars = [["calibrated", "Calibrated", BLUE], ["gamma", "Gamma", ORANGE]].map(([model, name, color]) => {
+    const scores = BANDS.map((band) => scoreOf(territory, model, metric, band)).filter(Boolean);
+    return scores.length && {
+      type: "bar",
+      name,
+      x: scores.map((score) => bandName(score.size_band)),
+      y: scores.map((score) => 100 * score.coverage),
+      text: scores.map((score) => percent(score.coverage, 1)),
+      textposition: "auto",
+      insidetextanchor: "start",
+      marker: { color },
+      ...tooltips(scores, (score) => [name, `Held for ${heldFor(score)}`]),
+    };
+  });
+  if (!bars.some(Boolean)) return null;
+  const aim = 100 * DATA.confidence;
+  const line = { color: INK, width: 1.5, dash: "dash" };
+  return figure(`coverage-${metric}`, `${METRICS[metric]} within its bound`, bars, {
+    height: 270,
+    xaxis: axis("Outages in the event", { type: "category", categoryarray: BANDS.map(bandName).filter(
+      (name) => bars.some((bar) => bar && bar.x.includes(name))) }),
+    yaxis: axis("Share of test events", { range: [0, 102], ticksuffix: "%" }),
+    shapes: [{ type: "line", xref: "paper", x0: 0, x1: 1, y0: aim, y1: aim, line, name: `Aim: ${aim}%`, showlegend: true }],
+  });
+}
+
+function showBacktest(territory) {
+  if (!territory.fitted_event_count) return fill("backtest");
+  const rows = Object.keys(METRICS)
+    .flatMap((metric) =>
+      BANDS.map((band) => ({
+        metric,
+        band,
+        calibrated: scoreOf(territory, "calibrated", metric, band),
+        gamma: scoreOf(territory, "gamma", metric, band),
+      })),
+    )
+    .filter((row) => Number.isFinite((row.calibrated ?? row.gamma)?.coverage));
+  if (!rows.length) return fill("backtest", paragraph("There are too few events to try any bound."));
+  const held = (score) =>
+    Number.isFinite(score?.coverage) ? `${number(score.held_count)} of ${number(score.event_count)}` : NO_FIGURE;
+  const loss = (score) => (score?.metric === "customer_hours" ? amount : duration)(score?.pinball_loss);
+  fill(
+    "backtest",
+    pair(coverageFigure(territory, "event_duration"), coverageFigure(territory, "restore_duration")),
+    table(rows, [
+      ["Bound on", (row) => METRICS[row.metric], "text"],
+      ["Outages", (row) => bandName(row.band)],
+      ["Calibrated: held for", (row) => held(row.calibrated)],
+      ["Verdict", (row) => verdict(row.calibrated), "text"],
+      ["Calibrated: loss", (row) => loss(row.calibrated)],
+      ["Gamma: held for", (row) => held(row.gamma)],
+      ["Gamma: loss", (row) => loss(row.gamma)],
+    ]),
+    note("The loss is the mean pinball loss. It punishes a bound both for misses and for being needlessly high, so lower is better."),
+  );
+}

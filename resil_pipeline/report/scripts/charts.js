@@ -1,0 +1,141 @@
+// What all charts share. The colours are Okabe and Ito's, which colour-blind readers can tell apart.
+
+const BLUE = "#0072b2";
+const VERMILION = "#d55e00";
+const ORANGE = "#e69f00";
+const SKY = "#56b4e9";
+const INK = "#1c2733";
+const GREY = "#7d8b99";
+const SHADE = "rgba(86, 180, 233, 0.28)";
+const PRINTED_WIDTHS = { whole: 690, half: 335 };
+const DURATION_TICKS = [
+  [1 / 60, "1 s"], [1, "1 min"], [10, "10 min"], [HOUR, "1 hour"], [6 * HOUR, "6 hours"],
+  [DAY, "1 day"], [7 * DAY, "7 days"], [30 * DAY, "30 days"], [365 * DAY, "365 days"],
+];
+
+/** Plotly reads tags and entities in every label, so users' text must be escaped for it. */
+function plain(text) {
+  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+}
+
+/** Tooltips from lines of text. They are no hovertemplate, in which %{...} would be filled in. */
+function tooltips(rows, lines) {
+  const hovertext = rows.map((row) => lines(row).filter(Boolean).map(plain).join("<br>"));
+  return { hovertext, hoverinfo: "text" };
+}
+
+function axis(title, more = {}) {
+  return {
+    title: { text: title, standoff: 8 },
+    automargin: true,
+    gridcolor: "#e8edf1",
+    zerolinecolor: "#b5c0ca",
+    exponentformat: "B",
+    separatethousands: true,
+    ...more,
+  };
+}
+
+/** A logarithmic axis that spans these values, with a few ticks written in full. */
+function logAxis(title, values, ticks) {
+  const positive = values.filter((value) => value > 0);
+  const [low, high] = [lowest(positive), highest(positive)].map(Math.log10);
+  const margin = Math.max(0.04 * (high - low), high - low < 0.5 ? 0.35 : 0);
+  const steps = high - low > 2.6 ? [1] : [1, 2, 5];
+  const round = [];
+  for (let power = Math.floor(low) - 1; power <= high + 1; power++) {
+    round.push(...steps.map((step) => [step * 10 ** power, significant(step * 10 ** power)]));
+  }
+  return axis(title, {
+    type: "log",
+    range: [low - margin, high + margin],
+    tickvals: column(ticks ?? round, 0),
+    ticktext: column(ticks ?? round, 1),
+  });
+}
+
+/** The unit in which durations up to this one read best, and its minutes. */
+function durationUnit(longest) {
+  if (longest > 5 * DAY) return ["days", DAY];
+  return longest > 5 * HOUR ? ["hours", HOUR] : ["minutes", 1];
+}
+
+/** A line against size, which turns dotted past the supported size. */
+function sizeLine(territory, rows, value, name, colour, describe, dash = "solid") {
+  const part = (own, line, more) => ({
+    x: column(own, "outage_count"),
+    y: own.map((row) => (value(row) > 0 ? value(row) : null)),
+    mode: "lines",
+    name,
+    legendgroup: name,
+    line: { color: colour, ...line },
+    ...tooltips(own, (row) => [name, `${counted(row.outage_count, "outage")}: ${describe(row)}`]),
+    ...more,
+  });
+  if (!rows.some((row) => value(row) > 0)) return [];
+  const within = rows.filter((row) => row.outage_count <= territory.supported_outage_count);
+  const beyond = rows.slice(Math.max(within.length - 1, 0));
+  return [
+    within.length && part(within, { width: 2.5, dash }),
+    part(beyond, { width: 2, dash: "dot" }, { showlegend: !within.length }),
+  ].filter(Boolean);
+}
+
+/** The size axis, with a grey band over what lies beyond the supported size. */
+function sizeLayout(territory, sizes) {
+  const xaxis = logAxis("Outages in the event", sizes);
+  const [left, right] = xaxis.range.map((power) => 10 ** power);
+  const x0 = Math.max(territory.supported_outage_count, left);
+  if (x0 >= highest(sizes)) return { xaxis };
+  return { xaxis, shapes: [greyBand(x0, right, "Beyond the data")] };
+}
+
+function greyBand(x0, x1, name, showlegend = true) {
+  const look = { fillcolor: "rgba(125, 139, 153, 0.16)", line: { width: 0 }, layer: "below" };
+  return { type: "rect", yref: "paper", y0: 0, y1: 1, x0, x1, name, showlegend, ...look };
+}
+
+/** A titled chart. It is drawn once it is in the page, and so has a width. */
+function figure(id, title, traces, layout, ...notes) {
+  const chart = element("div.chart");
+  chart.id = id;
+  chart.setAttribute("role", "img");
+  chart.setAttribute("aria-label", title);
+  chart.drawing = { traces: traces.flat().filter(Boolean), layout };
+  chart.style.height = `${layout.height ?? 340}px`;
+  return element("figure", element("figcaption", title), chart, notes.filter(Boolean).map((n) => note(n)));
+}
+
+/** In place of a chart with nothing to show. */
+function noFigure(title, reason) {
+  return element("figure", element("figcaption", title), note(reason));
+}
+
+function draw(chart) {
+  const { height, ...layout } = chart.drawing.layout;
+  const shared = {
+    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK },
+    margin: { l: 10, r: 14, t: 10, b: 10 },
+    showlegend: true,
+    legend: { orientation: "h", x: 0, xref: "container", y: 1.02, yanchor: "bottom", traceorder: "normal" },
+    hovermode: "closest",
+    hoverlabel: { bgcolor: "white", font: { color: INK }, align: "left" },
+    // On a touch screen, a chart that zooms would trap the finger that scrolls the page.
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+  };
+  const config = { displayModeBar: false, responsive: true, typesetMath: false };
+  Plotly.newPlot(chart, chart.drawing.traces, { ...shared, ...layout }, config);
+}
+
+// A browser lays out the printed page without telling the charts, so they are given its widths.
+addEventListener("beforeprint", () => {
+  for (const chart of document.querySelectorAll(".chart")) {
+    const isHalf = chart.matches(".pair > :not(:only-child) .chart");
+    Plotly.relayout(chart, { width: PRINTED_WIDTHS[isHalf ? "half" : "whole"], height: chart.offsetHeight });
+  }
+});
+addEventListener("afterprint", () => {
+  for (const chart of document.querySelectorAll(".chart")) {
+    Plotly.relayout(chart, { width: null, height: null, autosize: true });
+  }
+});

@@ -1,0 +1,26 @@
+// The chosen territory's part of the data quality section. The template has the rest.
+
+function showQuality(territory) {
+  const { silences, blank_customer_count: blankCount, gap_event_count: gapCount } = territory;
+  const silenceCount = silences[0]?.silence_count;
+  const findings = [
+    `${counted(territory.rejected_count, "row")} set aside.`,
+    blankCount === null && !territory.is_snapshots && "No customer counts, and so no customer figures.",
+    blankCount === 0 && "No blank customer counts.",
+    blankCount > 0 && `${counted(blankCount, "blank customer count")} taken as 0, so customer figures may be too low.`,
+    gapCount && `${counted(gapCount, "event")} in which the feed fell silent.`,
+    silenceCount ? `${counted(silenceCount, "long stretch", "long stretches")} with no records:` : "No long stretch without records.",
+  ];
+  fill(
+    "quality",
+    element("h3", `In ${territory.name}`),
+    element("ul", findings.filter(Boolean).map((finding) => element("li", finding))),
+    silenceCount && table(silences, [
+      ["Territory", (gap) => gap.member_name ?? NO_FIGURE, "text"],
+      ["Last record before", (gap) => day(gap.last_day_before), "text"],
+      ["First record after", (gap) => day(gap.first_day_after), "text"],
+      ["Days with none", (gap) => number(gap.silent_days)],
+    ]),
+    silences.length < silenceCount && note(`Only the ${silences.length} longest are listed.`),
+  );
+}

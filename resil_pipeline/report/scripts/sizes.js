@@ -1,0 +1,130 @@
+// Durations, customer hours, rates and overlap against the number of outages.
+
+/** Each event as a dot among the models' lines. A line is [rows, column, name, colour, dash]. */
+function measureFigure(territory, { id, title, measure, format, ticks, lines, remark }) {
+  const known = territory.event_dots.filter((event) => event[measure] !== null);
+  const events = known.filter((event) => event[measure] > 0);
+  if (!known.length) return null;
+  if (!events.length) return noFigure(title, "It is 0 in every event, so there is nothing to draw.");
+  const dots = {
+    name: "Event",
+    x: column(events, "outage_count"),
+    y: column(events, measure),
+    mode: "markers",
+    marker: { color: GREY, size: events.length > 100 ? 5 : 8, opacity: events.length > 100 ? 0.5 : 0.9 },
+    ...tooltips(events, (event) => [
+      eventName(event),
+      counted(event.outage_count, "outage"),
+      `${title}: ${format(event[measure])}`,
+    ]),
+  };
+  const curves = lines.flatMap(([rows, name, label, colour, dash]) =>
+    sizeLine(territory, rows, (row) => row[name], label, colour, (row) => format(row[name]), dash),
+  );
+  const zeroCount = known.length - events.length;
+  return figure(
+    id,
+    title,
+    [dots, curves],
+    {
+      height: 420,
+      ...sizeLayout(territory, column(territory.formula_curves, "outage_count")),
+      yaxis: logAxis(title, [dots, ...curves].flatMap((trace) => trace.y), ticks),
+    },
+    [zeroCount && `Left out, since the scale has no 0: ${counted(zeroCount, "dot")}.`, remark].filter(Boolean).join(" "),
+  );
+}
+
+function rateFigure(territory) {
+  const rows = territory.formula_curves;
+  const title = "Outage and restore rates, from the fits";
+  const lines = [
+    ["outage_rate_per_h", "Outage rate", VERMILION],
+    ["restore_rate_per_h", "Restore rate", BLUE],
+  ].flatMap(([name, label, colour]) =>
+    sizeLine(territory, rows, (row) => row[name], label, colour, (row) => `${significant(row[name])} an hour`),
+  );
+  if (!lines.length) return noFigure(title, "Every gap is 0, so there are no rates.");
+  return figure("rates", title, lines, {
+    ...sizeLayout(territory, column(rows, "outage_count")),
+    yaxis: axis("Outages or restores an hour", { rangemode: "tozero" }),
+  }, "Where the outage rate is the higher, outages pile up.");
+}
+
+function rangeName({ least_size, greatest_size }) {
+  return greatest_size ? `${least_size}–${greatest_size}` : `${least_size}+`;
+}
+
+function overlapFigure(territory) {
+  const ranges = territory.size_ranges;
+  const bars = {
+    type: "bar",
+    x: ranges.map(rangeName),
+    y: ranges.map((range) => 100 * range.overlap_fraction),
+    width: Math.min(0.8, 0.2 * ranges.length),
+    marker: {
+      color: ranges.map((range) => (range.least_size > territory.supported_outage_count ? "#b5c0ca" : BLUE)),
+    },
+    ...tooltips(ranges, (range) => [
+      `${rangeName(range)} outages: ${percent(range.overlap_fraction)}`,
+      counted(range.event_count, "event"),
+    ]),
+  };
+  return figure("overlap", "Overlap of outages and restores", [bars], {
+    showlegend: false,
+    xaxis: axis("Outages in the event", { type: "category", range: [-0.6, ranges.length - 0.4] }),
+    yaxis: axis("Mean share of the event", { ticksuffix: "%" }),
+  }, "From the first restore to the last outage. Below 0, restores began after the last outage." +
+    (ranges.at(-1).least_size > territory.supported_outage_count ? " Grey is beyond the data." : ""));
+}
+
+function showSizes(territory) {
+  const { formula_curves: formulas, planner: forecasts, supported_outage_count: supported } = territory;
+  if (!territory.fitted_event_count) return fill("sizes");
+  if (territory.fitted_event_count === 1) {
+    return fill("sizes", paragraph("One finished event of two outages or more is too few to show a trend."));
+  }
+  const drawnCount = territory.event_dots.length;
+  const restore = measureFigure(territory, {
+    id: "restore-durations",
+    title: "Restore duration",
+    measure: "restore_duration_min",
+    format: duration,
+    ticks: DURATION_TICKS,
+    lines: [
+      [formulas, "restore_duration_mean_min", "Paper’s mean", VERMILION],
+      [formulas, "restore_duration_bound_min", "Gamma bound", ORANGE, "dash"],
+      [forecasts, "restore_duration_mean_min", "Calibrated mean", SKY],
+      [forecasts, "restore_duration_bound_min", "Calibrated bound", BLUE, "dash"],
+    ],
+  });
+  const customerHours = measureFigure(territory, {
+    id: "customer-hours",
+    title: "Customer hours",
+    measure: "customer_hours",
+    format: amount,
+    lines: [
+      [formulas, "customer_hours_mean", "Paper’s mean", VERMILION],
+      [forecasts, "customer_hours_mean", "Calibrated mean", SKY],
+      [forecasts, "customer_hours_bound", "Calibrated bound", BLUE, "dash"],
+    ],
+    remark: formulas.some((row) => row.customer_hours_mean === null) &&
+      "The paper’s mean breaks off where its formula turns negative.",
+  });
+  fill(
+    "sizes",
+    element(
+      "p.lead",
+      `Finished events of two outages or more, with the paper’s formulas fitted to them and the calibrated forecast. Both bounds aim at ${percent(DATA.confidence)}. `,
+      supported
+        ? `The data support sizes up to ${number(supported)}, that of the tenth-largest event; past it, lines are dotted on grey.`
+        : "With fewer than ten such events the data support no size, so all lines are dotted on grey.",
+    ),
+    pair(restore, customerHours),
+    drawnCount < territory.fitted_event_count && note(
+      `The dots are thinned to ${number(drawnCount)} of ${number(territory.fitted_event_count)} events, `,
+      "by sampling the common sizes. The lines rest on all of them.",
+    ),
+    pair(rateFigure(territory), overlapFigure(territory)),
+  );
+}

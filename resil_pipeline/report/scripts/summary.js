@@ -1,0 +1,57 @@
+// The answers in plain words.
+
+function worstInWords(territory) {
+  const [worst, ...next] = territory.worst_events.slice(0, 3);
+  if (!worst) return paragraph("There are no events.");
+  const place = (event) => (event.member_name ? ` in ${event.member_name}` : "");
+  const others = next.map((event) => `${day(event.started_local)}${place(event)} (${eventFacts(event).join(", ")})`);
+  return paragraph(
+    element("b", `The ${next.length ? "worst" : "only"} event began on ${day(worst.started_local)}${place(worst)}`),
+    ` and ${worst.is_ongoing ? "has so far lasted" : "lasted"} ${duration(worst.event_duration_min)}`,
+    eventFacts(worst).length && `: ${eventFacts(worst).join(", ")}`,
+    ".",
+    others.length && ` Next came ${others.join(" and ")}.`,
+  );
+}
+
+function forecastInWords(territory) {
+  if (territory.planner.length) {
+    return advice(territory, forecastFor(territory, headlineSize(territory)));
+  }
+  return paragraph(
+    territory.is_snapshots
+      ? "There is no forecast: these data are snapshots of customers out, which count no outages."
+      : "There is no forecast: that needs finished events of two outages or more, and there is none.",
+  );
+}
+
+function showSummary(territory) {
+  const ongoing = territory.ongoing_event_count;
+  byId("name").textContent = territory.name;
+  byId("span").textContent =
+    `Records from ${day(territory.first_day)} to ${day(territory.last_day)}. ` +
+    (territory.timezone ? `Times are local (${territory.timezone}). ` : "") +
+    (territory.is_snapshots
+      ? "An event is a stretch of time with customers out."
+      : "An event is a run of outages that overlap in time.") +
+    (territory.is_pool
+      ? ` This pool joins the events of ${counted(territory.member_count, "territory", "territories")}:` +
+        " its forecast is for an event in one of them, not for a regional storm."
+      : "");
+  fill(
+    "summary",
+    tiles([
+      ["Events", number(territory.event_count)],
+      ["Outages", number(territory.outage_count)],
+      ["Customer hours", amount(territory.customer_hours)],
+      ["MWh not served", amount(territory.energy_not_served_mwh)],
+      territory.is_snapshots
+        ? ["Most customers out", amount(territory.peak_customers_out)]
+        : ["Most outages in an event", number(territory.largest_outage_count)],
+      ["Longest event", duration(territory.longest_event_min)],
+    ]),
+    forecastInWords(territory),
+    worstInWords(territory),
+    ongoing && caution(`${counted(ongoing, "event")} may not be over, and so count${ongoing === 1 ? "s" : ""} toward no forecast.`),
+  );
+}

@@ -1,0 +1,80 @@
+// All territories side by side.
+
+const MOST_BARS = 15;
+const LONGEST_LABEL = 22;
+
+/** A bar for each territory. They stand at numbers, since shortened names may be alike. */
+function territoryFigure(id, title, rows, traces, xTitle, remark) {
+  const label = ({ name }) => {
+    const letters = [...name];
+    return plain(letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…` : name);
+  };
+  const y = [...rows.keys()];
+  return figure(id, title, traces.map((trace) => ({ type: "bar", orientation: "h", y, ...trace })), {
+    height: 110 + 26 * rows.length,
+    barmode: "overlay",
+    xaxis: axis(xTitle),
+    yaxis: axis("", { tickvals: y, ticktext: rows.map(label), autorange: "reversed", showgrid: false, zeroline: false, ticklabelstandoff: 6 }),
+  }, remark);
+}
+
+function totalsFigure(territories) {
+  const measure = Object.keys(MEASURES).find((name) => territories.filter((row) => row[name] > 0).length > 1);
+  if (!measure) return null;
+  const known = territories.filter((row) => row[measure] !== null);
+  const rows = known.toSorted((a, b) => b[measure] - a[measure]).slice(0, MOST_BARS);
+  const bars = {
+    name: "All records",
+    x: column(rows, measure),
+    marker: { color: BLUE },
+    ...tooltips(rows, (row) => [row.name, `${MEASURES[measure]}: ${amount(row[measure])}`]),
+  };
+  return territoryFigure("territory-totals", `${MEASURES[measure]} in all`, rows, [bars], MEASURES[measure],
+    rows.length < known.length && `The ${MOST_BARS} highest in the table below.`);
+}
+
+function forecastsFigure(territories, size) {
+  const known = territories.filter((row) => row.event_duration_bound_min !== null && !row.is_extrapolated);
+  if (known.length < 2) return null;
+  const rows = known.toSorted((a, b) => b.event_duration_bound_min - a.event_duration_bound_min).slice(0, MOST_BARS);
+  const [unit, minutes] = durationUnit(rows[0].event_duration_bound_min);
+  const bars = [["bound", BOUND, SKY], ["mean", "Expected", BLUE]].map(([kind, name, color]) => ({
+    name,
+    x: rows.map((row) => row[`event_duration_${kind}_min`] / minutes),
+    marker: { color },
+    ...tooltips(rows, (row) => [row.name, `${name}: ${duration(row[`event_duration_${kind}_min`])}`]),
+  }));
+  return territoryFigure("territory-forecasts", `An event of ${size}`, rows, bars, `Event duration (${unit})`,
+    rows.length < territories.length &&
+      `${rows.length < known.length ? `The ${MOST_BARS} longest of the` : "Only"} territories whose data support this size.`);
+}
+
+function showTerritories(territory) {
+  const rows = TABLES.territory_list;
+  const territories = rows.filter((row) => !row.is_pool);
+  if (territories.length < 2) return fill("territories");
+  const size = counted(DATA.limits.compared_outage_count, "outage");
+  const forecast = (name) => (row) => (row.is_extrapolated ? NO_FIGURE : duration(row[name]));
+  const figures = [totalsFigure(territories), forecastsFigure(territories, size)].filter(Boolean);
+  fill(
+    "territories",
+    element("p.lead", "Totals depend on how large a territory is and how long its records run, so they do not rank performance."),
+    figures.length && pair(figures),
+    table(
+      rows,
+      [
+        ["Territory", (row) => row.name + (row.is_pool ? " (pool)" : ""), "text"],
+        ["Years", (row) => [...new Set([row.first_day, row.last_day].map((text) => text.slice(0, 4)))].join("–")],
+        ["Events", (row) => number(row.event_count)],
+        ["Outages", (row) => number(row.outage_count)],
+        ["Most outages in an event", (row) => number(row.largest_outage_count)],
+        ["Customer hours", (row) => amount(row.customer_hours)],
+        ["MWh not served", (row) => amount(row.energy_not_served_mwh)],
+        [`${size}: expected`, forecast("event_duration_mean_min")],
+        [`${size}: ${BOUND}`, forecast("event_duration_bound_min")],
+      ],
+      (row) => row.place === territory.place,
+    ),
+    DATA.is_comparison_cut && note(`Only the ${DATA.limits.most_compared} largest are compared. resil.duckdb has them all.`),
+  );
+}

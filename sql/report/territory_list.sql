@@ -1,0 +1,15 @@
+-- One row per territory or pool in the comparison, with its forecast for one size of event.
+select
+    totals.* exclude (territory),
+    left(territory, 200) as name,
+    territory in (select territory from drawn_territories) as is_drawn,
+    event_duration_mean_min,
+    event_duration_bound_min,
+    is_extrapolated
+from territory_totals as totals
+left join (
+    select * from forecasts
+    where outage_count = getvariable('compared_outage_count')
+) using (territory)
+where abs(place) <= getvariable('most_compared')
+order by totals.is_pool, abs(place)
