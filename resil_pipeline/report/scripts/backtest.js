@@ -20,7 +20,7 @@ function verdict(score) {
   if (!score) return NO_FIGURE;
   if (score.has_failed) return "Did not hold";
   if (score.event_count < DATA.events_needed) return "Too few to tell";
-  return score.coverage >= score.confidence ? "Held" : "Short, perhaps by chance";
+  return score.coverage >= score.confidence ? "Held" : "Short, within chance";
 }
 
 function heldFor(score) {
@@ -47,10 +47,10 @@ function backtestEvidence(territory, outageCount) {
   }
   if (score.has_failed) return failures;
   const remarks = {
-    "Too few to tell": " That is too few to tell how well it holds.",
-    "Short, perhaps by chance": ` That is short of ${percent(score.confidence)}, which may be chance.`,
+    "Too few to tell": " That is too few to tell how well they hold.",
+    "Short, within chance": ` That is short of ${percent(score.confidence)}, but by no more than chance explains.`,
   };
-  return [paragraph(`In the backtest, this bound held for ${told(score)}.`, remarks[verdict(score)]), failures];
+  return [paragraph(`In the backtest, such bounds held for ${told(score)}.`, remarks[verdict(score)]), failures];
 }
 
 function coverageFigure(territory, metric) {
@@ -64,6 +64,7 @@ function coverageFigure(territory, metric) {
       text: scores.map((score) => percent(score.coverage, 1)),
       textposition: "auto",
       insidetextanchor: "start",
+      textangle: 0,
       marker: { color },
       ...tooltips(scores, (score) => [name, `Held for ${heldFor(score)}`]),
     };

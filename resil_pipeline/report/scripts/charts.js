@@ -28,6 +28,7 @@ function axis(title, more = {}) {
   return {
     title: { text: title, standoff: 8 },
     automargin: true,
+    ticklabelstandoff: 4,
     gridcolor: "#e8edf1",
     zerolinecolor: "#b5c0ca",
     exponentformat: "B",
@@ -84,10 +85,14 @@ function sizeLine(territory, rows, value, name, colour, describe, dash = "solid"
 /** The size axis, with a grey band over what lies beyond the supported size. */
 function sizeLayout(territory, sizes) {
   const xaxis = logAxis("Outages in the event", sizes);
+  if (!xaxis.tickvals.includes(2)) {
+    xaxis.tickvals.push(2);
+    xaxis.ticktext.push("2");
+  }
   const [left, right] = xaxis.range.map((power) => 10 ** power);
   const x0 = Math.max(territory.supported_outage_count, left);
   if (x0 >= highest(sizes)) return { xaxis };
-  return { xaxis, shapes: [greyBand(x0, right, "Beyond the data")] };
+  return { xaxis, shapes: [greyBand(x0, right, "Extrapolated")] };
 }
 
 function greyBand(x0, x1, name, showlegend = true) {
@@ -111,13 +116,16 @@ function noFigure(title, reason) {
   return element("figure", element("figcaption", title), note(reason));
 }
 
+const legendSize = (width) => (width < 400 ? 10 : 12);
+
 function draw(chart) {
+  if (!chart.isConnected || chart.data) return;
   const { height, ...layout } = chart.drawing.layout;
   const shared = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK },
     margin: { l: 10, r: 14, t: 10, b: 10 },
     showlegend: true,
-    legend: { orientation: "h", x: 0, xref: "container", y: 1.02, yanchor: "bottom", traceorder: "normal" },
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", font: { size: legendSize(chart.offsetWidth) } },
     hovermode: "closest",
     hoverlabel: { bgcolor: "white", font: { color: INK }, align: "left" },
     // On a touch screen, a chart that zooms would trap the finger that scrolls the page.
@@ -130,12 +138,15 @@ function draw(chart) {
 // A browser lays out the printed page without telling the charts, so they are given its widths.
 addEventListener("beforeprint", () => {
   for (const chart of document.querySelectorAll(".chart")) {
+    draw(chart);
     const isHalf = chart.matches(".pair > :not(:only-child) .chart");
-    Plotly.relayout(chart, { width: PRINTED_WIDTHS[isHalf ? "half" : "whole"], height: chart.offsetHeight });
+    const width = PRINTED_WIDTHS[isHalf ? "half" : "whole"];
+    Plotly.relayout(chart, { width, height: chart.offsetHeight, "legend.font.size": legendSize(width) });
   }
 });
 addEventListener("afterprint", () => {
   for (const chart of document.querySelectorAll(".chart")) {
-    Plotly.relayout(chart, { width: null, height: null, autosize: true });
+    Plotly.purge(chart);
+    draw(chart);
   }
 });

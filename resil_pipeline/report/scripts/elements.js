@@ -45,5 +45,6 @@ function fill(id, ...content) {
   body.querySelectorAll(".chart").forEach((chart) => Plotly.purge(chart));
   body.replaceChildren(...parts);
   section.hidden = !parts.length;
-  body.querySelectorAll(".chart").forEach(draw);
+  // One at a time, so that the words show at once and the page answers meanwhile.
+  body.querySelectorAll(".chart").forEach((chart) => setTimeout(draw, 0, chart));
 }

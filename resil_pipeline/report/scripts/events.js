@@ -10,6 +10,7 @@ function processFigure(points, { prefix, id, title, unit }) {
   const [out, back] = ["outage", "restore"].map((kind) => column(points, `${prefix}${kind}_process`));
   if (!(highest(out) > 0)) return null;
   const [timeUnit, minutes] = durationUnit(points.at(-1).elapsed_min);
+  const end = points.at(-1).elapsed_min / minutes || 1;
   const hover = tooltips([0, ...points.keys()], (i) => [
     `After ${duration(points[i].elapsed_min)}`,
     `Out so far: ${amount(out[i])}`,
@@ -38,7 +39,7 @@ function processFigure(points, { prefix, id, title, unit }) {
     ],
     {
       height: 420,
-      xaxis: axis(`Time since the first outage (${timeUnit})`, { anchor: "y2" }),
+      xaxis: axis(`Time since the first outage (${timeUnit})`, { anchor: "y2", range: [-0.01 * end, 1.01 * end] }),
       yaxis: axis(`${unit} so far`, { domain: [0.46, 1], ...whole }),
       yaxis2: axis(`${unit} out`, { domain: [0, 0.4], ...whole }),
     },
@@ -81,8 +82,8 @@ function showEvents(territory) {
       ["Territory", (event) => event.member_name ?? NO_FIGURE, "text"],
       ["Outages", (event) => number(event.outage_count)],
       ["Duration", (event) => duration(event.event_duration_min)],
-      ["Most customers out", (event) => amount(event.peak_customers_out)],
       ["Customer hours", (event) => amount(event.customer_hours)],
+      ["Most customers out", (event) => amount(event.peak_customers_out)],
       ["MWh not served", (event) => amount(event.energy_not_served_mwh)],
       ["Main cause", (event) => event.main_cause ?? NO_FIGURE, "text"],
     ]),
@@ -121,7 +122,7 @@ function showTimeline(territory) {
   const values = column(events, measure);
   fill("timeline", figure(
     "timeline-chart",
-    `${MEASURES[measure]} of each event`,
+    `${MEASURES[measure]} in each event`,
     [
       dots(events.filter((event) => !event.has_curves), "Event", { color: BLUE, size: 6, opacity: 0.55 }),
       dots(events.filter((event) => event.has_curves), "Listed above", { color: VERMILION, size: 10, symbol: "diamond" }),

@@ -50,6 +50,7 @@ function gapFigure(territory, quantity) {
     x: sizes,
     y: rows.map((row) => row[name] / minutes),
     mode: "markers",
+    cliponaxis: false,
     marker: {
       color: GREY,
       opacity: 0.65,

@@ -1,9 +1,12 @@
 // What to expect and announce. Every figure is one of the table `forecasts`; none is interpolated.
 
-/** The size that the summary speaks of: a round one that the data support, if there is one. */
+/** The size that the summary speaks of: a round one that the data support, or else a middling one. */
 function headlineSize(territory) {
   const supported = territory.supported_outage_count;
-  return [100, 50, 20, 10, 5].find((size) => size <= supported) ?? territory.gap_dots[0].outage_count;
+  if (territory.fitted_event_count < DATA.events_needed) {
+    return territory.gap_dots[Math.floor(territory.gap_dots.length / 2)].outage_count;
+  }
+  return [100, 50, 20, 10, 5].find((size) => size <= supported) ?? supported;
 }
 
 function forecastFor(territory, outageCount) {
@@ -123,6 +126,8 @@ function showPlanner(territory) {
     if (box.valueAsNumber >= 2) slider.value = Math.log(box.valueAsNumber);
     answer();
   };
-  box.value = headlineSize(territory);
+  // A size that the reader chose stays, so that territories can be compared.
+  byId("planner-controls").oninput = () => (box.dataset.isChosen = "true");
+  if (!box.dataset.isChosen) box.value = forecastFor(territory, headlineSize(territory)).outage_count;
   box.oninput();
 }

@@ -13,7 +13,7 @@ function showQuality(territory) {
   ];
   fill(
     "quality",
-    element("h3", `In ${territory.name}`),
+    element("h3", TABLES.territory_list.length > 1 ? `In ${territory.name}` : "Findings"),
     element("ul", findings.filter(Boolean).map((finding) => element("li", finding))),
     silenceCount && table(silences, [
       ["Territory", (gap) => gap.member_name ?? NO_FIGURE, "text"],

@@ -21,7 +21,11 @@ function measureFigure(territory, { id, title, measure, format, ticks, lines, re
   const curves = lines.flatMap(([rows, name, label, colour, dash]) =>
     sizeLine(territory, rows, (row) => row[name], label, colour, (row) => format(row[name]), dash),
   );
-  const zeroCount = known.length - events.length;
+  // A few very small events would otherwise take up half the scale.
+  const onCurves = curves.flatMap((trace) => trace.y).filter(Boolean);
+  const lowDot = dots.y.toSorted((a, b) => a - b)[Math.floor(events.length / 25)];
+  const yaxis = logAxis(title, [lowDot, highest(dots.y), ...onCurves], ticks);
+  const lowCount = known.filter((event) => event[measure] < 10 ** yaxis.range[0]).length;
   return figure(
     id,
     title,
@@ -29,9 +33,10 @@ function measureFigure(territory, { id, title, measure, format, ticks, lines, re
     {
       height: 420,
       ...sizeLayout(territory, column(territory.formula_curves, "outage_count")),
-      yaxis: logAxis(title, [dots, ...curves].flatMap((trace) => trace.y), ticks),
+      yaxis,
     },
-    [zeroCount && `Left out, since the scale has no 0: ${counted(zeroCount, "dot")}.`, remark].filter(Boolean).join(" "),
+    lowCount && `Below the scale, and so not shown: ${counted(lowCount, "event")}${events.length < known.length ? `, ${number(known.length - events.length)} of them at 0` : ""}.`,
+    remark,
   );
 }
 
@@ -72,10 +77,10 @@ function overlapFigure(territory) {
   };
   return figure("overlap", "Overlap of outages and restores", [bars], {
     showlegend: false,
-    xaxis: axis("Outages in the event", { type: "category", range: [-0.6, ranges.length - 0.4] }),
+    xaxis: axis("Outages in the event", { type: "category", tickangle: ranges.length > 5 ? -45 : 0, range: [-0.6, ranges.length - 0.4] }),
     yaxis: axis("Mean share of the event", { ticksuffix: "%" }),
   }, "From the first restore to the last outage. Below 0, restores began after the last outage." +
-    (ranges.at(-1).least_size > territory.supported_outage_count ? " Grey is beyond the data." : ""));
+    (ranges.at(-1).least_size > territory.supported_outage_count ? " Grey is past the supported size." : ""));
 }
 
 function showSizes(territory) {
@@ -92,7 +97,7 @@ function showSizes(territory) {
     format: duration,
     ticks: DURATION_TICKS,
     lines: [
-      [formulas, "restore_duration_mean_min", "Paper’s mean", VERMILION],
+      [formulas, "restore_duration_mean_min", "Formula mean", VERMILION],
       [formulas, "restore_duration_bound_min", "Gamma bound", ORANGE, "dash"],
       [forecasts, "restore_duration_mean_min", "Calibrated mean", SKY],
       [forecasts, "restore_duration_bound_min", "Calibrated bound", BLUE, "dash"],
@@ -104,12 +109,12 @@ function showSizes(territory) {
     measure: "customer_hours",
     format: amount,
     lines: [
-      [formulas, "customer_hours_mean", "Paper’s mean", VERMILION],
+      [formulas, "customer_hours_mean", "Formula mean", VERMILION],
       [forecasts, "customer_hours_mean", "Calibrated mean", SKY],
       [forecasts, "customer_hours_bound", "Calibrated bound", BLUE, "dash"],
     ],
     remark: formulas.some((row) => row.customer_hours_mean === null) &&
-      "The paper’s mean breaks off where its formula turns negative.",
+      "The paper’s formula breaks off where it turns negative.",
   });
   fill(
     "sizes",

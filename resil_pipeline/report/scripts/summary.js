@@ -27,12 +27,12 @@ function forecastInWords(territory) {
 
 function showSummary(territory) {
   const ongoing = territory.ongoing_event_count;
-  byId("name").textContent = territory.name;
+  byId("name").textContent = territory.name === "system" ? "The whole system" : territory.name;
   byId("span").textContent =
     `Records from ${day(territory.first_day)} to ${day(territory.last_day)}. ` +
     (territory.timezone ? `Times are local (${territory.timezone}). ` : "") +
     (territory.is_snapshots
-      ? "An event is a stretch of time with customers out."
+      ? "An event is a stretch of time with customers out, so a false reading of 0 splits one in two."
       : "An event is a run of outages that overlap in time.") +
     (territory.is_pool
       ? ` This pool joins the events of ${counted(territory.member_count, "territory", "territories")}:` +

@@ -14,7 +14,7 @@ function territoryFigure(id, title, rows, traces, xTitle, remark) {
     height: 110 + 26 * rows.length,
     barmode: "overlay",
     xaxis: axis(xTitle),
-    yaxis: axis("", { tickvals: y, ticktext: rows.map(label), autorange: "reversed", showgrid: false, zeroline: false, ticklabelstandoff: 6 }),
+    yaxis: axis("", { tickvals: y, ticktext: rows.map(label), autorange: "reversed", showgrid: false, zeroline: false }),
   }, remark);
 }
 
@@ -24,7 +24,7 @@ function totalsFigure(territories) {
   const known = territories.filter((row) => row[measure] !== null);
   const rows = known.toSorted((a, b) => b[measure] - a[measure]).slice(0, MOST_BARS);
   const bars = {
-    name: "All records",
+    name: "Over all records",
     x: column(rows, measure),
     marker: { color: BLUE },
     ...tooltips(rows, (row) => [row.name, `${MEASURES[measure]}: ${amount(row[measure])}`]),
