@@ -4,6 +4,7 @@ import csv
 import os
 import subprocess
 import sys
+from contextlib import closing
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -50,8 +51,7 @@ def build(home, *tables):
     for step in reversed(STEPS):
         if needed & set(step.tables):
             needed |= set(step.parents)
-    with home.held("a test", print):
-        refresh = Refresh(home)
+    with home.held("a test", print), closing(Refresh(home)) as refresh:
         for step in STEPS:
             if needed & set(step.tables):
                 records, _ = refresh.build(step, reuse=True)

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
@@ -17,11 +17,11 @@ from resil_pipeline.ingest.archive import Archive
 from resil_pipeline.ingest.raw import read_files
 from resil_pipeline.ingest.survey import refuse_unknown_territories
 from resil_pipeline.quality.validate import run_checks
-from resil_pipeline.warehouse import working
 from resil_pipeline.warehouse.database import Database
 from resil_pipeline.warehouse.publish import publish
 from resil_pipeline.warehouse.published import NotPublished, open_published
 from resil_pipeline.warehouse.records import BuildRecord, forget, read_records, write_records
+from resil_pipeline.warehouse.working import Damaged, Working
 
 
 class Refresh:
@@ -37,6 +37,7 @@ class Refresh:
         self._on_build = on_build
         self._incoming = incoming or {}
         self._is_known_sound = False
+        self._closing = ExitStack()
 
     @cached_property
     def config(self) -> Config:
@@ -58,11 +59,15 @@ class Refresh:
     def inbox_fingerprint(self) -> str:
         return fingerprints.digest([(each.label, each.digest) for each in self.archive.versions])
 
-    def open(self) -> AbstractContextManager[Database]:
-        return working.open_working(self.home, self.config.memory_limit)
+    @cached_property
+    def working(self) -> Working:
+        return self._closing.enter_context(closing(Working(self.home, self.config.memory_limit)))
+
+    def close(self) -> None:
+        self._closing.close()
 
     def records(self) -> dict[str, BuildRecord]:
-        with suppress(working.Damaged), self.open() as database:
+        with suppress(Damaged), self.working.use() as database:
             return read_records(database)
         return {}
 
@@ -80,14 +85,14 @@ class Refresh:
         """Archive what is new, and see that the working database is fit to build on."""
         self.archive.store_inbox()
         if not self.is_current():
-            with suppress(working.Damaged), self.open() as database:
-                working.read_every_block(database)
+            with suppress(Damaged):
+                self.working.read_every_block()
             self._is_known_sound = True
 
     def build(self, step: Step, *, reuse: bool) -> tuple[list[BuildRecord], bool]:
         """Build a step's tables from their stored inputs. Also tells whether it had to."""
         inbox = {} if step.parents else {INBOX: self.inbox_fingerprint}
-        with self.open() as database:
+        with self.working.use() as database:
             records = read_records(database)
             if missing := [name for name in step.parents if name not in records]:
                 raise Refusal(
@@ -108,6 +113,7 @@ class Refresh:
             began = time.perf_counter()
             forget(database, step.tables)
             self._fill(step, database, stored)
+            database.drop_temporaries()
             built = [self._check(name, fingerprint, began, database) for name in step.tables]
             write_records(database, built)
             return built, True
@@ -121,7 +127,7 @@ class Refresh:
         if reuse and self._is_published(records):
             return False
         self._on_build(PUBLISHED)
-        publish(self.home, self.config, is_known_sound=self._is_known_sound)
+        publish(self.home, self.config, self.working, is_known_sound=self._is_known_sound)
         return True
 
     def report(self, *, reuse: bool) -> bool:

@@ -1,6 +1,7 @@
 """`resil run`."""
 
 import time
+from contextlib import closing
 from pathlib import Path
 from typing import Annotated
 
@@ -54,8 +55,10 @@ def refresh_home(home: Home, paths: list[Path], *, only: str | None, force: bool
         from resil_pipeline.cli.init import configure_or_stop
 
         configure_or_stop(home, files or inbox.list_files(home.inbox))
-    with home.held("resil run", tell):
-        refresh = Refresh(home, inbox.stage(files, home), show_progress)
+    with (
+        home.held("resil run", tell),
+        closing(Refresh(home, inbox.stage(files, home), show_progress)) as refresh,
+    ):
         if not only and not force and refresh.is_current():
             say(f"Nothing changed, so no work was done. The results are in {home.published_file}")
             return

@@ -1,5 +1,6 @@
 """`resil simulate`."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,8 @@ from resil_pipeline.cli.terminal import HomeOption, say
 from resil_pipeline.errors import Refusal
 from resil_pipeline.home import replacing
 
+_ROWS_A_YEAR = 10_000
+
 
 def simulate(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A new .csv or .parquet file.")],
@@ -16,7 +19,9 @@ def simulate(
     years: Annotated[
         float, typer.Option(min=0.01, max=70, help="Years up to the end of 2025.")
     ] = 5,
-    territories: Annotated[int, typer.Option(min=1, max=20_000, help="How many territories.")] = 3,
+    territories: Annotated[
+        int | None, typer.Option(min=1, max=20_000, help="Else 3, or as many as --rows needs.")
+    ] = None,
     rows: Annotated[int | None, typer.Option(min=1, help="Exactly this many rows.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Overwrite FILE.")] = False,
     home: HomeOption = None,
@@ -26,6 +31,8 @@ def simulate(
         raise typer.BadParameter("the name must end in .csv or .parquet.", param_hint="FILE")
     if file.exists() and not force:
         raise Refusal(f"{file} exists already. Choose another name, or replace it with --force.")
+    # Too many outages in one territory would never let its count return to zero.
+    territories = territories or max(3, math.ceil((rows or 0) / years / _ROWS_A_YEAR))
     count = write_simulated(file, seed, years, territories, rows)
     say(f"Wrote {count:,} simulated outages to {file}")
 

@@ -87,7 +87,7 @@ def _table_asset(step: Step) -> dg.AssetsDefinition:
     ) -> Iterator[Result | dg.AssetCheckResult]:
         with as_failure():
             records, has_worked = refresh.build(step, reuse=_may_reuse(context))
-            with refresh.open() as database:
+            with refresh.working.use() as database:
                 shown = [metadata.of_build(record, database) for record in records]
         for record, facts in zip(records, shown, strict=True):
             key = dg.AssetKey(record.table_name)

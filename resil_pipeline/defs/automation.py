@@ -2,7 +2,7 @@
 
 import json
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import dagster as dg
@@ -77,7 +77,8 @@ def _is_refresh_needed(home: Home, instance: dg.DagsterInstance) -> bool:
     # A refusal is a reason to run: the run is where people look for it.
     with suppress(Refusal), explaining_disk_faults(), home.held("the sensor", give_up):
         last = instance.get_runs(dg.RunsFilter(job_name=refresh_job.name), limit=1)
-        return any(run.is_failure for run in last) or not Refresh(home).is_current()
+        with closing(Refresh(home)) as refresh:
+            return any(run.is_failure for run in last) or not refresh.is_current()
     return True
 
 

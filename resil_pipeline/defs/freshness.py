@@ -13,7 +13,7 @@ from resil_pipeline.defs.resource import as_failure
     description="The newest record is no older than stale_after_days.",
 )
 def records_are_recent(refresh: dg.ResourceParam[Refresh]) -> dg.AssetCheckResult:
-    with as_failure(), refresh.open() as database:
+    with as_failure(), refresh.working.use() as database:
         is_built = "territories" in database.table_names()
         newest = database.value("select max(last_time_at) from territories") if is_built else None
     age_days = (datetime.now(UTC).replace(tzinfo=None) - newest).days if newest else None

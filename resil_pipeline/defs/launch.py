@@ -3,9 +3,11 @@
 import uuid
 
 import dagster as dg
+from dagster._core.errors import DagsterAssetCheckFailedError
 
 from resil_pipeline.chain.refresh import Refresh
-from resil_pipeline.definitions import defs
+from resil_pipeline.defs.assets import ASSETS
+from resil_pipeline.defs.freshness import records_are_recent
 from resil_pipeline.defs.instance import instance_folder
 from resil_pipeline.defs.job import REUSE_TAG, refresh_job
 from resil_pipeline.defs.resource import noting_run
@@ -15,6 +17,9 @@ from resil_pipeline.errors import Refusal
 def launch(refresh: Refresh, *, only: str | None, reuse: bool) -> None:
     """The caller holds the home."""
     run_id = str(uuid.uuid4())
+    defs = dg.Definitions(
+        ASSETS, asset_checks=[records_are_recent], jobs=[refresh_job], resources={"refresh": refresh}
+    )
     with (
         dg.DagsterInstance.from_config(str(instance_folder(refresh.home))) as instance,
         noting_run(refresh.home, instance, run_id),
@@ -23,7 +28,6 @@ def launch(refresh: Refresh, *, only: str | None, reuse: bool) -> None:
             defs.resolve_job_def(refresh_job.name).execute_in_process(
                 instance=instance,
                 run_id=run_id,
-                resources={"refresh": refresh},
                 asset_selection=[dg.AssetKey(only)] if only else None,
                 tags={REUSE_TAG: str(reuse).lower()},
                 run_config={"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}},
@@ -32,10 +36,8 @@ def launch(refresh: Refresh, *, only: str | None, reuse: bool) -> None:
             raise Refusal(failure.description) from None
         except dg.DagsterExecutionInterruptedError:
             raise KeyboardInterrupt from None
-        except dg.DagsterError:
+        except DagsterAssetCheckFailedError:
             checks = [c for r in refresh.records().values() for c in r.broken_invariants]
-            if not checks:
-                raise
             raise Refusal(
                 f"{checks[0].table_name} failed the check {checks[0].check_name}, so nothing was "
                 f"published. {checks[0].message}"

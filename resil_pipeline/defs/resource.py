@@ -1,7 +1,7 @@
 """The resource that holds the home for the length of a run."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 
 import dagster as dg
 
@@ -18,7 +18,7 @@ def refresh_resource(context: dg.InitResourceContext) -> Iterator[Refresh]:
             home = Home.find()
             stack.enter_context(home.held(f"Dagster run {context.run.run_id}", context.log.info))
             stack.enter_context(noting_run(home, context.instance, context.run.run_id))
-        yield Refresh(home)
+        yield stack.enter_context(closing(Refresh(home)))
 
 
 @contextmanager

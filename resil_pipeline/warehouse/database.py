@@ -72,7 +72,7 @@ class Database:
         self.connection.execute(f"create or replace temp view {Path(name).name} as {query}")
 
     def keep(self, name: str, /, **variables: object) -> None:
-        """Run sql/NAME.sql once, and keep its rows under its name until the connection closes."""
+        """Run sql/NAME.sql once, and keep its rows in a temporary table of its name."""
         query = self.query(name, **variables)
         self.connection.execute(f"create or replace temp table {Path(name).name} as {query}")
 
@@ -102,6 +102,11 @@ class Database:
     def table_names(self) -> set[str]:
         tables = self.select("select table_name from duckdb_tables() where not temporary")
         return {table["table_name"] for table in tables}
+
+    def drop_temporaries(self) -> None:
+        for each in self.select("from information_schema.tables where table_catalog = 'temp'"):
+            kind = "view" if each["table_type"] == "VIEW" else "table"
+            self.connection.execute(f'drop {kind} temp."{each["table_name"]}"')
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

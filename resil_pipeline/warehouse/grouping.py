@@ -10,7 +10,7 @@ def group_outages(database: Database, within_km: float | None) -> None:
     if within_km:
         _link(database, within_km)
     query = database.query("events/by_distance" if within_km else "events/by_time")
-    database.connection.execute(f"create temp view grouped_outages as {query}")
+    database.connection.execute(f"create or replace temp view grouped_outages as {query}")
 
 
 def _link(database: Database, within_km: float) -> None:
@@ -19,7 +19,7 @@ def _link(database: Database, within_km: float) -> None:
 
     from resil_pipeline.method.distance import link_outages
 
-    database.connection.execute("create temp table numbered_spans as from outage_spans")
+    database.connection.execute("create or replace temp table numbered_spans as from outage_spans")
     spans = database.connection.execute(database.query("events/span_places")).fetchnumpy()
     groups = link_outages(
         *(np.asarray(spans[name]) for name in ("territory", "started", "ended")),

@@ -9,15 +9,15 @@ from resil_pipeline.home import Home, put_in_place
 from resil_pipeline.version import FORMAT_VERSION, __version__
 from resil_pipeline.warehouse.database import STORAGE_VERSION, Database, literal
 from resil_pipeline.warehouse.tables import TABLES
-from resil_pipeline.warehouse.working import open_working
+from resil_pipeline.warehouse.working import Working
 
 _MOST_WASTE = 0.03
 
 
-def publish(home: Home, config: Config, *, is_known_sound: bool) -> None:
+def publish(home: Home, config: Config, working: Working, *, is_known_sound: bool) -> None:
     """`is_known_sound` says that every block was written or read in this refresh."""
     draft = home.scratch / "publishing.duckdb"
-    with open_working(home, config.memory_limit) as database:
+    with working.use() as database:
         _describe_publication(database, config)
         database.connection.execute("checkpoint")
         [size] = database.select("from pragma_database_size() where database_name = 'stored'")
@@ -28,6 +28,7 @@ def publish(home: Home, config: Config, *, is_known_sound: bool) -> None:
                 f"attach {literal(draft)} as draft (storage_version '{STORAGE_VERSION}');"
                 "copy from database stored to draft; checkpoint draft; detach draft"
             )
+    working.close()
     if can_copy:
         shutil.copyfile(home.working_file, draft)
     try:

@@ -1,7 +1,7 @@
 """The private database that assets write to."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import duckdb
 
@@ -16,45 +16,64 @@ class Damaged(Refusal):
     """The working database was damaged, and is gone."""
 
 
-@contextmanager
-def open_working(home: Home, memory_limit: str) -> Iterator[Database]:
-    """Only for whoever holds the home."""
-    if not home.working_file.exists():
-        discard(home)
-    try:
-        with connect(
-            home.working_file, memory_limit=memory_limit, temp_directory=str(home.scratch / "spill")
-        ) as database:
-            yield database
-    except duckdb.OutOfMemoryException:
-        raise Refusal(
-            f"DuckDB ran out of memory, or of disk to spill to. Raise memory_limit (now "
-            f'"{memory_limit}") in resil.toml, or free some disk. What was published is unchanged.'
-        ) from None
-    except duckdb.Error as error:
+class Working:
+    """Only for whoever holds the home. It stays connected from first use until `close`."""
+
+    def __init__(self, home: Home, memory_limit: str) -> None:
+        self._home = home
+        self._memory_limit = memory_limit
+        self._stack = ExitStack()
+        self._database: Database | None = None
+
+    @contextmanager
+    def use(self) -> Iterator[Database]:
+        try:
+            yield self._database or self._connect()
+        except duckdb.Error as error:
+            self.close()
+            raise self._explained(error) from None
+
+    def close(self) -> None:
+        self._database = None
+        self._stack.close()
+
+    def read_every_block(self) -> None:
+        """DuckDB notices damage only in the blocks that it reads."""
+        with self.use() as database:
+            for name in database.table_names():
+                database.select(f'select max(hash(columns(*))) from "{name}"')
+
+    def _connect(self) -> Database:
+        if not self._home.working_file.exists():
+            self._discard()
+        self._database = self._stack.enter_context(
+            connect(
+                self._home.working_file,
+                memory_limit=self._memory_limit,
+                temp_directory=str(self._home.scratch / "spill"),
+            )
+        )
+        return self._database
+
+    def _discard(self) -> None:
+        self._home.working_file.with_suffix(".duckdb.wal").unlink(missing_ok=True)
+        self._home.working_file.unlink(missing_ok=True)
+
+    def _explained(self, error: duckdb.Error) -> Exception:
         cause = str(error).lower()
-        if isinstance(error, duckdb.SerializationException) or (
-            isinstance(error, duckdb.OperationalError | duckdb.FatalException)
-            and any(sign in cause for sign in _SIGNS_OF_DAMAGE)
+        if isinstance(error, duckdb.OutOfMemoryException):
+            return Refusal(
+                "DuckDB ran out of memory, or of disk to spill to. Raise memory_limit (now "
+                f'"{self._memory_limit}") in resil.toml, or free some disk. Nothing was lost.'
+            )
+        if isinstance(error, duckdb.SerializationException) or any(
+            sign in cause for sign in _SIGNS_OF_DAMAGE
         ):
-            discard(home)
-            raise Damaged(
-                "The working database was damaged. `resil run` rebuilds it from the inbox."
-            ) from None
+            self._discard()
+            return Damaged("The working database was damaged. `resil run` builds it again.")
         if "could not set lock" in cause or "used by another process" in cause:
-            raise Refusal(
-                f"Another program has {home.working_file} open. Close it there, and query "
-                f"{home.published_file} instead."
-            ) from None
-        raise
-
-
-def discard(home: Home) -> None:
-    home.working_file.with_suffix(".duckdb.wal").unlink(missing_ok=True)
-    home.working_file.unlink(missing_ok=True)
-
-
-def read_every_block(database: Database) -> None:
-    """DuckDB notices damage only in the blocks that it reads."""
-    for name in database.table_names():
-        database.connection.execute(f'select max(hash(columns(*))) from "{name}"').fetchall()
+            return Refusal(
+                f"Another program has {self._home.working_file} open. Close it there, and query "
+                f"{self._home.published_file} instead."
+            )
+        return error

@@ -133,7 +133,7 @@ case
             'offset_s': null
         }
     when regexp_full_match(cell, '([3-9]|[1-3]\d)\d{8}(\.\d+)?')
-        then { 'wall': make_timestamp((cell::decimal(18, 6) * 1000000)::bigint), 'offset_s': 0 }
+        then { 'wall': make_timestamp((cell::decimal(38, 6) * 1000000)::bigint), 'offset_s': 0 }
     when regexp_full_match(cell, '([3-9]|[1-3]\d)\d{11}(\.0+)?')
         then { 'wall': make_timestamp(cell::double::bigint * 1000), 'offset_s': 0 }
     else list_transform(

@@ -1,0 +1,128 @@
+import tomllib
+
+import pytest
+
+from resil_pipeline_tests.homes import at, write_file
+
+A, B, C = "2024-06-01 10:00", "2024-06-01 12:00", "2024-06-01 13:00"
+
+
+@pytest.fixture
+def init(resil, tmp_path):
+    """Runs `resil init` on files, or on one made of these rows. Gives the settings and output."""
+
+    def run(*files, rows=None):
+        files = files or [write_file(tmp_path / "a.csv", rows)]
+        outcome = resil("init", "--home", tmp_path / "home", *files)
+        assert outcome.status == 0, outcome.err
+        return tomllib.loads((tmp_path / "home/resil.toml").read_text("utf-8")), outcome.out
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("row", "columns"),
+    [
+        (
+            {"Logged": A, "PowerOff": A, "PowerOn": B, "Cust Out": 5, "Customer Minutes": 600},
+            {"start": "PowerOff", "end": "PowerOn", "customers": "Cust Out"},
+        ),
+        (
+            {"Date": "2024-06-01", "From": "10:00", "To": "12:00", "Load (MW)": 2},
+            {"start": ["Date", "From"], "end": ["Date", "To"], "load_mw": "Load (MW)"},
+        ),
+        (
+            {"Störungsbeginn": A, "Dauer (min)": 120, "Kunden": 45000, "Ursache": "Baum"},
+            {"start": "Störungsbeginn", "duration_min": "Dauer (min)", "customers": "Kunden", "cause": "Ursache"},
+        ),
+        (
+            {"Ticket": 1717236000, "start_ms": 1717236000000, "end_ms": 1717243200000},
+            {"start": "start_ms", "end": "end_ms", "id": "Ticket"},
+        ),
+        (
+            {"began": 45444.4, "ended": 45444.5, "Total customers": 900, "Customers affected": 5},
+            {"start": "began", "end": "ended", "customers": "Customers affected"},
+        ),
+        ({'Start "a\\b" #': A, "End\x1b[31m": B}, {"start": 'Start "a\\b" #', "end": "End\x1b[31m"}),
+        ({"Timestamp": A, "Customers Out": 5}, {"time": "Timestamp", "customers_out": "Customers Out"}),
+    ],
+)
+def test_columns_that_are_beyond_doubt_are_mapped(row, columns, init):
+    settings, out = init(rows=[list(row), list(row.values())])
+    assert settings["columns"] == columns
+    assert "2024-06-01" in out
+    assert "\x1b" not in out
+
+
+@pytest.mark.parametrize(
+    ("row", "open_fields"),
+    [
+        ({"Start": A, "Estimated restore": B, "Actual restore": C}, {"end"}),
+        ({"Start": A, "ETR": B, "Restored": C}, {"end"}),
+        ({"Start": A, "ETR": B}, {"end"}),
+        ({"Start": A, "Last update": B}, {"end"}),
+        ({"Planned start": A, "Actual start": B, "End": C}, {"start"}),
+        ({"Start": A, "Duration": 2}, {"end"}),
+        ({"Start": B, "End": A}, {"start", "end"}),
+        ({"Alku": A, "Loppu": B}, {"start", "end"}),
+    ],
+)
+def test_times_in_doubt_are_listed_and_not_chosen(row, open_fields, init):
+    settings, out = init(rows=[list(row), list(row.values())])
+    assert settings["columns"].keys() == {"start", "end"} - open_fields
+    assert all(f'"{header}"' in out for header in row)
+
+
+def test_a_first_run_goes_on_only_when_the_times_are_beyond_doubt(resil, tmp_path):
+    doubtful = write_file(tmp_path / "a.csv", [("Off", "Est. on", "On"), (A, B, C)])
+    outcome = resil("run", "--home", tmp_path / "a", doubtful)
+    assert outcome.status == 1
+    assert 'end = "On"; end = "Est. on"' in outcome.err
+    assert not (tmp_path / "a/inbox").exists()
+    plain = write_file(tmp_path / "b.csv", [("Off", "On"), ("25/06/2024 10:00", "25/06/2024 11:00")])
+    assert "1 kept" in resil("run", "--home", tmp_path / "b", plain).out
+    assert "\nday_first = true" in (tmp_path / "b/resil.toml").read_text()
+
+
+def test_a_file_that_differs_gets_a_source(init, tmp_path):
+    one = write_file(tmp_path / "one.csv", [("Start", "End"), (A, B), (A, C)])
+    other = write_file(tmp_path / "other.csv", [("Beginn", "Ende"), (A, B)])
+    assert init(one, other)[0]["sources"] == [
+        {"files": "other.csv", "columns": {"start": "Beginn", "end": "Ende"}}
+    ]
+
+
+def test_counties_of_one_name_are_told_apart(init):
+    rows = [("fips", "county", "state", "customers_out", "time")]
+    rows += [(code, "Lake", state, 5, at(0)) for code, state in [(1, "A"), (2, "B"), (3, "B")]]
+    assert init(rows=rows)[0]["columns"]["territory"] == "fips"
+
+
+def test_settings_are_never_overwritten_unasked(resil, tmp_path):
+    file = write_file(tmp_path / "a.csv", [("Start", "End"), (A, B)])
+    mine = write_file(tmp_path / "home/resil.toml", "# mine")
+    assert resil("init", "--home", mine.parent, file).status == 1
+    assert mine.read_text() == "# mine"
+    assert resil("init", "--home", mine.parent, file, "--force").status == 0
+    assert 'start = "Start"' in mine.read_text()
+
+
+@pytest.mark.parametrize(
+    ("publisher", "in_doubt"),
+    [
+        *((name, ()) for name in ("massachusetts", "ausgrid", "cpuc", "bpa", "doe")),
+        *((name, ()) for name in ("eaglei_cook", "eaglei_illinois")),
+        ("bc_hydro", ("end",)),
+        ("aneel", ("customers",)),
+    ],
+)
+def test_real_files(publisher, in_doubt, init, real_files, real_data):
+    settings, out = init(*real_files(publisher))
+    right = tomllib.loads((real_data / publisher / "resil.toml").read_text("utf-8"))["columns"]
+    for field in ("start", "end", "duration_min", "customers", "time", "customers_out"):
+        if field in in_doubt:
+            assert field not in settings["columns"]
+            assert f'# {field} = "{right[field]}"' in out
+        else:
+            assert str(settings["columns"].get(field)).lower() == str(right.get(field)).lower()
+    assert ("Set day_first" in out) == (publisher == "cpuc")

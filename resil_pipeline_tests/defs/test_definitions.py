@@ -1,0 +1,149 @@
+from contextlib import closing
+
+import dagster as dg
+import pytest
+
+from resil_pipeline.chain.refresh import Refresh
+from resil_pipeline.chain.steps import ASSET_NAMES, STEP_OF, STEPS
+from resil_pipeline.definitions import defs
+from resil_pipeline.defs import automation
+from resil_pipeline.defs.instance import instance_folder
+from resil_pipeline.quality.suites import CHECKS
+from resil_pipeline.warehouse.tables import TABLES
+from resil_pipeline_tests.homes import COLUMNS, HEADER, build, make_home, working, write_file
+
+ROW = "2024-06-01 10:00,2024-06-01 11:00,5\n"
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("RESIL_HOME", str(tmp_path))
+    return make_home(tmp_path, files={"a.csv": HEADER + ROW})
+
+
+@pytest.fixture
+def instance(home):
+    with dg.DagsterInstance.from_config(str(instance_folder(home))) as opened:
+        yield opened
+
+
+def refresh(instance):
+    job = defs.resolve_job_def("refresh")
+    return job.execute_in_process(instance=instance, raise_on_error=False)
+
+
+def test_the_graph_runs_from_the_inbox_to_the_report():
+    graph = defs.resolve_asset_graph()
+    upstream = dg.AssetSelection.assets("report_html").upstream().resolve(graph)
+    assert {key.to_user_string() for key in upstream} == set(ASSET_NAMES)
+    assert all(graph.get(key).description and graph.get(key).code_version for key in upstream)
+    assert "default" not in graph.all_group_names
+    blocking = {key.name for key in graph.asset_check_keys if graph.get_check_spec(key).blocking}
+    assert blocking == {check.name for check in CHECKS if check.is_blocking}
+
+
+@pytest.mark.parametrize("step", STEPS[1:], ids=lambda step: step.name)
+def test_a_step_reads_only_the_tables_that_it_declares(step, demo_copy):
+    """An undeclared input would leave a stale table looking fresh."""
+    others = [name for name in STEP_OF if name not in step.parents]
+    working(demo_copy, ";".join(f"drop table {name}" for name in others))
+    with demo_copy.held("a test", print), closing(Refresh(demo_copy)) as refresh:
+        [record], has_worked = refresh.build(step, reuse=True)
+    assert has_worked
+    assert not record.broken_invariants
+
+
+def test_a_run_records_what_the_ui_shows(home, instance):
+    assert not instance.telemetry_enabled
+    result = refresh(instance)
+    facts = {
+        event.asset_key.to_user_string(): event.materialization.metadata
+        for event in result.get_asset_materialization_events()
+    }
+    assert facts["events"]["dagster/row_count"].value == 1
+    assert facts["events"]["preview"].records[0].data["event_id"] == "system 2024-06-01 10:00:00"
+    lineage = facts["event_metrics"]["dagster/column_lineage"].value.deps_by_column
+    assert dg.TableColumnDep(dg.AssetKey("event_curves"), "held_min") in lineage["customer_hours"]
+    assert len(lineage) == len(TABLES["event_metrics"].columns)
+    failed = {c.check_name: c for c in result.get_asset_check_evaluations() if not c.passed}
+    assert failed.keys() == {"records_are_recent", "enough_events_to_fit"}
+    assert failed["enough_events_to_fit"].metadata["offending_rows"].records[0].data["territory"] == "system"
+
+
+def test_with_nothing_changed_a_run_does_no_work_and_says_so(home, instance):
+    home.config_file.write_text(f"stale_after_days = 100000\n{COLUMNS}")
+    refresh(instance)
+    before = home.published_file.stat()
+    result = refresh(instance)
+    outcomes = [e.materialization.metadata.get("outcome") for e in result.get_asset_materialization_events()]
+    assert {outcome.value for outcome in outcomes if outcome} == {"nothing changed"}
+    assert home.published_file.stat().st_mtime_ns == before.st_mtime_ns
+    assert any(c.passed for c in result.get_asset_check_evaluations() if c.check_name == "records_are_recent")
+
+
+@pytest.fixture
+def tick(instance, monkeypatch):
+    """Evaluates the sensor a few times, as the daemon would. Gives the number of runs asked for."""
+    monkeypatch.setattr(automation, "QUIET_SECONDS", 0)
+    cursor = None
+
+    def run(times=3):
+        nonlocal cursor
+        requests = []
+        for _ in range(times):
+            with dg.build_sensor_context(instance=instance, cursor=cursor, definitions=defs) as context:
+                result = automation.inbox_sensor.evaluate_tick(context)
+            cursor = result.cursor
+            requests += result.run_requests
+        return len(requests)
+
+    return run
+
+
+def test_the_sensor_starts_one_refresh_for_each_change(home, instance, tick):
+    file = home.inbox / "a.csv"
+    changes = [
+        lambda: None,
+        lambda: file.write_text(HEADER + ROW.replace("5", "6")),
+        lambda: file.write_text(HEADER + ROW),
+        lambda: home.config_file.write_text(f"{COLUMNS}[events]\ncap_hours = 3"),
+        file.unlink,
+    ]
+    for change in changes:
+        change()
+        assert tick() == 1
+        build(home)
+    write_file(home.inbox / "~$b.xlsx", "lock")
+    assert tick() == 0
+
+
+def test_the_sensor_waits_for_a_writer_and_for_another_refresh(home, tick):
+    for count in range(3):
+        write_file(home.inbox / "a.csv", HEADER + ROW * count)
+        assert tick(times=1) == 0
+    with home.held("a test", print):
+        assert tick() == 0
+    if automation.psutil.LINUX:
+        with (home.inbox / "a.csv").open("a"):
+            assert tick() == 0
+    assert tick() == 1
+
+
+def test_a_failed_refresh_names_the_file_and_runs_again_once_it_is_gone(home, instance, tick):
+    refresh(instance)
+    assert tick() == 0
+    bad = write_file(home.inbox / "bad.csv", "")
+    assert tick() == 1
+    failure = refresh(instance).failure_data_for_node("raw_outages")
+    assert "inbox/bad.csv is empty" in failure.user_failure_data.description
+    assert tick() == 0
+    bad.unlink()
+    assert tick() == 1
+
+
+def test_the_schedule_follows_the_settings_and_survives_broken_ones(home):
+    home.config_file.write_text(f'timezone = "Asia/Tokyo"\nrefresh_cron = "30 2 * * mon"\n{COLUMNS}')
+    schedule = automation.daily_refresh()
+    assert (schedule.cron_schedule, schedule.execution_timezone) == ("30 2 * * mon", "Asia/Tokyo")
+    home.config_file.write_text("[")
+    assert automation.daily_refresh().cron_schedule == "0 5 * * *"

@@ -1,0 +1,166 @@
+"""The real webserver, daemon and browser."""
+
+import json
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager, suppress
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from resil_pipeline.cli.simulate import write_simulated
+from resil_pipeline.warehouse.database import connect
+from resil_pipeline_tests.homes import RESIL, ROOT, published
+
+pytestmark = pytest.mark.slow
+REPOSITORY = 'repositoryLocationName: "resil", repositoryName: "__repository__"'
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+def wait_for(condition):
+    for _ in range(240):
+        with suppress(OSError):
+            if found := condition():
+                return found
+        time.sleep(1)
+    raise AssertionError("It never happened.")
+
+
+def ask(port, query):
+    request = urllib.request.Request(
+        f"http://127.0.0.1:{port}/graphql",
+        json.dumps({"query": query}).encode(),
+        {"Content-Type": "application/json"},
+    )
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as response:
+        return json.load(response)["data"]
+
+
+def statuses(port):
+    runs = ask(port, "{ runsOrError { ... on Runs { results { status } } } }")
+    return [run["status"] for run in runs["runsOrError"]["results"]]
+
+
+def materialize(port, asset):
+    """As the Materialize button does. Gives the run's status."""
+    count = len(statuses(port))
+    selector = f'{REPOSITORY}, jobName: "__ASSET_JOB", assetSelection: [{{path: ["{asset}"]}}]'
+    ask(port, f"mutation {{ launchRun(executionParams: {{selector: {{{selector}}}}}) {{ __typename }} }}")
+    wait_for(lambda: len(found := statuses(port)) > count and found[0] in ("SUCCESS", "FAILURE"))
+    return statuses(port)[0]
+
+
+@contextmanager
+def serving(command, port, **options):
+    process = psutil.Popen([*map(str, command), "--port", str(port)], text=True, **options)
+    try:
+        wait_for(lambda: ask(port, "{ assetNodes { id } }")["assetNodes"])
+        yield process
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            family = [process, *process.children(recursive=True)]
+            process.terminate()
+            for survivor in psutil.wait_procs(family, timeout=30)[1]:
+                survivor.kill()
+
+
+def stop(process, how):
+    family = process.children(recursive=True)
+    addresses = {
+        address.ip
+        for member in family
+        for connection in (member.net_connections() if member.is_running() else ())
+        for address in (connection.laddr, connection.raddr)
+        if address
+    }
+    process.send_signal(how)
+    assert process.wait(60) == 0
+    assert addresses == {"127.0.0.1"}
+    assert len(family) > 2
+    assert [m for m in family if m.is_running() and m.status() != psutil.STATUS_ZOMBIE] == []
+
+
+def test_a_dropped_file_is_published_once_while_a_reader_holds_the_old(demo_copy, tmp_path):
+    port, count = free_port(), "select count(*) as n from raw_outages"
+    year = tmp_path / "another year.csv"
+    added = write_simulated(year, seed=9, years=1)
+    with (
+        serving([*RESIL, "ui", "--home", demo_copy.root], port, stdout=subprocess.PIPE) as ui,
+        connect(demo_copy.published_file, read_only=True) as reader,
+    ):
+        assert f"http://127.0.0.1:{port}" in ui.stdout.readline()
+        assert statuses(port) == ["SUCCESS"]
+        before = reader.value(count)
+        shutil.copy(year, demo_copy.inbox)
+        wait_for(lambda: statuses(port) == ["SUCCESS", "SUCCESS"])
+        assert reader.value(count) == before
+        assert published(demo_copy, count) == [{"n": before + added}]
+
+        ticks = f"""{{ sensorOrError(sensorSelector: {{{REPOSITORY}, sensorName: "inbox_sensor"}})
+            {{ ... on Sensor {{ sensorState {{ ticks(limit: 2) {{ skipReason }} }} }} }} }}"""
+        quiet = [{"skipReason": "Nothing changed."}] * 2
+        wait_for(lambda: ask(port, ticks)["sensorOrError"]["sensorState"]["ticks"] == quiet)
+        assert len(statuses(port)) == 2
+        stop(ui, signal.SIGTERM)
+
+
+def test_the_browser_shows_lineage_and_a_stale_table_is_not_published(demo_copy, browser, tmp_path):
+    port = free_port()
+    with serving([*RESIL, "ui", "--home", demo_copy.root], port) as ui:
+        sensor = f'sensorSelector: {{{REPOSITORY}, sensorName: "inbox_sensor"}}'
+        state = ask(port, f"{{ sensorOrError({sensor}) {{ ... on Sensor {{ sensorState {{ id }} }} }} }}")
+        sensor_id = state["sensorOrError"]["sensorState"]["id"]
+        ask(port, f'mutation {{ stopSensor(id: "{sensor_id}") {{ __typename }} }}')
+        page = browser.new_page(viewport={"width": 1800, "height": 1100})
+        asked = []
+        page.on("request", lambda request: asked.append(request.url))
+        for name, path, texts in [
+            ("graph", "asset-groups?expanded=", ["statistics", "published", "fitted_coefficients"]),
+            ("columns", "assets/event_metrics", ["blank_customer_count", "Rows whose customer count"]),
+            ("checks", "assets/validated_outages?view=checks", ["rows_are_conserved", "Passed"]),
+        ]:
+            page.goto(f"http://127.0.0.1:{port}/{path}")
+            for text in texts:
+                expect(page.get_by_text(text).first).to_be_attached(timeout=60_000)
+            page.screenshot(path=tmp_path / f"{name}.png")
+        page.close()
+        assert [url for url in asked if url.startswith("http") and "127.0.0.1" not in url] == []
+
+        with demo_copy.config_file.open("a") as file:
+            file.write("[events]\ncap_hours = 3\n")
+        before = demo_copy.published_file.read_bytes()
+        assert materialize(port, "event_outages") == "SUCCESS"
+        nodes = ask(port, "{ assetNodes { assetKey { path } staleStatus } }")["assetNodes"]
+        assert {"assetKey": {"path": ["events"]}, "staleStatus": "STALE"} in nodes
+        assert materialize(port, "resil_duckdb") == "FAILURE"
+        assert demo_copy.published_file.read_bytes() == before
+        stop(ui, signal.SIGINT)
+
+
+def test_dagster_dev_loads_the_workspace_with_usage_reporting_off(demo_copy, tmp_path):
+    for name in ("workspace.yaml", "dagster.yaml", ".env"):
+        shutil.copy(ROOT / name, tmp_path)
+    port = free_port()
+    command = [sys.executable, "-m", "dagster", "dev", "-w", "workspace.yaml"]
+    env = {k: v for k, v in os.environ.items() if k != "DAGSTER_HOME"} | {"RESIL_HOME": str(demo_copy.root)}
+    with serving(command, port, cwd=tmp_path, env=env):
+        assert "telemetry:\n  enabled: false" in ask(port, "{ instance { info } }")["instance"]["info"]
+        assert materialize(port, "events") == "SUCCESS"
+
+
+def test_a_taken_port_is_refused(demo_home, resil):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        outcome = resil("ui", "--home", demo_home.root, "--port", taken.getsockname()[1])
+    assert outcome.status == 1
+    assert "--port" in outcome.err
