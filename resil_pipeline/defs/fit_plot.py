@@ -11,4 +11,4 @@ def fit_plot(database: Database) -> str:
     from resil_pipeline.report.fit_picture import fit_picture
 
     picture = base64.b64encode(fit_picture(database).encode()).decode()
-    return f"![Gap means and standard deviations, with their fits](data:image/svg+xml;base64,{picture})"
+    return f"![The gaps and their fits](data:image/svg+xml;base64,{picture})"

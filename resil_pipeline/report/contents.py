@@ -20,9 +20,9 @@ LIMITS = {
 }
 # What all drawn territories share between them, and the most that one gets.
 _SHARED_LIMITS = {
-    "most_sizes": (12_000, 5_000),
-    "most_worst_events": (4_500, 500),
-    "most_dots": (2_100, 400),  # For each doubling of event size.
+    "most_sizes": (9_000, 5_000),
+    "most_worst_events": (3_600, 500),
+    "most_dots": (1_600, 400),  # For each doubling of event size.
     "most_moments": (4_800, 2_000),  # For each event with curves.
 }
 _QUERIES = (

@@ -61,7 +61,7 @@ select
     columns('_process$')
 from moments
 inner join sizes using (event_number)
-where not is_thinned or (event_number, moments.elapsed_min) in (
-    select (event_number, elapsed_min) from kept
-)
+where
+    not is_thinned
+    or (event_number, moments.elapsed_min) in (select (event_number, elapsed_min) from kept)
 order by event_number, moments.elapsed_min

@@ -10,6 +10,7 @@ from drawn_territories
 inner join territory_members using (territory)
 inner join record_gaps on member = record_gaps.territory
 qualify
-    row_number() over (partition by place order by silent_days desc, member asc, last_day_before asc)
-    <= getvariable('most_silences')
+    row_number() over (
+        partition by place order by silent_days desc, member asc, last_day_before asc
+    ) <= getvariable('most_silences')
 order by place asc, silent_days desc, member asc, last_day_before asc

@@ -1,4 +1,9 @@
 -- One row per territory or pool in the comparison, with its forecast for one size of event.
+with compared as (
+    select * from forecasts
+    where outage_count = getvariable('compared_outage_count')
+)
+
 select
     totals.* exclude (territory),
     left(territory, 200) as name,
@@ -7,9 +12,6 @@ select
     event_duration_bound_min,
     is_extrapolated
 from territory_totals as totals
-left join (
-    select * from forecasts
-    where outage_count = getvariable('compared_outage_count')
-) using (territory)
+left join compared using (territory)
 where abs(place) <= getvariable('most_compared')
 order by totals.is_pool, abs(place)

@@ -46,6 +46,7 @@ select
     totals.*,
     is_pool,
     is_snapshots,
+    has_customers,
     timezone,
     timezone(coalesce(timezone, 'UTC'), first_time_at::timestamptz)::date as first_day,
     timezone(coalesce(timezone, 'UTC'), last_time_at::timestamptz)::date as last_day,

@@ -128,13 +128,14 @@ function showTimeline(territory) {
       dots(events.filter((event) => event.has_curves), "Listed above", { color: VERMILION, size: 10, symbol: "diamond" }),
     ],
     {
-      xaxis: axis("Start of the event", { type: "date" }),
+      height: 290,
+      xaxis: axis("Start of the event", { type: "date", tickangle: 0, nticks: innerWidth < 760 ? 4 : 9 }),
       yaxis: highest(values) > 20 * lowest(values)
         ? logAxis(MEASURES[measure], values)
         : axis(MEASURES[measure], { rangemode: "tozero" }),
       shapes: silences.map((gap, i) => greyBand(gap.last_day_before, gap.first_day_after, "No records", i === 0)),
     },
     events.length < territory.event_count &&
-      `Only the ${number(events.length)} worst of ${number(territory.event_count)} events are drawn.`,
+      `Only ${number(events.length)} of ${number(territory.event_count)} events are drawn: the worst, and those listed above.`,
   ));
 }

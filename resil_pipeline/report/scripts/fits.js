@@ -26,7 +26,7 @@ function fitted(fit, n) {
 function formula(fit) {
   if (!Number.isFinite(fit?.constant)) return NO_FIGURE;
   const exponentials = terms(fit).map(([amplitude, decay]) => [
-    ` + ${significant(amplitude)}\u00a0e`,
+    ` +\u00a0${significant(amplitude)}\u00a0e`,
     element("sup", `−${significant(decay)}n`),
   ]);
   return [significant(fit.constant), exponentials];
@@ -90,8 +90,8 @@ function showFits(territory) {
     table(Object.keys(QUANTITIES).filter((quantity) => fitOf(territory, quantity)), [
       ["Quantity", (quantity) => QUANTITIES[quantity], "text"],
       ["These records", (quantity) => formula(fitOf(territory, quantity)), "text"],
-      ["Error (RMSE)", (quantity) => significant(fitOf(territory, quantity).rmse)],
       ["The paper’s utility", (quantity) => formula(DATA.paper[quantity]), "text"],
+      ["Error on these records (RMSE)", (quantity) => significant(fitOf(territory, quantity).rmse)],
     ]),
     note("Gaps, delays and errors are in minutes, and n is the number of outages in the event."),
     element("h3", "Events and samples by size"),

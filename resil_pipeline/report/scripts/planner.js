@@ -56,9 +56,9 @@ function reachCaution(territory, forecast) {
   const [smallest, largest] = [0, -1].map((i) => territory.gap_dots.at(i).outage_count);
   if (forecast.is_extrapolated) {
     return caution(
-      "This size lies beyond the data, so the figures are extrapolated: ",
-      supported ? `the data support up to ${counted(supported, "outage")}` : "fewer than ten events support no size",
-      `, and the largest finished event had ${number(largest)}.`,
+      "This size lies beyond the data: fewer than ten past events were this large, so the figures are extrapolated. ",
+      supported && `The data support up to ${counted(supported, "outage")}. `,
+      `The largest finished event had ${counted(largest, "outage")}.`,
     );
   }
   if (forecast.outage_count >= smallest) return null;

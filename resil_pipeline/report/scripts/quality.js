@@ -5,9 +5,10 @@ function showQuality(territory) {
   const silenceCount = silences[0]?.silence_count;
   const findings = [
     `${counted(territory.rejected_count, "row")} set aside.`,
-    blankCount === null && !territory.is_snapshots && "No customer counts, and so no customer figures.",
+    !territory.has_customers && "No customer counts, and so no customer figures.",
     blankCount === 0 && "No blank customer counts.",
     blankCount > 0 && `${counted(blankCount, "blank customer count")} taken as 0, so customer figures may be too low.`,
+    territory.energy_not_served_mwh !== null && "Any blank load is taken as 0, so energy figures may be too low.",
     gapCount && `${counted(gapCount, "event")} in which the feed fell silent.`,
     silenceCount ? `${counted(silenceCount, "long stretch", "long stretches")} with no records:` : "No long stretch without records.",
   ];

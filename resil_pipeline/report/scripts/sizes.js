@@ -31,7 +31,7 @@ function measureFigure(territory, { id, title, measure, format, ticks, lines, re
     title,
     [dots, curves],
     {
-      height: 420,
+      height: 400,
       ...sizeLayout(territory, column(territory.formula_curves, "outage_count")),
       yaxis,
     },
