@@ -49,7 +49,6 @@ def contents(database: Database) -> dict[str, Any]:
         name: min(shared // drawn_count, most) for name, (shared, most) in _SHARED_LIMITS.items()
     }
     database.view("report/drawn_events")
-    database.view("report/fitted_sizes")
     database.view("checks/backtest_shortfalls")
     database.keep("report/ranked_events", **shares)
     return {

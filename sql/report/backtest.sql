@@ -6,7 +6,7 @@ select
     round(scores.coverage * scores.event_count)::bigint as held_count,
     coalesce(scores.model = 'calibrated' and chance < 0.01, false) as has_failed
 from forecast_backtest as scores
-inner join drawn_territories using (territory)
+inner join drawn_territories on scores.territory = drawn_name
 left join backtest_shortfalls as shortfalls
     on
         scores.territory = shortfalls.territory

@@ -3,5 +3,5 @@ select
     place,
     fitted_coefficients.* exclude (territory, is_pool)
 from fitted_coefficients
-inner join drawn_territories using (territory)
+inner join drawn_territories on territory = drawn_name
 order by place, quantity

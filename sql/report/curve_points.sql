@@ -21,7 +21,7 @@ moments as materialized (
             as slice,
         columns('_(process|curve)$')
     from event_curves
-    inner join chosen using (event_id)
+    inner join chosen on event_curves.event_id = chosen.event_id
 ),
 
 -- Of equally deep moments, a pair with the time picks the first.
@@ -49,7 +49,7 @@ kept as (
 
 sizes as (
     select distinct
-        event_number,
+        event_number as sized_event,
         moment_count > getvariable('most_moments') as is_thinned
     from slices
 )
@@ -60,7 +60,7 @@ select
     round(elapsed_min, 2) as elapsed_min,
     columns('_process$')
 from moments
-inner join sizes using (event_number)
+inner join sizes on event_number = sized_event
 where
     not is_thinned
     or (event_number, moments.elapsed_min) in (select (event_number, elapsed_min) from kept)

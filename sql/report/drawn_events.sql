@@ -3,7 +3,7 @@ select
     place,
     event_metrics.*,
     event_metrics.rowid as event_number,
-    if(drawn_territories.is_pool, left(member, 40), null) as member_name,
+    if(place < 0, left(member, 40), null) as member_name,
     coalesce(
         case worst_by
             when 'customer_hours' then customer_hours
@@ -13,5 +13,5 @@ select
         0
     ) as harm
 from drawn_territories
-inner join territory_members using (territory)
+inner join territory_members on drawn_name = territory_members.territory
 inner join event_metrics on member = event_metrics.territory

@@ -12,5 +12,5 @@ with chosen as (
 
 select process_statistics.*
 from process_statistics
-inner join chosen using (territory)
-order by total_event_count desc, territory asc, outage_count asc
+inner join chosen on process_statistics.territory = chosen.territory
+order by total_event_count desc, chosen.territory asc, outage_count asc

@@ -8,12 +8,11 @@ select
     outage_rate_per_h,
     restore_rate_per_h
 from resilience_metrics
-inner join drawn_territories using (territory)
-inner join fitted_sizes using (territory)
+inner join drawn_territories on territory = drawn_name
 where
     outage_count <= 30
     -- Twenty sizes to each tenfold.
     or floor(20 * log10(outage_count)) != floor(20 * log10(outage_count + 1))
-    or outage_count = greatest(largest_outage_count, 250)
-    or outage_count in (supported_outage_count, largest_outage_count)
+    or outage_count = greatest(largest_size, 250)
+    or outage_count in (supported_size, largest_size)
 order by place, outage_count

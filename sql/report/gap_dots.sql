@@ -6,7 +6,7 @@ with numbered as (
         row_number() over (partition by place order by outage_count) as size_number,
         count(*) over (partition by place) as size_count
     from process_statistics
-    inner join drawn_territories using (territory)
+    inner join drawn_territories on territory = drawn_name
 )
 
 select

@@ -11,10 +11,9 @@ select
     is_extrapolated::int as is_extrapolated,
     similar_event_count
 from forecasts
-inner join drawn_territories using (territory)
-inner join fitted_sizes using (territory)
+inner join drawn_territories on territory = drawn_name
 where
     outage_count <= getvariable('most_sizes')
     or outage_count = round(outage_count, 1 - floor(log10(outage_count))::int)
-    or outage_count = largest_outage_count
+    or outage_count = largest_size
 order by place, outage_count

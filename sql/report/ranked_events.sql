@@ -2,7 +2,7 @@
 -- Finding the cut first spares sorting every event.
 with cuts as (
     select
-        place,
+        place as cut_place,
         max(harm, getvariable('most_worst_events'))[-1] as least_harm,
         max(outage_count, getvariable('most_curves'))[-1] as least_outage_count
     from drawn_events
@@ -21,7 +21,7 @@ ranked as (
             order by outage_count desc, harm desc, event_duration_min desc, event_number asc
         ) as size_rank
     from drawn_events
-    inner join cuts using (place)
+    inner join cuts on place = cut_place
     where harm >= least_harm or outage_count >= least_outage_count
 )
 

@@ -6,12 +6,12 @@ with compared as (
 
 select
     totals.* exclude (territory),
-    left(territory, 200) as name,
-    territory in (select territory from drawn_territories) as is_drawn,
+    left(totals.territory, 200) as name,
+    totals.territory in (select drawn_name from drawn_territories) as is_drawn,
     event_duration_mean_min,
     event_duration_bound_min,
     is_extrapolated
 from territory_totals as totals
-left join compared using (territory)
+left join compared on totals.territory = compared.territory
 where abs(place) <= getvariable('most_compared')
 order by totals.is_pool, abs(place)

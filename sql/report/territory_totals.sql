@@ -37,8 +37,8 @@ totals as (
         max(columns('^(largest|peak|longest)_')),
         count(*) as member_count
     from territory_members
-    left join own using (member)
-    left join set_aside using (member)
+    left join own on territory_members.member = own.member
+    left join set_aside on territory_members.member = set_aside.member
     group by territory
 )
 
@@ -57,7 +57,7 @@ select
     end as worst_by,
     if(is_pool, -1, 1) * row_number() over (
         partition by is_pool
-        order by coalesce(outage_count, event_count) desc, territory asc
+        order by coalesce(outage_count, event_count) desc, totals.territory asc
     ) as place
 from territories
-inner join totals using (territory)
+inner join totals on territories.territory = totals.territory
