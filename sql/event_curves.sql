@@ -83,12 +83,14 @@ processes as (
         lead(changed_at) over so_far as next_at,
         begun - cancelled as outages_begun,
         restored - cancelled as outages_restored,
-        sum(begun - cancelled) over so_far as outage_process,
-        sum(restored - cancelled) over so_far as restore_process,
+        -- Running sums are the dearest part of a refresh, so the two counts share one.
+        (sum((outages_begun << 32) + outages_restored) over so_far)::bigint as both_counts,
+        both_counts >> 32 as outage_process,
+        both_counts - (outage_process << 32) as restore_process,
         sum(customers_off - customers_still_out) over so_far as customers_off,
         sum(customers_on - customers_still_out) over so_far as customers_on,
-        sum(load_off) over so_far as load_off,
-        sum(load_on) over so_far as load_on
+        if(getvariable('has_load'), sum(load_off) over so_far, null) as load_off,
+        if(getvariable('has_load'), sum(load_on) over so_far, null) as load_on
     from netted
     window so_far as (partition by event_number order by changed_at rows unbounded preceding)
 )

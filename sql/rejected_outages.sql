@@ -23,10 +23,21 @@ duplicates as (
 ),
 
 -- Few rows have a rival. Finding those first keeps the sorting below small.
-contested as (
-    select hash(territory, outage_id, if(getvariable('is_latest') and outage_id is not null, null, started_at)) as outage_key
+keyed as not materialized (
+    select
+        *,
+        hash(
+            territory,
+            outage_id,
+            if(getvariable('is_latest') and outage_id is not null, null, started_at)
+        ) as outage_key
     from parsed_outages
-    where started_at is not null
+    where (getvariable('may_have_rivals') or getvariable('is_latest')) and started_at is not null
+),
+
+contested as (
+    select outage_key
+    from keyed
     group by outage_key
     having
         count(*) > 1
@@ -37,11 +48,9 @@ rivals as (
     select
         *,
         (file_rank, source_file, source_row) as place
-    from parsed_outages
-    semi join contested
-        on hash(territory, outage_id, if(getvariable('is_latest') and outage_id is not null, null, started_at)) = contested.outage_key
+    from keyed
+    semi join contested using (outage_key)
     anti join duplicates using (source_file, source_row)
-    where started_at is not null
 ),
 
 -- A row with an end beats one without, and a readable end an unreadable one. Else the newer wins.

@@ -23,6 +23,15 @@ def _parse(database: Database, table: str, settings: Settings) -> None:
     _select(database, table, settings)
 
 
+def _judge(database: Database, table: str, settings: Settings) -> None:
+    _parse(database, table, settings | database.rows("ingest/may_have_rivals")[0])
+
+
+def _trace(database: Database, table: str, settings: Settings) -> None:
+    has_load = database.value("select count(load_mw) > 0 from event_outages")
+    _select(database, table, settings | {"has_load": has_load})
+
+
 def _group(database: Database, table: str, settings: Settings) -> None:
     query = database.query(table, **settings)
     group_outages(database, settings["within_km"])
@@ -120,6 +129,7 @@ class Step:
 
 _PARSING = ("ingest/zone_days", "ingest/parsed_outages")
 _READING = ("ingest/layout_rows", "ingest/spelling_evidence", "ingest/file_survey", *_PARSING)
+_JUDGING = (*_PARSING, "ingest/may_have_rivals")
 _GROUPING = (
     *("events/outage_spans", "events/by_time", "events/span_places", "events/by_distance"),
     "events/snapshot_spans",
@@ -127,14 +137,14 @@ _GROUPING = (
 
 STEPS = (
     Step("raw_outages", "records", None, _reading_settings, _READING, ("input_files",)),
-    Step("rejected_outages", "records", _parse, _judging_settings, _PARSING),
+    Step("rejected_outages", "records", _judge, _judging_settings, _JUDGING),
     Step("validated_outages", "records", _parse, also_reads=_PARSING),
     Step("territories", "records", settings=_pool_settings),
     Step("territory_members", "records"),
     Step("record_gaps", "records"),
     Step("event_outages", "events", _group, _grouping_settings, _GROUPING),
     Step("events", "events", settings=_net_settings),
-    Step("event_curves", "events", settings=_net_settings),
+    Step("event_curves", "events", _trace, _net_settings),
     Step("event_metrics", "events"),
     Step("process_samples", "statistics"),
     Step("process_statistics", "statistics"),

@@ -1,5 +1,7 @@
 """The `resil` command. Each command imports what is slow to load only once it runs."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -52,6 +54,10 @@ app.command()(what_if)
 
 
 def main() -> None:
+    # Importing Dagster and Great Expectations makes a million lasting objects. Left as it is, the
+    # collector would spend seconds on them, both then and at exit.
+    gc.set_threshold(1_000_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -2,7 +2,8 @@
 
 import shutil
 import sqlite3
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 import dagster as dg
@@ -32,6 +33,18 @@ def instance_folder(home: Home) -> Path:
                 instance.all_instigator_state()
             ready.touch()
     return folder
+
+
+@contextmanager
+def kept_open(folder: Path, run_id: str) -> Iterator[None]:
+    """Dagster connects anew for each event, and SQLite syncs to disk each time that its last
+    connection closes. One idle connection to each store saves seconds in a run."""
+    with ExitStack() as stack:
+        for store in ("runs.db", "runs/index.db", f"runs/{run_id}.db"):
+            connection = stack.enter_context(closing(sqlite3.connect(folder / "history" / store)))
+            connection.execute("pragma journal_mode = wal").fetchall()
+            connection.execute("select name from sqlite_master").fetchall()
+        yield
 
 
 def _is_readable(folder: Path) -> bool:

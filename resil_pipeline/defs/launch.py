@@ -8,7 +8,7 @@ from dagster._core.errors import DagsterAssetCheckFailedError
 from resil_pipeline.chain.refresh import Refresh
 from resil_pipeline.defs.assets import ASSETS
 from resil_pipeline.defs.freshness import records_are_recent
-from resil_pipeline.defs.instance import instance_folder
+from resil_pipeline.defs.instance import instance_folder, kept_open
 from resil_pipeline.defs.job import REUSE_TAG, refresh_job
 from resil_pipeline.defs.resource import noting_run
 from resil_pipeline.errors import Refusal
@@ -18,10 +18,15 @@ def launch(refresh: Refresh, *, only: str | None, reuse: bool) -> None:
     """The caller holds the home."""
     run_id = str(uuid.uuid4())
     defs = dg.Definitions(
-        ASSETS, asset_checks=[records_are_recent], jobs=[refresh_job], resources={"refresh": refresh}
+        ASSETS,
+        asset_checks=[records_are_recent],
+        jobs=[refresh_job],
+        resources={"refresh": refresh},
     )
+    folder = instance_folder(refresh.home)
     with (
-        dg.DagsterInstance.from_config(str(instance_folder(refresh.home))) as instance,
+        kept_open(folder, run_id),
+        dg.DagsterInstance.from_config(str(folder)) as instance,
         noting_run(refresh.home, instance, run_id),
     ):
         try:

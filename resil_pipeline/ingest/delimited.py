@@ -64,7 +64,7 @@ def _direct(
             {one_file(text.path)}, columns = {{{columns}}}, delim = {literal(delimiter)},
             skip = {header_index + 1}, header = false, auto_detect = false, quote = '"',
             escape = '"', strict_mode = true, compression = 'none', hive_partitioning = false
-        ) with ordinality
+        )
     """
     return query, text.line_count - header_index - 1
 

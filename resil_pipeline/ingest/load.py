@@ -92,14 +92,16 @@ def _load_directly(sheet: Sheet, header: Header, source_file: str, database: Dat
     if direct is None:
         return False
     query, row_count = direct
-    rows = f"select *, ordinality + {header.index + 1} as source_row from ({query})"
     try:
-        if _insert(rows, "false", header, source_file, database) == row_count:
-            return True
-    except (duckdb.InvalidInputException, duckdb.ConversionException):
+        # Numbering rows as they are read would take one thread. A table numbers them for free.
+        is_clean = database.value(f"create or replace temp table cells as {query}") == row_count
+    except (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.IOException):
         return False
-    database.connection.execute("delete from raw_outages where source_file = ?", [source_file])
-    return False
+    if is_clean:
+        rows = f"select *, rowid + {header.index + 2} as source_row from cells"
+        _insert(rows, "false", header, source_file, database)
+    database.connection.execute("drop table cells")
+    return is_clean
 
 
 def _load_row_by_row(
@@ -139,7 +141,9 @@ def _begins_like_data(row: Row) -> bool:
     return holds_time(row) or bool(re.fullmatch(r"\S*\d\S*", row[0].strip()))
 
 
-def _insert(rows: str, has_extra: str, header: Header, source_file: str, database: Database) -> int:
+def _insert(
+    rows: str, has_extra: str, header: Header, source_file: str, database: Database
+) -> None:
     cells = [f"c{i}" for i in range(len(header.cells))]
     mapped = {
         column: cells[position]
@@ -149,7 +153,7 @@ def _insert(rows: str, has_extra: str, header: Header, source_file: str, databas
     # In the order of their headers, so that a row has one digest on sheets whose columns differ.
     ordered = sorted(range(len(cells)), key=lambda i: header_key(header.cells[i]))
     joined = ", chr(31), ".join(cells[i] for i in ordered)
-    inserted = database.value(f"""
+    database.connection.execute(f"""
         insert into raw_outages by name
         select
             {literal(source_file)} as source_file,
@@ -157,7 +161,7 @@ def _insert(rows: str, has_extra: str, header: Header, source_file: str, databas
             {", ".join(f"{cell} as {column}" for column, cell in mapped.items())},
             has_extra_cells,
             case when not looks_like_time({mapped["start_text"]})
-                then list_filter([{", ".join(cells)}], lambda cell: cell is not null)
+                then to_json(list_filter([{", ".join(cells)}], lambda cell: cell is not null))
             end as cells_without_start,
             hash(concat({joined})) as row_digest
         from (
@@ -168,4 +172,3 @@ def _insert(rows: str, has_extra: str, header: Header, source_file: str, databas
             from ({rows})
         )
     """)
-    return int(inserted)

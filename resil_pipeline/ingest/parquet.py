@@ -43,7 +43,7 @@ def read_parquet(path: Path, database: Database) -> Sheet:
         except duckdb.Error as error:
             raise _damaged(error) from None
 
-    query = f"select {cells}, row_number() over () as ordinality from {source}"
+    query = f"select {cells} from {source}"
     return Sheet(head=list(rows(200)), rows=rows, direct=lambda _: (query, row_count))
 
 

@@ -180,7 +180,7 @@ class _Reader:
             self.rows[sheet.source_file] |= {
                 "file_rank": ranks[_file_key(sheet)],
                 "row_count": row_count,
-                "territories": [share.territory for share in own],
+                "territories": json.dumps([share.territory for share in own], ensure_ascii=False),
                 "first_time_at": _span(own)[0],
                 "last_time_at": _span(own)[1],
                 "reading_note": " It ".join(notes) or None,

@@ -28,7 +28,7 @@ class Sheet:
     """All rows, from the first."""
     direct: Callable[[int], tuple[str, int] | None] = lambda header_index: None
     """Given the header's index: a query by which DuckDB can read the rows under it by itself, as
-    c0, c1, ... and `ordinality`, and how many there must be. None if the file is too untidy."""
+    c0, c1, ..., and how many there must be. None if the file is too untidy."""
     worksheet: str = ""
     member: str = ""
     delimiter: str = ""

@@ -1,5 +1,6 @@
 """What the files hold once their cells are read, and the refusals that need the whole picture."""
 
+import json
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime
@@ -91,8 +92,8 @@ def refuse_mixed_territories(sheets: list[Loaded], shares: dict[str, list[Share]
 
 
 def refuse_unknown_territories(config: Config, database: Database) -> None:
-    found = database.select("select distinct unnest(territories) as name from input_files")
-    territories = {row["name"] for row in found}
+    files = database.select("select distinct territories from input_files")
+    territories = {name for file in files for name in json.loads(file["territories"])}
     named = {f"The pool {quoted(pool)}": set(members) for pool, members in config.pools.items()}
     named["[customers_served]"] = set(config.customers_served)
     for place, names in named.items():

@@ -2,6 +2,7 @@
 
 import shutil
 from datetime import UTC, datetime
+from pathlib import Path
 
 from resil_pipeline.config import Config
 from resil_pipeline.errors import Refusal
@@ -12,6 +13,7 @@ from resil_pipeline.warehouse.tables import TABLES
 from resil_pipeline.warehouse.working import Working
 
 _MOST_WASTE = 0.03
+_LARGE_BYTES = 100_000_000
 
 
 def publish(home: Home, config: Config, working: Working, *, is_known_sound: bool) -> None:
@@ -21,13 +23,12 @@ def publish(home: Home, config: Config, working: Working, *, is_known_sound: boo
         _describe_publication(database, config)
         database.connection.execute("checkpoint")
         [size] = database.select("from pragma_database_size() where database_name = 'stored'")
+        is_large = size["total_blocks"] * size["block_size"] > _LARGE_BYTES
         # Copying the file is far quicker, but would carry free or damaged blocks along.
-        can_copy = is_known_sound and size["free_blocks"] <= _MOST_WASTE * size["total_blocks"]
+        is_dense = size["free_blocks"] <= _MOST_WASTE * size["total_blocks"]
+        can_copy = is_large and is_dense and is_known_sound
         if not can_copy:
-            database.connection.execute(
-                f"attach {literal(draft)} as draft (storage_version '{STORAGE_VERSION}');"
-                "copy from database stored to draft; checkpoint draft; detach draft"
-            )
+            _rewrite(database, draft, is_large=is_large)
     working.close()
     if can_copy:
         shutil.copyfile(home.working_file, draft)
@@ -41,6 +42,18 @@ def publish(home: Home, config: Config, working: Working, *, is_known_sound: boo
             "On Windows this means that a program has it open: close it there, and the next "
             "refresh publishes."
         ) from None
+
+
+def _rewrite(database: Database, draft: Path, *, is_large: bool) -> None:
+    execute = database.connection.execute
+    if not is_large:
+        # Threads pack blocks in a different way each time, which shows in a small file's size.
+        execute("set threads = 1")
+    execute(f"attach {literal(draft)} as draft (storage_version '{STORAGE_VERSION}'); use draft")
+    for name in TABLES:
+        database.create(name)
+        database.insert(name, f"from stored.{name}")
+    execute("checkpoint draft")
 
 
 def _describe_publication(database: Database, config: Config) -> None:

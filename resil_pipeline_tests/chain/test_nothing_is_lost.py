@@ -28,7 +28,9 @@ HEADER = ("start", "end", "customers")
 
 
 def outages(first, count):
-    return [HEADER] + [(at(50 * k), at(50 * k + 20 + k % 70), k) for k in range(first, first + count)]
+    return [HEADER] + [
+        (at(50 * k), at(50 * k + 20 + k % 70), k) for k in range(first, first + count)
+    ]
 
 
 def row_counts(home):
@@ -96,7 +98,9 @@ def test_a_full_disk_loses_nothing(room, home, resil, tmp_path):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
     )
     assert outcome.status == 1
-    assert outcome.err.endswith("The disk is full. Free some space and run again; nothing was lost.\n")
+    assert outcome.err.endswith(
+        "The disk is full. Free some space and run again; nothing was lost.\n"
+    )
     assert "Traceback" not in outcome.err
     assert row_counts(home) == {100}
     assert resil("run", "--home", home.root, file).status == 0
@@ -108,7 +112,9 @@ def test_a_full_disk_loses_nothing(room, home, resil, tmp_path):
     [
         lambda content: b"no database",
         lambda content: content[: len(content) // 2],
-        lambda content: content[:20_000] + bytes(b ^ (k % 9973 == 0) for k, b in enumerate(content[20_000:])),
+        lambda content: (
+            content[:20_000] + bytes(b ^ (k % 9973 == 0) for k, b in enumerate(content[20_000:]))
+        ),
     ],
     ids=["overwritten", "cut short", "bits flipped"],
 )
@@ -123,7 +129,9 @@ def test_settings_inbox_and_archive_are_all_that_a_home_needs(resil, tmp_path):
     settings = f'{COLUMNS}[records]\nsame_name = "accumulate"'
     for first in (0, 100):
         home = build(make_home(tmp_path / "home", settings, {"a.csv": outages(first, 100)}))
-    moved = Home(shutil.copytree(home.root, tmp_path / "moved", ignore=shutil.ignore_patterns(".resil")))
+    moved = Home(
+        shutil.copytree(home.root, tmp_path / "moved", ignore=shutil.ignore_patterns(".resil"))
+    )
     moved.published_file.write_bytes(b"damaged")
     write_file(moved.private / "dagster/ready", "")
     write_file(moved.private / "dagster/history/runs.db", "damaged" * 100)

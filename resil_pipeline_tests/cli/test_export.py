@@ -15,7 +15,9 @@ CAUSES = ["=1+1", "{=1+1}", "+1", "-1", "@SUM(A1)", "http://example.org", "Tree"
 def home(tmp_path_factory):
     rows = [("start", "end", "customers", "cause")]
     rows += [(at(k), at(60 + k), k, cause) for k, cause in enumerate(CAUSES)]
-    return build(make_home(tmp_path_factory.mktemp("home"), f'{COLUMNS}cause = "cause"', {"a.csv": rows}))
+    return build(
+        make_home(tmp_path_factory.mktemp("home"), f'{COLUMNS}cause = "cause"', {"a.csv": rows})
+    )
 
 
 def test_csv_guards_text_that_a_spreadsheet_would_run(home, resil, tmp_path):
@@ -34,7 +36,9 @@ def test_csv_guards_text_that_a_spreadsheet_would_run(home, resil, tmp_path):
 
 def test_parquet_is_exact(home, resil, tmp_path):
     resil("export", tmp_path, "--home", home.root, "--format", "parquet")
-    rows = duckdb.sql(f"select cause from '{tmp_path}/validated_outages.parquet' order by source_row")
+    rows = duckdb.sql(
+        f"select cause from '{tmp_path}/validated_outages.parquet' order by source_row"
+    )
     assert [cause for (cause,) in rows.fetchall()] == CAUSES
 
 
@@ -46,8 +50,12 @@ def test_a_workbook_keeps_text_as_text_and_every_row(home, resil, tmp_path, monk
     )
     assert "validated_outages is too long for a sheet" in outcome.err
     book = openpyxl.load_workbook(tmp_path / "resil.xlsx")
-    rows = [row for name in ("validated_outages", "validated_outages_2") for row in list(book[name])[1:]]
-    assert sorted((row[8].value, row[8].data_type) for row in rows) == [(c, "s") for c in sorted(CAUSES)]
+    rows = [
+        row for name in ("validated_outages", "validated_outages_2") for row in list(book[name])[1:]
+    ]
+    assert sorted((row[8].value, row[8].data_type) for row in rows) == [
+        (c, "s") for c in sorted(CAUSES)
+    ]
     assert sorted(row[3].value for row in rows) == [at(k) for k in range(7)]
 
 

@@ -33,7 +33,12 @@ def init(resil, tmp_path):
         ),
         (
             {"Störungsbeginn": A, "Dauer (min)": 120, "Kunden": 45000, "Ursache": "Baum"},
-            {"start": "Störungsbeginn", "duration_min": "Dauer (min)", "customers": "Kunden", "cause": "Ursache"},
+            {
+                "start": "Störungsbeginn",
+                "duration_min": "Dauer (min)",
+                "customers": "Kunden",
+                "cause": "Ursache",
+            },
         ),
         (
             {"Ticket": 1717236000, "start_ms": 1717236000000, "end_ms": 1717243200000},
@@ -43,8 +48,14 @@ def init(resil, tmp_path):
             {"began": 45444.4, "ended": 45444.5, "Total customers": 900, "Customers affected": 5},
             {"start": "began", "end": "ended", "customers": "Customers affected"},
         ),
-        ({'Start "a\\b" #': A, "End\x1b[31m": B}, {"start": 'Start "a\\b" #', "end": "End\x1b[31m"}),
-        ({"Timestamp": A, "Customers Out": 5}, {"time": "Timestamp", "customers_out": "Customers Out"}),
+        (
+            {'Start "a\\b" #': A, "End\x1b[31m": B},
+            {"start": 'Start "a\\b" #', "end": "End\x1b[31m"},
+        ),
+        (
+            {"Timestamp": A, "Customers Out": 5},
+            {"time": "Timestamp", "customers_out": "Customers Out"},
+        ),
     ],
 )
 def test_columns_that_are_beyond_doubt_are_mapped(row, columns, init):
@@ -79,7 +90,9 @@ def test_a_first_run_goes_on_only_when_the_times_are_beyond_doubt(resil, tmp_pat
     assert outcome.status == 1
     assert 'end = "On"; end = "Est. on"' in outcome.err
     assert not (tmp_path / "a/inbox").exists()
-    plain = write_file(tmp_path / "b.csv", [("Off", "On"), ("25/06/2024 10:00", "25/06/2024 11:00")])
+    plain = write_file(
+        tmp_path / "b.csv", [("Off", "On"), ("25/06/2024 10:00", "25/06/2024 11:00")]
+    )
     assert "1 kept" in resil("run", "--home", tmp_path / "b", plain).out
     assert "\nday_first = true" in (tmp_path / "b/resil.toml").read_text()
 

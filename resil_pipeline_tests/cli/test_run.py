@@ -36,7 +36,11 @@ def test_next_to_no_data_gives_a_clear_result(rows, told, resil, tmp_path):
     assert told in outcome.out
     assert ("has no fit" in outcome.err) == bool(rows)
     assert ("[customers_served]" in outcome.out) == bool(rows)
-    assert published(home, "from fitted_coefficients") == published(home, "from daily_reliability") == []
+    assert (
+        published(home, "from fitted_coefficients")
+        == published(home, "from daily_reliability")
+        == []
+    )
 
 
 def test_refused_input_gets_one_line_and_changes_nothing(resil, tmp_path):
@@ -88,7 +92,9 @@ def test_a_refresh_builds_only_what_a_change_affects(resil, tmp_path):
 
 
 def test_with_nothing_changed_no_large_library_is_loaded(demo_copy):
-    outcome = resil_process("run", env={"RESIL_HOME": str(demo_copy.root), "PYTHONPROFILEIMPORTTIME": "1"})
+    outcome = resil_process(
+        "run", env={"RESIL_HOME": str(demo_copy.root), "PYTHONPROFILEIMPORTTIME": "1"}
+    )
     loaded = {line.split("|")[-1].strip() for line in outcome.err.splitlines()}
     assert "Nothing changed" in outcome.out
     assert "duckdb" in loaded
@@ -147,7 +153,9 @@ def test_the_demo_says_that_it_is_simulated_and_keeps_out_of_real_homes(demo_cop
 
 def test_simulate_is_seeded_and_overwrites_nothing(resil, tmp_path):
     for name, seed in [("a", 1), ("b", 1), ("c", 2)]:
-        assert resil("simulate", tmp_path / f"{name}.csv", "--rows", 500, "--seed", seed).status == 0
+        assert (
+            resil("simulate", tmp_path / f"{name}.csv", "--rows", 500, "--seed", seed).status == 0
+        )
     assert resil("simulate", tmp_path / "a.csv").status == 1
     a, b, c = ((tmp_path / f"{name}.csv").read_text() for name in "abc")
     assert a == b != c

@@ -67,7 +67,10 @@ def test_a_run_records_what_the_ui_shows(home, instance):
     assert len(lineage) == len(TABLES["event_metrics"].columns)
     failed = {c.check_name: c for c in result.get_asset_check_evaluations() if not c.passed}
     assert failed.keys() == {"records_are_recent", "enough_events_to_fit"}
-    assert failed["enough_events_to_fit"].metadata["offending_rows"].records[0].data["territory"] == "system"
+    assert (
+        failed["enough_events_to_fit"].metadata["offending_rows"].records[0].data["territory"]
+        == "system"
+    )
 
 
 def test_with_nothing_changed_a_run_does_no_work_and_says_so(home, instance):
@@ -75,10 +78,16 @@ def test_with_nothing_changed_a_run_does_no_work_and_says_so(home, instance):
     refresh(instance)
     before = home.published_file.stat()
     result = refresh(instance)
-    outcomes = [e.materialization.metadata.get("outcome") for e in result.get_asset_materialization_events()]
+    outcomes = [
+        e.materialization.metadata.get("outcome") for e in result.get_asset_materialization_events()
+    ]
     assert {outcome.value for outcome in outcomes if outcome} == {"nothing changed"}
     assert home.published_file.stat().st_mtime_ns == before.st_mtime_ns
-    assert any(c.passed for c in result.get_asset_check_evaluations() if c.check_name == "records_are_recent")
+    assert any(
+        c.passed
+        for c in result.get_asset_check_evaluations()
+        if c.check_name == "records_are_recent"
+    )
 
 
 @pytest.fixture
@@ -91,7 +100,9 @@ def tick(instance, monkeypatch):
         nonlocal cursor
         requests = []
         for _ in range(times):
-            with dg.build_sensor_context(instance=instance, cursor=cursor, definitions=defs) as context:
+            with dg.build_sensor_context(
+                instance=instance, cursor=cursor, definitions=defs
+            ) as context:
                 result = automation.inbox_sensor.evaluate_tick(context)
             cursor = result.cursor
             requests += result.run_requests
@@ -142,7 +153,9 @@ def test_a_failed_refresh_names_the_file_and_runs_again_once_it_is_gone(home, in
 
 
 def test_the_schedule_follows_the_settings_and_survives_broken_ones(home):
-    home.config_file.write_text(f'timezone = "Asia/Tokyo"\nrefresh_cron = "30 2 * * mon"\n{COLUMNS}')
+    home.config_file.write_text(
+        f'timezone = "Asia/Tokyo"\nrefresh_cron = "30 2 * * mon"\n{COLUMNS}'
+    )
     schedule = automation.daily_refresh()
     assert (schedule.cron_schedule, schedule.execution_timezone) == ("30 2 * * mon", "Asia/Tokyo")
     home.config_file.write_text("[")

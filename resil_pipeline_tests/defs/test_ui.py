@@ -56,7 +56,10 @@ def materialize(port, asset):
     """As the Materialize button does. Gives the run's status."""
     count = len(statuses(port))
     selector = f'{REPOSITORY}, jobName: "__ASSET_JOB", assetSelection: [{{path: ["{asset}"]}}]'
-    ask(port, f"mutation {{ launchRun(executionParams: {{selector: {{{selector}}}}}) {{ __typename }} }}")
+    ask(
+        port,
+        f"mutation {{ launchRun(executionParams: {{selector: {{{selector}}}}}) {{ __typename }} }}",
+    )
     wait_for(lambda: len(found := statuses(port)) > count and found[0] in ("SUCCESS", "FAILURE"))
     return statuses(port)[0]
 
@@ -119,15 +122,22 @@ def test_the_browser_shows_lineage_and_a_stale_table_is_not_published(demo_copy,
     port = free_port()
     with serving([*RESIL, "ui", "--home", demo_copy.root], port) as ui:
         sensor = f'sensorSelector: {{{REPOSITORY}, sensorName: "inbox_sensor"}}'
-        state = ask(port, f"{{ sensorOrError({sensor}) {{ ... on Sensor {{ sensorState {{ id }} }} }} }}")
+        state = ask(
+            port, f"{{ sensorOrError({sensor}) {{ ... on Sensor {{ sensorState {{ id }} }} }} }}"
+        )
         sensor_id = state["sensorOrError"]["sensorState"]["id"]
         ask(port, f'mutation {{ stopSensor(id: "{sensor_id}") {{ __typename }} }}')
         page = browser.new_page(viewport={"width": 1800, "height": 1100})
         asked = []
         page.on("request", lambda request: asked.append(request.url))
         for name, path, texts in [
-            ("graph", "asset-groups?expanded=", ["statistics", "published", "fitted_coefficients"]),
-            ("columns", "assets/event_metrics", ["blank_customer_count", "Rows whose customer count"]),
+            ("groups", "asset-groups", ["inputs", "records", "statistics", "published"]),
+            ("graph", "locations/resil/asset-groups/events", ["validated_outages", "event_curves"]),
+            (
+                "columns",
+                "assets/event_metrics",
+                ["blank_customer_count", "Rows whose customer count"],
+            ),
             ("checks", "assets/validated_outages?view=checks", ["rows_are_conserved", "Passed"]),
         ]:
             page.goto(f"http://127.0.0.1:{port}/{path}")
@@ -153,9 +163,13 @@ def test_dagster_dev_loads_the_workspace_with_usage_reporting_off(demo_copy, tmp
         shutil.copy(ROOT / name, tmp_path)
     port = free_port()
     command = [sys.executable, "-m", "dagster", "dev", "-w", "workspace.yaml"]
-    env = {k: v for k, v in os.environ.items() if k != "DAGSTER_HOME"} | {"RESIL_HOME": str(demo_copy.root)}
+    env = {k: v for k, v in os.environ.items() if k != "DAGSTER_HOME"} | {
+        "RESIL_HOME": str(demo_copy.root)
+    }
     with serving(command, port, cwd=tmp_path, env=env):
-        assert "telemetry:\n  enabled: false" in ask(port, "{ instance { info } }")["instance"]["info"]
+        assert (
+            "telemetry:\n  enabled: false" in ask(port, "{ instance { info } }")["instance"]["info"]
+        )
         assert materialize(port, "events") == "SUCCESS"
 
 

@@ -23,7 +23,9 @@ def refusal(folder, files, settings=COLUMNS):
 
 
 def kept(home, columns="started_at::varchar, restored_at::varchar, customers"):
-    rows = working(home, f"select {columns} from validated_outages order by source_file, source_row")
+    rows = working(
+        home, f"select {columns} from validated_outages order by source_file, source_row"
+    )
     return [row if len(row) > 1 else row[0] for row in rows]
 
 

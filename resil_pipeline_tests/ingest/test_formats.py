@@ -33,7 +33,9 @@ EVERYTHING = "started_at, restored_at, customers, territory"
 
 def ods(rows):
     cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
-    body = "".join(f"<table:table-row>{''.join(map(cell.format, r))}</table:table-row>" for r in rows)
+    body = "".join(
+        f"<table:table-row>{''.join(map(cell.format, r))}</table:table-row>" for r in rows
+    )
     return zipped(
         {
             "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
@@ -95,7 +97,9 @@ def test_parquet_with_its_own_types(tmp_path):
         as "end", 12.0::double as customers, 1.234::decimal(9, 3) as mw) to '{file}'"""
     )
     home = read(tmp_path / "home", {"a.parquet": file.read_bytes()}, f'{COLUMNS}load_mw = "mw"')
-    assert kept(home, "started_at::varchar, customers, load_mw") == [("2024-03-04 09:00:00", 12, 1.234)]
+    assert kept(home, "started_at::varchar, customers, load_mw") == [
+        ("2024-03-04 09:00:00", 12, 1.234)
+    ]
 
 
 def test_a_clean_file_is_read_by_duckdb_alone(tmp_path, monkeypatch):
@@ -188,5 +192,7 @@ def test_random_outages_in_random_dialects(
     writer = csv.writer(text, delimiter=delimiter, lineterminator=line_end, quoting=quoting)
     writer.writerows([["Outage report"], []] if has_title else [])
     writer.writerows([row[i] for i in order] for row in table)
-    home = read(tmp_path_factory.mktemp("dialect"), pack(text.getvalue().encode(encoding)), SETTINGS)
+    home = read(
+        tmp_path_factory.mktemp("dialect"), pack(text.getvalue().encode(encoding)), SETTINGS
+    )
     assert kept(home, EVERYTHING) == rows

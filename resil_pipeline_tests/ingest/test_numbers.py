@@ -7,7 +7,10 @@ TIMES = ("2024-06-01 10:00", "2024-06-01 11:00")
 
 
 def file_of(cells, delimiter=";"):
-    rows = [("start", "end", "n", "row"), *((*TIMES, f'"{c}"', str(i)) for i, c in enumerate(cells))]
+    rows = [
+        ("start", "end", "n", "row"),
+        *((*TIMES, f'"{c}"', str(i)) for i, c in enumerate(cells)),
+    ]
     return "".join(delimiter.join(row) + "\n" for row in rows)
 
 
@@ -34,7 +37,11 @@ def test_a_column_of_numbers_is_judged_as_a_whole(field, delimiter, cells, numbe
 
 @pytest.mark.parametrize(
     ("field", "cells"),
-    [("load_mw", ["1.234"]), ("customers", ["12.000", "5.000"]), ("load_mw", ["1,5", "2.5", "1.234"])],
+    [
+        ("load_mw", ["1.234"]),
+        ("customers", ["12.000", "5.000"]),
+        ("load_mw", ["1,5", "2.5", "1.234"]),
+    ],
 )
 def test_an_open_decimal_mark_is_refused_until_it_is_set(field, cells, tmp_path):
     assert "decimal_mark" in refusal(tmp_path, file_of(cells), mapping(field))

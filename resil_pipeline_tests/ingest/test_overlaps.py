@@ -40,10 +40,15 @@ def test_duplicates_can_be_kept(tmp_path):
 
 
 def test_the_file_with_the_newest_time_corrects_the_other_whatever_their_names(tmp_path):
-    files = {"z.csv": export(("a", 1, 11), ("b", 2, 11)), "a.csv": export(("b", 2, 15), ("c", 3, 11))}
+    files = {
+        "z.csv": export(("a", 1, 11), ("b", 2, 11)),
+        "a.csv": export(("b", 2, 15), ("c", 3, 11)),
+    }
     home = read(tmp_path, files, WITH_IDS)
     assert kept(home, "outage_id, hour(restored_at)") == [("b", 15), ("c", 11), ("a", 11)]
-    assert rejected(home, f"{PLACE}, detail") == [("z.csv", 3, "superseded", "replaced by a.csv row 2")]
+    assert rejected(home, f"{PLACE}, detail") == [
+        ("z.csv", 3, "superseded", "replaced by a.csv row 2")
+    ]
 
 
 @pytest.mark.parametrize("settings", [PLAIN, WITH_IDS])
@@ -61,7 +66,10 @@ def test_an_outage_still_out_in_two_files_is_so_once(tmp_path):
 
 
 def test_without_ids_equal_rows_count_once_and_different_ends_are_told(tmp_path):
-    files = {"a.csv": export(("x", 1, 11), ("x", 2, 11)), "b.csv": export(("y", 1, 11), ("y", 2, 12))}
+    files = {
+        "a.csv": export(("x", 1, 11), ("x", 2, 11)),
+        "b.csv": export(("y", 1, 11), ("y", 2, 12)),
+    }
     home = read(tmp_path, files, PLAIN)
     assert rejected(home, PLACE) == [("a.csv", 2, "superseded")]
     assert "a.csv row 3 and b.csv row 3" in warnings(home)["exports_agree"]

@@ -68,7 +68,9 @@ def test_a_missing_column_is_told_with_the_nearest_headers(tmp_path):
 @pytest.mark.parametrize(("good", "bad"), [(10, 10), (1, 18)])
 def test_half_unreadable_or_a_short_file_goes_on(good, bad, tmp_path):
     content = HEADER + ROW * good + ROW.replace(",5", ",five") * bad
-    assert len(rejected(read(tmp_path, content, f"{COLUMNS}[records]\nkeep_duplicates = true"))) == bad
+    assert (
+        len(rejected(read(tmp_path, content, f"{COLUMNS}[records]\nkeep_duplicates = true"))) == bad
+    )
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda content: zipped({"a.csv": content})])

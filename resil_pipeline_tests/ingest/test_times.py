@@ -37,7 +37,9 @@ def test_minutes_across_clock_changes_and_offsets(tmp_path):
 def test_local_times_agree_with_zoneinfo_all_year(zone, tmp_path):
     walls = [datetime(2018, 1, 1) + timedelta(minutes=25 * k) for k in range(21_000)]
     home = read(
-        tmp_path, table(*((wall, "2020-01-01") for wall in walls)), f'timezone = "{zone}"\n{COLUMNS}'
+        tmp_path,
+        table(*((wall, "2020-01-01") for wall in walls)),
+        f'timezone = "{zone}"\n{COLUMNS}',
     )
     instants = [wall.replace(tzinfo=ZoneInfo(zone)).astimezone(UTC) for wall in walls]
     assert kept(home, "started_at, started_local") == [
@@ -150,5 +152,7 @@ def test_two_digit_years_in_front_are_not_taken_for_days(tmp_path):
 
 
 def test_a_territory_may_not_mix_instants_and_bare_clocks(tmp_path):
-    rows = table(("2024-06-01 10:00Z", "2024-06-01 11:00Z"), ("2024-06-02 10:00", "2024-06-02 11:00"))
+    rows = table(
+        ("2024-06-01 10:00Z", "2024-06-01 11:00Z"), ("2024-06-02 10:00", "2024-06-02 11:00")
+    )
     assert "timezone" in refusal(tmp_path, rows)

@@ -17,12 +17,18 @@ HEADER = ("start", "end", "customers")
 
 def pairs(days, customers=5):
     """One event of two outages on each of these days."""
-    return [(at(d * DAY + k * 10), at(d * DAY + 60 + k * (20 + d % 9)), customers) for d in days for k in (0, 1)]
+    return [
+        (at(d * DAY + k * 10), at(d * DAY + 60 + k * (20 + d % 9)), customers)
+        for d in days
+        for k in (0, 1)
+    ]
 
 
 @pytest.fixture(scope="module")
 def sound_home(tmp_path_factory):
-    return build(make_home(tmp_path_factory.mktemp("sound"), files={"a.csv": [HEADER, *pairs(range(30))]}))
+    return build(
+        make_home(tmp_path_factory.mktemp("sound"), files={"a.csv": [HEADER, *pairs(range(30))]})
+    )
 
 
 def failures(home, table, damage, tmp_path):
@@ -38,7 +44,12 @@ DAMAGE = {
     "rows_are_conserved": ["delete from validated_outages where source_row = 5"],
     "outages_are_valid": [
         f"update validated_outages set {change} where source_row = 5"
-        for change in ("restored_at = started_at", "restored_at = null", "territory = null", "load_mw = -1")
+        for change in (
+            "restored_at = started_at",
+            "restored_at = null",
+            "territory = null",
+            "load_mw = -1",
+        )
     ],
     "customers_are_filled": ["update validated_outages set customers = null"],
     "every_outage_has_an_event": ["update event_outages set event_id = null where source_row = 5"],
@@ -60,7 +71,13 @@ DAMAGE = {
     "samples_are_complete": ["update process_samples set restore_gap_min = -1"],
     "coefficients_are_valid": [
         f"update fitted_coefficients set {change}"
-        for change in ("constant = -1", "amplitude_1 = 'inf'", "constant = null", "decay_1 = 2", "decay_2 = 0.5")
+        for change in (
+            "constant = -1",
+            "amplitude_1 = 'inf'",
+            "constant = null",
+            "decay_1 = 2",
+            "decay_2 = 0.5",
+        )
     ],
 }
 

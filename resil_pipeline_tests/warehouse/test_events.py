@@ -28,7 +28,11 @@ def test_a_storm_is_ongoing_until_a_later_file_closes_its_outages(tmp_path):
 
 def test_steps_count_once_while_customers_and_load_follow_each_row(tmp_path):
     rows = [("id", "start", "end", "customers", "mw")]
-    rows += [("a", at(0), at(60), 100, 2), ("a", at(120), at(180), 20, ""), ("b", at(90), at(100), 60, 3)]
+    rows += [
+        ("a", at(0), at(60), 100, 2),
+        ("a", at(120), at(180), 20, ""),
+        ("b", at(90), at(100), 60, 3),
+    ]
     settings = f'{COLUMNS}id = "id"\nload_mw = "mw"\n[records]\nrepeated_ids = "steps"'
     home = build(make_home(tmp_path, settings, {"a.csv": rows}))
     [event] = published(home, "from event_metrics")
@@ -38,7 +42,9 @@ def test_steps_count_once_while_customers_and_load_follow_each_row(tmp_path):
     constants = dict(working(home, "select quantity, value from process_constants"))
     assert (constants["customers_mean"], constants["load_mean"]) == (90, 2.5)
     [mean] = published(home, "from resilience_metrics where outage_count = 2")
-    assert mean["energy_not_served_mean_mwh"] == pytest.approx(mean["customer_hours_mean"] * 2.5 / 90)
+    assert mean["energy_not_served_mean_mwh"] == pytest.approx(
+        mean["customer_hours_mean"] * 2.5 / 90
+    )
 
 
 def test_events_by_distance_that_begin_together_have_their_own_ids(tmp_path):
@@ -75,7 +81,9 @@ def test_shuffled_rows_give_the_very_same_results(more, tmp_path):
 
 POOLED = f'{COLUMNS}territory = "t"\n'
 TWO_TOWNS = [("t", "start", "end", "customers")] + [
-    (town, at(start), at(100 + start), 1) for town, gap in [("A", 10), ("B", 30)] for start in (0, gap)
+    (town, at(start), at(100 + start), 1)
+    for town, gap in [("A", 10), ("B", 30)]
+    for start in (0, gap)
 ]
 
 
@@ -94,7 +102,10 @@ def test_a_pool_joins_samples_and_not_events(tmp_path):
 @pytest.mark.parametrize(
     ("more", "told"),
     [
-        ('[pools]\nx = ["A", "b"]', 'names "b", which is no territory of the files; the nearest are "B"'),
+        (
+            '[pools]\nx = ["A", "b"]',
+            'names "b", which is no territory of the files; the nearest are "B"',
+        ),
         ('[pools]\nA = ["B"]', "has a territory's name"),
         ("[customers_served]\nC = 5", 'names "C"'),
     ],

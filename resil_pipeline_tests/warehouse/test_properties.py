@@ -36,7 +36,9 @@ def spread(values):
 @given(cases=cases, cap=st.sampled_from([None, 30]), is_net=st.booleans())
 def test_events_curves_metrics_and_statistics(cases, cap, is_net, tmp_path_factory):
     more = f'[events]\nsimultaneous = "{"net" if is_net else "count"}"\n'
-    home = home_of(tmp_path_factory.mktemp("home"), cases, more + ("cap_hours = 0.5" if cap else ""))
+    home = home_of(
+        tmp_path_factory.mktemp("home"), cases, more + ("cap_hours = 0.5" if cap else "")
+    )
     build(home, "process_statistics", "process_constants")
     events = [
         (f"c{number}", event)
@@ -61,7 +63,8 @@ def test_events_curves_metrics_and_statistics(cases, cap, is_net, tmp_path_facto
 
     gaps = [naive.gaps_of(event, is_net) for _, event in events]
     assert working(
-        home, "select outage_gap_min, restore_gap_min from process_samples order by event_id, position"
+        home,
+        "select outage_gap_min, restore_gap_min from process_samples order by event_id, position",
     ) == [gap for own in gaps for gap in own]
 
     by_size, delays, customers = defaultdict(list), defaultdict(list), defaultdict(list)

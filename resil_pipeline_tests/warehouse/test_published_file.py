@@ -11,7 +11,7 @@ from resil_pipeline.home import Home
 from resil_pipeline.version import FORMAT_VERSION, __version__
 from resil_pipeline.warehouse.database import connect
 from resil_pipeline.warehouse.tables import TABLES
-from resil_pipeline_tests.homes import build, published
+from resil_pipeline_tests.homes import HEADER, build, make_home, published
 
 
 def test_every_table_and_column_is_as_declared_and_has_a_comment(demo_home):
@@ -20,8 +20,12 @@ def test_every_table_and_column_is_as_declared_and_has_a_comment(demo_home):
         ("main", table.name, table.description) for table in TABLES.values()
     }
     columns = published(demo_home, "from duckdb_columns() where not internal")
-    assert {(c["table_name"], c["column_name"], c["data_type"].lower(), c["comment"]) for c in columns} == {
-        (table.name, c.name, c.type, c.description) for table in TABLES.values() for c in table.columns
+    assert {
+        (c["table_name"], c["column_name"], c["data_type"].lower(), c["comment"]) for c in columns
+    } == {
+        (table.name, c.name, c.type, c.description)
+        for table in TABLES.values()
+        for c in table.columns
     }
     assert all(column["comment"] for column in columns)
 
@@ -46,7 +50,9 @@ def test_it_does_not_grow_from_one_refresh_to_the_next(demo_copy):
 
 
 @pytest.mark.slow
-def test_duckdb_1_0_0_reads_every_table(demo_home):
+@pytest.mark.parametrize("is_empty", [False, True])
+def test_duckdb_1_0_0_reads_every_table(is_empty, demo_home, tmp_path):
+    home = build(make_home(tmp_path, files={"a.csv": HEADER})) if is_empty else demo_home
     script = """
 import duckdb, json, sys
 file = duckdb.connect(sys.argv[1], read_only=True)
@@ -58,11 +64,11 @@ print(json.dumps([duckdb.__version__, counts, hours]))
     # DuckDB 1.0.0 has wheels up to Python 3.12.
     uv = [sys.executable, "-m", "uv", "run", "--quiet", "--isolated", "--no-project"]
     uv += ["--python", sys.executable if sys.version_info < (3, 13) else ">=3.9,<3.13"]
-    command = [*uv, "--with", "duckdb==1.0.0", "python", "-c", script, demo_home.published_file]
+    command = [*uv, "--with", "duckdb==1.0.0", "python", "-c", script, home.published_file]
     assert json.loads(subprocess.check_output(command)) == [
         "1.0.0",
-        {name: published(demo_home, f"select count(*) as n from {name}")[0]["n"] for name in TABLES},
-        published(demo_home, "select max(customer_hours) as h from event_metrics")[0]["h"],
+        {name: published(home, f"select count(*) as n from {name}")[0]["n"] for name in TABLES},
+        published(home, "select max(customer_hours) as h from event_metrics")[0]["h"],
     ]
 
 
@@ -79,7 +85,9 @@ def test_a_home_of_a_newer_format_is_refused(words, demo_copy, resil):
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_a_home_of_every_released_format_opens_whole(version, resil, tmp_path):
-    shutil.unpack_archive(Path(__file__).parents[1] / f"released_homes/format_{version}.zip", tmp_path)
+    shutil.unpack_archive(
+        Path(__file__).parents[1] / f"released_homes/format_{version}.zip", tmp_path
+    )
     home = Home(tmp_path)
     layout = "select table_name, column_name, data_type from duckdb_columns() where not internal"
     events = "select event_id, outage_count, customer_hours from event_metrics order by event_id"

@@ -22,14 +22,18 @@ def daily(first_day, day_count, customers=lambda day: 10 + day % 7):
 def test_only_interruptions_of_over_five_minutes_count(tmp_path):
     ends = {"10:04:59": 1, "10:05:00": 20, "10:05:01": 300}
     rows = [("2024-06-01 10:00:00", f"2024-06-01 {end}", count) for end, count in ends.items()]
-    found = working(indices(tmp_path, rows), "select saifi, saidi_min, caidi_min, asai from reliability_indices")
+    found = working(
+        indices(tmp_path, rows), "select saifi, saidi_min, caidi_min, asai from reliability_indices"
+    )
     assert found == [approx((0.3, 1.505, 301 / 60, 1 - 1.505 / (366 * 1440)), rel=1e-9)]
 
 
 def test_an_interruption_counts_whole_on_the_local_day_that_it_began(tmp_path):
     rows = [("2025-01-01T04:00:00Z", "2025-01-01T07:00:00Z", 100)]
     home = indices(tmp_path, rows, f'timezone = "America/New_York"\n{SERVED}')
-    assert working(home, "select day, saidi_min from daily_reliability") == [(date(2024, 12, 31), 18)]
+    assert working(home, "select day, saidi_min from daily_reliability") == [
+        (date(2024, 12, 31), 18)
+    ]
     assert working(home, "select year, is_partial_year from reliability_indices") == [(2024, True)]
 
 
@@ -48,7 +52,9 @@ def test_a_day_above_the_threshold_of_earlier_years_is_major(tmp_path):
 
 def test_a_year_is_partial_if_records_begin_late_stop_early_or_have_a_hole(tmp_path):
     rows = daily(datetime(2020, 2, 1), 800) + daily(datetime(2022, 8, 1), 865)
-    found = working(indices(tmp_path, rows), "select year, is_partial_year from reliability_indices")
+    found = working(
+        indices(tmp_path, rows), "select year, is_partial_year from reliability_indices"
+    )
     assert found == [(2020, True), (2021, False), (2022, True), (2023, False), (2024, True)]
 
 
@@ -56,5 +62,8 @@ def test_customers_served_by_year(tmp_path):
     settings = f"{COLUMNS}[customers_served]\nsystem = {{ 2023 = 100, 2024 = 200 }}"
     rows = [daily(datetime(year, 6, 1), 1)[0] for year in (2023, 2024, 2025)]
     home = indices(tmp_path, rows, settings)
-    assert working(home, "select year, saifi from reliability_indices") == [(2023, 0.1), (2024, 0.05)]
+    assert working(home, "select year, saifi from reliability_indices") == [
+        (2023, 0.1),
+        (2024, 0.05),
+    ]
     assert "2025" in warnings(home)["every_year_has_indices"]

@@ -30,7 +30,9 @@ SILENT = feed((0, 0), (15, 50), (30, 90), (390, 70), (405, 20), (420, 0))
 
 
 def test_a_silent_feed_is_no_restoration(tmp_path):
-    assert events(tmp_path, SILENT, "event_duration_min, has_gap, is_ongoing") == [(405, True, False)]
+    assert events(tmp_path, SILENT, "event_duration_min, has_gap, is_ongoing") == [
+        (405, True, False)
+    ]
 
 
 def test_with_a_step_time_with_no_reading_is_zero(tmp_path):
@@ -45,7 +47,9 @@ def test_an_event_not_over_at_the_last_reading_is_ongoing(tmp_path):
 
 def test_rows_of_one_time_add_up_and_a_blank_is_not_zero(tmp_path):
     rows = feed((0, 20), (0, 15), (0, 15), (15, ""), (30, 0))
-    assert events(tmp_path, rows, METRICS, "[snapshots]\nmin_customers = 30") == [(30, 35, 35, 17.5)]
+    assert events(tmp_path, rows, METRICS, "[snapshots]\nmin_customers = 30") == [
+        (30, 35, 35, 17.5)
+    ]
 
 
 def test_records_and_snapshots_share_a_home_but_not_a_territory(tmp_path):

@@ -1,30 +1,43 @@
--- One row per outage record, with its event. An event begins with an outage that starts after
--- every earlier one has ended.
-with chained as (
+-- One row per outage record, with its event. With starts and ends each sorted on their own, an
+-- event begins wherever the k-th start comes after the end before it: by then all is restored.
+with sorted as (
     select
         territory,
-        span_start,
-        max(span_end) over (
-            partition by territory order by span_start
-            rows between unbounded preceding and 1 preceding
-        ) as out_until
+        row_number() over () as territory_number,
+        list_sort(list(span_start)) as starts,
+        list_sort(list(span_end)) as ends
     from outage_spans
+    group by territory
 ),
 
 beginnings as (
     select
         territory,
-        span_start as event_start,
-        event_name(territory, span_start) as event_id
-    from chained
-    where out_until is null or span_start > out_until
+        territory_number,
+        event_start,
+        event_name(territory, event_start) as event_id
+    from (
+        select
+            territory,
+            territory_number,
+            unnest(starts) as event_start,
+            unnest([timestamp '-infinity'] || ends[:-2]) as earlier_end
+        from sorted
+    )
+    where event_start > earlier_end
+),
+
+-- Numbers sort faster than names.
+numbered as (
+    select * from outage_spans
+    inner join (select distinct territory, territory_number from beginnings) using (territory)
 )
 
 select
-    outage_spans.*,
+    numbered.*,
     beginnings.event_id
-from outage_spans
+from numbered
 asof inner join beginnings
     on
-        outage_spans.territory = beginnings.territory
-        and outage_spans.span_start >= beginnings.event_start
+        numbered.territory_number = beginnings.territory_number
+        and numbered.span_start >= beginnings.event_start

@@ -11,7 +11,7 @@ with spans as (
 untimed as (
     select
         *,
-        cells_without_start as cells,
+        from_json(cells_without_start, '["varchar"]') as cells,
         len(cells) as filled,
         list_transform(cells, lambda cell: lower(regexp_replace(cell, '\s', '', 'g'))) as squeezed,
         regexp_matches(concat_ws(' ', customers_text, load_text, end_text), '(^| )\d[\d.,]*( |$)')

@@ -143,12 +143,12 @@ select
     case
         when fault is null then null
         when fault = 'extra_cells' then 'more cells than the header has'
-        when fault = 'bad_start' then 'start: ' || concat_ws(' ', start_text, start_clock_text)
+        when fault = 'bad_start' then 'start: ' || as_written(start_text, start_clock_text)
         when fault != 'bad_number'
             then
                 if(duration_unit_min is null, 'end: ', 'duration: ')
-                || concat_ws(' ', end_text, end_clock_text)
-        when has_customers and customers is null then concat('customers: ', customers_text)
+                || as_written(end_text, end_clock_text)
+        when has_customers and customers is null then 'customers: ' || as_written(customers_text, null)
         else 'load_mw: ' || load_text
     end as offending_cell
 from outages

@@ -19,6 +19,9 @@ cell is null or (
     and lower(cell) in ('na', 'n/a', 'null', 'nan', 'none', 'unknown', '-', 'still out')
 );
 
+create or replace temp macro as_written(cell, clock_cell) as
+coalesce(nullif(concat_ws(' ', cell, clock_cell), ''), '(empty)');
+
 -- A name or id, which a spreadsheet may have turned from 12 into 12.0.
 create or replace temp macro read_name(cell) as
 case

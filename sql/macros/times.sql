@@ -125,7 +125,7 @@ end;
 create or replace temp macro read_time(cell, day_first) as
 case
     when cell is null then null
-    when is_plain_time(cell) and try_cast(cell as timestamp) is not null
+    when is_plain_time(cell)
         then { 'wall': try_cast(cell as timestamp), 'offset_s': null::bigint }
     when regexp_full_match(cell, '\d{5}([.,]\d+)?')
         then {
