@@ -4,7 +4,7 @@ with curves as (
         event_id,
         min(changed_at) filter (where coalesce(restore_process, customer_restore_process) > 0)
             as first_restore_at,
-        max(changed_at) filter (where outages_begun > 0) as last_outage_at,
+        min(changed_at) filter (where outage_process = outage_count) as last_outage_at,
         -min(resilience_curve) as peak_outages,
         max(customer_outage_process) as customers_interrupted,
         abs(min(customer_resilience_curve)) as peak_customers_out,
@@ -13,6 +13,7 @@ with curves as (
         abs(min(load_resilience_curve)) as peak_load_mw,
         exact_sum(-load_resilience_curve * held_min) / 60 as energy_not_served_mwh
     from event_curves
+    inner join events using (event_id)
     group by event_id
 ),
 

@@ -3,13 +3,9 @@
 with times as (
     select
         event_id,
-        list_sort(flatten(
-            list(repeat([changed_at], outages_begun)) filter (where outages_begun > 0)
-        )) as outage_times,
-        list_sort(flatten(
-            list(repeat([changed_at], outages_restored)) filter (where outages_restored > 0)
-        )) as restore_times
-    from event_curves
+        list_sort(list(started_at) filter (where is_begun)) as outage_times,
+        list_sort(list(restored_at) filter (where is_restored)) as restore_times
+    from counted_outages
     group by event_id
 ),
 

@@ -27,9 +27,13 @@ def _judge(database: Database, table: str, settings: Settings) -> None:
     _parse(database, table, settings | database.rows("ingest/may_have_rivals")[0])
 
 
+def _count(database: Database, table: str, settings: Settings) -> None:
+    database.view("events/counted_outages", **settings)
+    _select(database, table, settings)
+
+
 def _trace(database: Database, table: str, settings: Settings) -> None:
-    has_load = database.value("select count(load_mw) > 0 from event_outages")
-    _select(database, table, settings | {"has_load": has_load})
+    _count(database, table, settings | database.rows("events/curve_kinds")[0])
 
 
 def _group(database: Database, table: str, settings: Settings) -> None:
@@ -130,6 +134,7 @@ class Step:
 _PARSING = ("ingest/zone_days", "ingest/parsed_outages")
 _READING = ("ingest/layout_rows", "ingest/spelling_evidence", "ingest/file_survey", *_PARSING)
 _JUDGING = (*_PARSING, "ingest/may_have_rivals")
+_COUNTING = ("events/counted_outages",)
 _GROUPING = (
     *("events/outage_spans", "events/by_time", "events/span_places", "events/by_distance"),
     "events/snapshot_spans",
@@ -143,10 +148,10 @@ STEPS = (
     Step("territory_members", "records"),
     Step("record_gaps", "records"),
     Step("event_outages", "events", _group, _grouping_settings, _GROUPING),
-    Step("events", "events", settings=_net_settings),
-    Step("event_curves", "events", _trace, _net_settings),
+    Step("events", "events", _count, _net_settings, _COUNTING),
+    Step("event_curves", "events", _trace, _net_settings, (*_COUNTING, "events/curve_kinds")),
     Step("event_metrics", "events"),
-    Step("process_samples", "statistics"),
+    Step("process_samples", "statistics", _count, _net_settings, _COUNTING),
     Step("process_statistics", "statistics"),
     Step("process_constants", "statistics", settings=_step_settings),
     Step("fitted_coefficients", "statistics", _model),

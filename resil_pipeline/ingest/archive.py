@@ -86,9 +86,9 @@ class Archive:
             if self.is_incoming(version):
                 stored = self._path(version.name, version.number, version.digest)
                 if not stored.exists():
-                    self._copy(version.path, stored)
+                    self._move(version.path, stored)
                 target = self._inbox.get(version.name) or _under(self._home.inbox, version.name)
-                self._copy(version.path, target)
+                self._copy(stored, target)
                 self._digests.of(target, known=version.digest)
             text = f"{first_time.isoformat() if first_time else ''}\n"
             note = self._note(version)

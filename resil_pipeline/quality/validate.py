@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -54,7 +55,15 @@ def _batches(query: str, database: Database, config: Config) -> Iterator["pd.Dat
 
 
 @cache
-def batch_definition() -> "BatchDefinition[Any]":
+def start_loading() -> "Future[BatchDefinition[Any]]":
+    """Great Expectations takes seconds to import, which it can do while DuckDB reads the files."""
+    # Both threads need pandas, and two threads must not import one package at once.
+    import pandas  # noqa: F401
+
+    return ThreadPoolExecutor(max_workers=1).submit(_batch_definition)
+
+
+def _batch_definition() -> "BatchDefinition[Any]":
     # Outage data are sensitive: nothing about them may leave the machine.
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
     import great_expectations as gx
@@ -76,7 +85,7 @@ def _validate(
     frame: "pd.DataFrame", name: str, checks: list[Check]
 ) -> Iterator[tuple[str, int, list[int]]]:
     """For each expectation that fails: its check, how many rows fail it, and the first of them."""
-    batch = batch_definition().get_batch({"dataframe": frame})
+    batch = start_loading().result().get_batch({"dataframe": frame})
     import great_expectations as gx
 
     suite = gx.ExpectationSuite(

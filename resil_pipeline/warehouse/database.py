@@ -10,13 +10,22 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from resil_pipeline.shipped import SQL_FOLDER
-from resil_pipeline.warehouse.tables import TABLES
+from resil_pipeline.warehouse.tables import TABLES, Column
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # BI drivers lag behind DuckDB, and none before 2.0 opens its newest file format.
 STORAGE_VERSION = "v1.0.0"
+
+_COMPRESSION = {
+    "varchar": "dictionary",
+    "double": "alp",
+    "boolean": "rle",
+    "bigint": "bitpacking",
+    "timestamp": "bitpacking",
+}
+_SELDOM_REPEATED = {"start_text", "end_text", "id_text", "outage_id", "row_digest"}
 
 
 @cache
@@ -32,6 +41,12 @@ def literal(text: object) -> str:
 def one_file(path: Path) -> str:
     """An SQL string that makes DuckDB's readers take this very file, and not a pattern."""
     return literal(re.sub(r"[*?\[]", r"[\g<0>]", path.as_posix()))
+
+
+def _definition(column: Column) -> str:
+    """Left to itself, DuckDB tries every compression on every column, for a tenth of a refresh."""
+    method = "uncompressed" if column.name in _SELDOM_REPEATED else _COMPRESSION.get(column.type)
+    return f'"{column.name}" {column.type}' + (f" using compression {method}" if method else "")
 
 
 class Database:
@@ -79,7 +94,7 @@ class Database:
     def create(self, table_name: str) -> None:
         """Make a declared table anew: empty, with its types and comments."""
         table = TABLES[table_name]
-        columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
+        columns = ", ".join(map(_definition, table.columns))
         statements = [
             f"create or replace table {table.name} ({columns})",
             f"comment on table {table.name} is {literal(table.description)}",
