@@ -10,8 +10,9 @@ with days as (
         exact_sum(customers) / customers_served.customers_served as saifi
     from validated_outages
     inner join customers_served using (territory)
-    where year(started_local) = customers_served.year and restored_at > started_at + interval 5 minute
-    group by 1, 2, 3, 4
+    where
+        year(started_local) = customers_served.year and restored_at > started_at + interval 5 minute
+    group by all
 ),
 
 -- The 2.5 beta method, over the five calendar years before.

@@ -6,11 +6,15 @@ with numbered_events as (
         event_id,
         -- An event has no customer or load curve unless all its rows have that column.
         if(
-            event_id in (select event_id from event_outages where customers is null), null, 1e6
+            event_id in (
+                select event_id from event_outages
+                where customers is null
+            ), null, 1e6
         ) as customer_scale,
         if(
             event_id in (
-                select event_id from event_outages where getvariable('has_load') and load_mw is null
+                select event_id from event_outages
+                where getvariable('has_load') and load_mw is null
             ), null, 1e6
         ) as load_scale
     from events

@@ -66,14 +66,21 @@ matched as (
         case
             when is_end_blank and newest_ended is not null then newest_ended
             when newest_readable[1] > file_rank then newest_readable
-            when restored_at is null and newest[1] > file_rank and (is_end_blank or newest = newest_ended)
+            when
+                restored_at is null
+                and newest[1] > file_rank
+                and (is_end_blank or newest = newest_ended)
                 then newest
         end as corrector
     from rivals
     window same_outage as (
         partition by
             territory, started_at, outage_id,
-            if(outage_id is null, (restored_at, customers, cause, load_mw, latitude, longitude), null)
+            if(
+                outage_id is null,
+                (restored_at, customers, cause, load_mw, latitude, longitude),
+                null
+            )
     )
 ),
 
@@ -83,7 +90,9 @@ superseded as (
         source_row,
         coalesce(corrector, case
             when getvariable('is_latest') and outage_id is not null
-                then max(place) filter (where corrector is null) over (partition by territory, outage_id)
+                then
+                    max(place) filter (where corrector is null)
+                        over (partition by territory, outage_id)
         end) as winner
     from matched
     qualify winner != place
@@ -97,7 +106,9 @@ judged as (
         started_at,
         case
             when original is not null then 'duplicate'
-            when list_contains(getvariable('exclude_causes')::varchar[], lower(cause)) then 'excluded'
+            when
+                list_contains(getvariable('exclude_causes')::varchar[], lower(cause))
+                then 'excluded'
             when winner is not null then 'superseded'
             else fault
         end as reason,

@@ -40,7 +40,7 @@ totals as (
         sum(saifi * (saidi_min <= major_event_threshold_min)::int order by day)
             as saifi_without_major_days
     from daily_reliability
-    group by 1, 2
+    group by territory, year(day)
 )
 
 select

@@ -30,7 +30,10 @@ memberships as (
         records.territory as member,
         true as is_pool
     from (
-        select unnest(getvariable('pools')::struct(territory varchar, member varchar)[], recursive := true)
+        select
+            unnest(
+                getvariable('pools')::struct(territory varchar, member varchar)[], recursive := true
+            )
     ) as pools
     inner join records on pools.member in (records.territory, '*')
 )

@@ -204,7 +204,7 @@ class Refresh:
 
 @contextmanager
 def _restoring_on_refusal(database: Database, stored: list[BuildRecord]) -> Iterator[None]:
-    """Reading recovers from DuckDB's errors, which would end a transaction, so it cannot use one."""
+    """Reading goes on after DuckDB's errors, so it cannot use a transaction: they would end it."""
     execute = database.connection.execute
     names = [record.table_name for record in stored]
     for name in names:

@@ -8,15 +8,15 @@ from typing import Annotated
 
 import typer
 
-from resil_pipeline.cli.predict import predict
 from resil_pipeline.cli.demo import demo
 from resil_pipeline.cli.export import export
 from resil_pipeline.cli.init import init
+from resil_pipeline.cli.predict import predict
 from resil_pipeline.cli.run import run
 from resil_pipeline.cli.simulate import simulate
 from resil_pipeline.cli.terminal import say, tell
-from resil_pipeline.cli.what_if import what_if
 from resil_pipeline.cli.ui import ui
+from resil_pipeline.cli.what_if import what_if
 from resil_pipeline.errors import Refusal, explaining_disk_faults
 from resil_pipeline.version import __version__
 

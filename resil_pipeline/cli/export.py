@@ -27,8 +27,9 @@ def export(
 
     place = Home.find(home)
     if unknown := [name for name in table or () if name not in TABLES]:
+        [likeliest] = nearest(unknown[0], TABLES, count=1)
         raise typer.BadParameter(
-            f"there is no table {quoted(unknown[0])}. Did you mean {nearest(unknown[0], TABLES)[0]}?",
+            f"there is no table {quoted(unknown[0])}. Did you mean {likeliest}?",
             param_hint="--table",
         )
     if any(folder.resolve().is_relative_to(own.resolve()) for own in (place.inbox, place.archive)):

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 CountsArgument = Annotated[
-    list[int], typer.Argument(metavar="N...", help="Outages in the event: 2 or more.")
+    list[int], typer.Argument(metavar="N", help="Outages in the event: 2 or more.")
 ]
 TerritoryOption = Annotated[
     str | None, typer.Option(metavar="NAME", help="One territory or pool. Else all of them.")

@@ -19,7 +19,7 @@ _SHOWN = ("territory", "cause", "started_at", "restored_at", "customers", "load_
 
 
 def init(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files or folders.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="Files or folders.")],
     home: HomeOption = None,
     force: Annotated[bool, typer.Option("--force", help="Overwrite resil.toml.")] = False,
 ) -> None:

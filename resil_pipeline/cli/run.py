@@ -14,7 +14,7 @@ from resil_pipeline.home import Home
 
 def run(
     files: Annotated[
-        list[Path] | None, typer.Argument(metavar="[FILE]...", help="Files or folders to add.")
+        list[Path] | None, typer.Argument(metavar="FILE", help="Files or folders to add.")
     ] = None,
     home: HomeOption = None,
     only: Annotated[

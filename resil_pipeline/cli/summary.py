@@ -106,6 +106,4 @@ def _say_indices(database: Database) -> None:
         say_table(table, text_columns=2)
     elif database.value("select bool_or(has_customers and not is_snapshots) from territories"):
         say()
-        say(
-            "For SAIDI and SAIFI, set each territory's count under [customers_served] in resil.toml."
-        )
+        say("For SAIDI and SAIFI, give each territory under [customers_served] in resil.toml.")

@@ -67,8 +67,9 @@ def _refuse_taken_port(port: int) -> None:
     try:
         socket.create_server((_HOST, port)).close()
     except OSError as error:
+        cause = os.strerror(error.errno or 0)
         raise Refusal(
-            f"Port {port} cannot be used ({os.strerror(error.errno or 0)}). Choose another with --port."
+            f"Port {port} cannot be used ({cause}). Choose another with --port."
         ) from None
 
 

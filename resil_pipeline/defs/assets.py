@@ -110,7 +110,7 @@ def _table_asset(step: Step) -> dg.AssetsDefinition:
     group_name="published",
     kinds={"duckdb"},
     code_version=__version__,
-    description="resil.duckdb, for BI tools. Refuses while a table is stale or failed a blocking check.",
+    description="resil.duckdb, for BI tools. Refused while a table is stale or broken.",
 )
 def published(context: dg.AssetExecutionContext, refresh: Refreshing) -> Result:
     with as_failure():

@@ -13,9 +13,10 @@ from pathlib import Path
 from resil_pipeline.errors import Refusal, listed, quoted
 from resil_pipeline.home import Home, replacing
 
-TABLE_SUFFIXES = frozenset(
-    ".csv .tsv .tab .psv .txt .dat .gz .zip .xlsx .xlsm .xlsb .xls .ods .parquet .pq "
-    ".json .jsonl .ndjson .geojson".split()
+TABLE_SUFFIXES = (
+    *(".csv", ".tsv", ".tab", ".psv", ".txt", ".dat", ".gz", ".zip"),
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
+    *(".parquet", ".pq", ".json", ".jsonl", ".ndjson", ".geojson"),
 )
 _TEMPORARY_ENDS = (
     *(".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".download"),

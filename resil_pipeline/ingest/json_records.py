@@ -111,7 +111,7 @@ def _by_column(document: Record) -> list[Any]:
 def _flat(record: Any, prefix: str = "") -> Record:
     if not isinstance(record, dict):
         raise _no_table()
-    flat = {}
+    flat: Record = {}
     for key, value in record.items():
         if isinstance(value, dict) and prefix.count(".") < 8:
             flat |= _flat(value, f"{prefix}{key}.")

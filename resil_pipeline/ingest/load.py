@@ -94,14 +94,14 @@ def _load_directly(sheet: Sheet, header: Header, source_file: str, database: Dat
     query, row_count = direct
     try:
         # Numbering rows as they are read would take one thread. A table numbers them for free.
-        is_clean = database.value(f"create or replace temp table cells as {query}") == row_count
+        found: int = database.value(f"create or replace temp table cells as {query}")
     except (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.IOException):
         return False
-    if is_clean:
+    if found == row_count:
         rows = f"select *, rowid + {header.index + 2} as source_row from cells"
         _insert(rows, "false", header, source_file, database)
     database.connection.execute("drop table cells")
-    return is_clean
+    return found == row_count
 
 
 def _load_row_by_row(

@@ -2,7 +2,7 @@
 
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial, reduce
 from pathlib import Path
 
@@ -32,7 +32,7 @@ def read_workbook(path: Path) -> Iterator[Sheet]:
         raise Unreadable(f"is truncated, or no workbook ({error}). Save it again.") from None
 
 
-def _as_text(grid: list[list[object]]) -> Iterator[Row]:
+def _as_text(grid: Sequence[Sequence[object]]) -> Iterator[Row]:
     return (list(map(cell_text, row)) for row in grid)
 
 

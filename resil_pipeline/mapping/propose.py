@@ -42,9 +42,10 @@ def _propose(sheet: Sheet, columns: list[Profile]) -> Proposal:
         _propose_snapshots(sheet, times[0], customers[0], columns, proposal)
         return proposal
     if len(times) + len(durations) < 2 or not times:
+        headers = listed(column.header for column in columns) or "missing"
         raise Unreadable(
             "is no table of outages: it needs a header row, a column of starts, and one of ends "
-            f"or durations. Its headers seem to be {listed(c.header for c in columns) or 'missing'}. "
+            f"or durations. Its headers seem to be {headers}. "
             "If they are right, name the columns in resil.toml by hand."
         )
     propose_times(times, durations, proposal)

@@ -31,7 +31,7 @@ def toml_text(general: Proposal, others: dict[str, Proposal], day_first: bool | 
     lines = [
         "# How resil reads your files. docs/configuration.md describes every setting.",
         "",
-        "# The zone of times that state none. Without it, an outage over a clock change is an hour off.",
+        "# The zone of times that state none. Without it, a clock change is an hour of error.",
         '# timezone = "America/New_York"',
         "",
         "[columns]  # our field = your header",
@@ -55,7 +55,7 @@ def toml_text(general: Proposal, others: dict[str, Proposal], day_first: bool | 
         lines += [
             "",
             "[snapshots]",
-            "# With step_min, time with no reading counts as 0 out. Without, a reading holds until the next.",
+            "# With step_min, time with no reading is 0 out. Without, the last reading holds.",
             f"{'' if is_set else '# '}step_min = {feeds[0].step_min or 15:g}",
             "# min_customers = 30  # smaller readings count as 0",
         ]

@@ -116,7 +116,7 @@ INVARIANTS = (
         table="event_metrics",
         query="areas",
         is_blocking=True,
-        description="The area between the processes equals the sum of customers, or load, × duration.",
+        description="The area between the processes is the sum of customers (or load) × duration.",
         expectations=_within("error_over_tolerance", max_value=1),
         finding="The area of {event_id} differs from the sum over its outages.",
         remedy=_REBUILD,
@@ -136,7 +136,7 @@ INVARIANTS = (
         table="fitted_coefficients",
         query="coefficient_values",
         is_blocking=True,
-        description="Constants and amplitudes are finite and not negative; 1 ≥ decay_1 > decay_2 ≥ 0.",
+        description="Terms are finite and not negative, and 1 ≥ decay_1 > decay_2 ≥ 0.",
         expectations=(
             *_within("least_term", min_value=0),
             *_between("decay_1", min_value=0, max_value=1),
@@ -164,7 +164,7 @@ WARNINGS = (
         table="validated_outages",
         query="row_counts",
         is_blocking=False,
-        description="At most 10% of a file's rows are set aside, excluded and superseded ones apart.",
+        description="At most 10% of a file's rows are faulty or duplicates.",
         expectations=_between("faulty_share", max_value=0.1),
         finding="{source_file} has many rows set aside: {faulty_rows:,} ({faulty_share:.0%}).",
         remedy="The table rejected_outages gives each with its reason.",
@@ -220,7 +220,7 @@ WARNINGS = (
         table="events",
         query="swallowing_events",
         is_blocking=False,
-        description="No event of 10 outages or more lasts 60 days, or a fifth of its territory's history.",
+        description="No event of 10 outages or more lasts 60 days, or a fifth of the history.",
         expectations=_absent("longest_outages"),
         finding=(
             "One event swallows {history_share:.0%} of the history of {territory}: "
@@ -236,7 +236,10 @@ WARNINGS = (
         is_blocking=False,
         description="Each territory has at least 20 finished events of two outages or more.",
         expectations=_between("event_count", min_value=20),
-        finding="{territory} has too few events of two outages or more ({event_count}), so {consequence}.",
+        finding=(
+            "{territory} has too few events of two outages or more ({event_count}), so "
+            "{consequence}."
+        ),
         remedy="Add more years, or join similar territories under [pools].",
     ),
     Check(
@@ -257,7 +260,7 @@ WARNINGS = (
         table="forecast_backtest",
         query="backtest_shortfalls",
         is_blocking=False,
-        description="The calibrated bound's coverage is not significantly (1%) below 95% in any band.",
+        description="In no band is the calibrated bound's coverage significantly (1%) below 95%.",
         expectations=_between("chance", min_value=0.01),
         finding=(
             "In {territory}, the 95% bound on {metric} covered only {coverage:.0%} of "

@@ -21,11 +21,9 @@ def _link(database: Database, within_km: float) -> None:
 
     database.connection.execute("create or replace temp table numbered_spans as from outage_spans")
     spans = database.connection.execute(database.query("events/span_places")).fetchnumpy()
-    groups = link_outages(
-        *(np.asarray(spans[name]) for name in ("territory", "started", "ended")),
-        *(np.asarray(spans[name]) for name in ("latitude", "longitude")),
-        within_km,
-    )
+    numbers = spans.pop("span_number")
+    columns = {name: np.asarray(values) for name, values in spans.items()}
+    groups = link_outages(**columns, within_km=within_km)
     database.connection.register(
-        "link_groups", pd.DataFrame({"span_number": spans["span_number"], "link_group": groups})
+        "link_groups", pd.DataFrame({"span_number": numbers, "link_group": groups})
     )

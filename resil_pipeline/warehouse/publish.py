@@ -38,9 +38,9 @@ def publish(home: Home, config: Config, working: Working, *, is_known_sound: boo
         put_in_place(draft, home.published_file)
     except (PermissionError, IsADirectoryError) as error:
         raise Refusal(
-            f"{home.published_file} could not be replaced ({error.strerror}), so the old one stays. "
-            "On Windows this means that a program has it open: close it there, and the next "
-            "refresh publishes."
+            f"{home.published_file} could not be replaced ({error.strerror}), so the old one "
+            "stays. On Windows this means that a program has it open: close it there, and the "
+            "next refresh publishes."
         ) from None
 
 

@@ -1,15 +1,11 @@
 """The real webserver, daemon and browser."""
 
-import json
 import os
 import shutil
 import signal
 import socket
 import subprocess
 import sys
-import time
-import urllib.request
-from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
@@ -18,33 +14,10 @@ from playwright.sync_api import expect
 from resil_pipeline.cli.simulate import write_simulated
 from resil_pipeline.warehouse.database import connect
 from resil_pipeline_tests.homes import RESIL, ROOT, published
+from resil_pipeline_tests.servers import ask, free_port, serving, wait_for
 
 pytestmark = pytest.mark.slow
 REPOSITORY = 'repositoryLocationName: "resil", repositoryName: "__repository__"'
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return server.getsockname()[1]
-
-
-def wait_for(condition):
-    for _ in range(240):
-        with suppress(OSError):
-            if found := condition():
-                return found
-        time.sleep(1)
-    raise AssertionError("It never happened.")
-
-
-def ask(port, query):
-    request = urllib.request.Request(
-        f"http://127.0.0.1:{port}/graphql",
-        json.dumps({"query": query}).encode(),
-        {"Content-Type": "application/json"},
-    )
-    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as response:
-        return json.load(response)["data"]
 
 
 def statuses(port):
@@ -62,20 +35,6 @@ def materialize(port, asset):
     )
     wait_for(lambda: len(found := statuses(port)) > count and found[0] in ("SUCCESS", "FAILURE"))
     return statuses(port)[0]
-
-
-@contextmanager
-def serving(command, port, **options):
-    process = psutil.Popen([*map(str, command), "--port", str(port)], text=True, **options)
-    try:
-        wait_for(lambda: ask(port, "{ assetNodes { id } }")["assetNodes"])
-        yield process
-    finally:
-        with suppress(psutil.NoSuchProcess):
-            family = [process, *process.children(recursive=True)]
-            process.terminate()
-            for survivor in psutil.wait_procs(family, timeout=30)[1]:
-                survivor.kill()
 
 
 def stop(process, how):

@@ -93,8 +93,9 @@ def test_the_same_outages_come_back(name, tmp_path):
 def test_parquet_with_its_own_types(tmp_path):
     file = tmp_path / "a.parquet"
     duckdb.execute(
-        f"""copy (select timestamptz '2024-03-04 10:00+01' as start, timestamptz '2024-03-04 10:00+00'
-        as "end", 12.0::double as customers, 1.234::decimal(9, 3) as mw) to '{file}'"""
+        f"""copy (select timestamptz '2024-03-04 10:00+01' as start,
+        timestamptz '2024-03-04 10:00+00' as "end",
+        12.0::double as customers, 1.234::decimal(9, 3) as mw) to '{file}'"""
     )
     home = read(tmp_path / "home", {"a.parquet": file.read_bytes()}, f'{COLUMNS}load_mw = "mw"')
     assert kept(home, "started_at::varchar, customers, load_mw") == [

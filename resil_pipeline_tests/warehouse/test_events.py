@@ -104,7 +104,7 @@ def test_a_pool_joins_samples_and_not_events(tmp_path):
     [
         (
             '[pools]\nx = ["A", "b"]',
-            'names "b", which is no territory of the files; the nearest are "B"',
+            '"b", which is no territory of the files; the nearest are "B"',
         ),
         ('[pools]\nA = ["B"]', "has a territory's name"),
         ("[customers_served]\nC = 5", 'names "C"'),

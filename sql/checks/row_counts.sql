@@ -1,9 +1,21 @@
 -- One row per file: the rows that came in, and where they went.
 with counts as (
-    select source_file, count(*) as raw, 0 as kept, 0 as rejected, 0 as faulty from raw_outages
+    select
+        source_file,
+        count(*) as raw,
+        0 as kept,
+        0 as rejected,
+        0 as faulty
+    from raw_outages
     group by source_file
     union all
-    select source_file, 0 as raw, count(*) as kept, 0 as rejected, 0 as faulty from validated_outages
+    select
+        source_file,
+        0 as raw,
+        count(*) as kept,
+        0 as rejected,
+        0 as faulty
+    from validated_outages
     group by source_file
     union all
     select

@@ -15,11 +15,12 @@ with long_events as (
 holders as (
     select
         event_id,
-        max((restored_at - started_at, source_file, source_row), 3)
-        .list_transform(lambda outage: format(
-            '{} row {} ({:.1f} days)', outage[2], outage[3], epoch(outage[1]) / 86400
-        ))
-        .array_to_string(', ') as longest_outages
+        array_to_string(list_transform(
+            max((restored_at - started_at, source_file, source_row), 3),
+            lambda outage: format(
+                '{} row {} ({:.1f} days)', outage[2], outage[3], epoch(outage[1]) / 86400
+            )
+        ), ', ') as longest_outages
     from event_outages
     semi join long_events using (event_id)
     group by event_id

@@ -5,7 +5,9 @@ with linked as (
         numbered_spans.*,
         case
             when getvariable('has_steps') and outage_id is not null
-                then max(if(is_first_step, link_group, null)) over (partition by territory, outage_id)
+                then
+                    max(if(is_first_step, link_group, null))
+                        over (partition by territory, outage_id)
             else link_group
         end as event_group
     from numbered_spans

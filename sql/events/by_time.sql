@@ -27,10 +27,16 @@ beginnings as (
     where event_start > earlier_end
 ),
 
--- Numbers sort faster than names.
+prep_1 as (
+    select distinct
+        territory,
+        territory_number
+    from beginnings
+),
+
 numbered as (
     select * from outage_spans
-    inner join (select distinct territory, territory_number from beginnings) using (territory)
+    inner join prep_1 using (territory)
 )
 
 select

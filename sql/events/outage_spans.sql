@@ -32,7 +32,8 @@ spans as (
             order by started_at, latitude, longitude, source_file, source_row
         ),
         by_end as (
-            partition by territory, outage_id order by restored_at desc, source_file, source_row
+            partition by territory, outage_id
+            order by restored_at desc, source_file asc, source_row asc
         )
 )
 

@@ -31,8 +31,8 @@ usual_steps as (
 stretches as (
     select
         *,
-        lag(held_until) over (partition by territory order by started_at)
-        is distinct from started_at as is_beginning
+        lag(held_until) over (partition by territory order by started_at) as earlier_until,
+        earlier_until is null or earlier_until < started_at as is_beginning
     from held
     where is_out
 ),

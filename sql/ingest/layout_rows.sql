@@ -32,7 +32,8 @@ judged as (
             when len(list_intersect(squeezed, headers)) > greatest(1, len(headers) / 2)
                 then 'other_header'
             when looks_like_time(end_text) and not is_plain_number(end_text) then null
-            when regexp_full_match(
+            when
+                regexp_full_match(
                     lower(cells[1]),
                     '((grand|sub|report) ?-?)?(totals?|totale|sum|summe|gesamt|count|average)\b.*'
                 ) or list_has_any(squeezed, ['total', 'totals', 'total:', 'grandtotal', 'subtotal'])

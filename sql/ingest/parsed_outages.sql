@@ -148,7 +148,9 @@ select
             then
                 if(duration_unit_min is null, 'end: ', 'duration: ')
                 || as_written(end_text, end_clock_text)
-        when has_customers and customers is null then 'customers: ' || as_written(customers_text, null)
+        when
+            has_customers and customers is null
+            then 'customers: ' || as_written(customers_text, null)
         else 'load_mw: ' || load_text
     end as offending_cell
 from outages

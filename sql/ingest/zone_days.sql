@@ -5,8 +5,11 @@ with offsets as (
         timezone,
         midnight,
         epoch(timezone(timezone, midnight::timestamptz) - midnight)::bigint as offset_s
-    from (select distinct timezone from input_files where timezone is not null)
-    cross join range(timestamp '1949-12-01', timestamp '2100-02-01', interval 1 day) as t (midnight)
+    from (
+        select distinct timezone from input_files
+        where timezone is not null
+    )
+    cross join range(timestamp '1949-12-01', timestamp '2100-02-01', interval 1 day)
 ),
 
 days as (

@@ -27,16 +27,34 @@ coalesce(
     ), true)
 );
 
+-- Without a weekday or an ordinal, and with a year that trails the clock moved before it.
+create or replace temp macro bare_date(cell) as
+regexp_replace(
+    regexp_replace(
+        regexp_replace(cell, '^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? *', ''),
+        '(\d)(st|nd|rd|th)( of)?\b', '\1'
+    ),
+    '^([a-z]+) +(\d\d?) (\d\d:\d\d:\d\d) (\d{4})$', '\1 \2 \4 \3'
+);
+
+-- 25 mar 2024, mar 25 2024 and 2024 mar 25 all become 2024-mar-25.
+create or replace temp macro year_before_name(cell) as
+regexp_replace(
+    regexp_replace(
+        regexp_replace(
+            cell, '^(\d\d?)[-/. ]*([a-z]{3,9})[-/., ]*(?:(\d{4}):?|(\d\d))', '\3\4-\2-\1 '
+        ),
+        '^([a-z]{3,9})[-/. ]*(\d\d?)[-/., ]+(\d{4}|\d\d)\b', '\3-\1-\2'
+    ),
+    '^(\d{4}) ([a-z]{3,9}) ', '\1-\2-'
+);
+
 -- Dates with a month name, or with no separators, rewritten year first.
 create or replace temp macro year_first(cell) as
-cell
-.regexp_replace('^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? *', '')
-.regexp_replace('(\d)(st|nd|rd|th)( of)?\b', '\1')
-.regexp_replace('^([a-z]+) +(\d\d?) (\d\d:\d\d:\d\d) (\d{4})$', '\1 \2 \4 \3')
-.regexp_replace('^(\d\d?)[-/. ]*([a-z]{3,9})[-/., ]*(?:(\d{4}):?|(\d\d))', '\3\4-\2-\1 ')
-.regexp_replace('^([a-z]{3,9})[-/. ]*(\d\d?)[-/., ]+(\d{4}|\d\d)\b', '\3-\1-\2')
-.regexp_replace('^(\d{4}) ([a-z]{3,9}) ', '\1-\2-')
-.regexp_replace('^((?:19|20)\d\d)(\d\d)(\d\d)(?:$|[t ]?(\d{4}|\d\d?:))', '\1-\2-\3 \4');
+regexp_replace(
+    year_before_name(bare_date(cell)),
+    '^((?:19|20)\d\d)(\d\d)(\d\d)(?:$|[t ]?(\d{4}|\d\d?:))', '\1-\2-\3 \4'
+);
 
 create or replace temp macro date_parts(cell) as
 regexp_extract(
@@ -99,7 +117,8 @@ list_transform(
                 ) + whole(rpad(c.fraction, 6, '0')),
                 'offset_s': case
                     when c.sign != '' or c.utc != ''
-                        then if(c.sign = '-', -60, 60) * (60 * whole(c.offset_h) + whole(c.offset_m))
+                        then
+                            if(c.sign = '-', -60, 60) * (60 * whole(c.offset_h) + whole(c.offset_m))
                 end
             }
     end

@@ -1,0 +1,123 @@
+"""Time `resil run` on simulated outages: `python bench/measure.py [CASE...]`."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+import psutil
+
+RESIL = [sys.executable, "-m", "resil_pipeline"]
+YARDSTICKS = [sys.executable, str(Path(__file__).with_name("yardsticks.py"))]
+COLUMNS = """[columns]
+start = "started_at"
+end = "restored_at"
+customers = "customers"
+territory = "territory"
+cause = "cause"
+id = "outage_id"
+"""
+
+
+def shuffled(rows: str, folder: Path) -> None:
+    duckdb.execute(f"copy ({rows} order by hash(outage_id)) to ?", [str(folder / "outages.csv")])
+
+
+def one_event(rows: str, folder: Path) -> None:
+    forgotten = """select 0 as outage_id, 'All' as territory,
+        timestamp '2020-01-01' as started_at, timestamp '2027-01-01' as restored_at"""
+    together = f"select * replace ('All' as territory) from ({rows})"
+    shuffled(f"from ({together} union all by name {forgotten})", folder)
+
+
+def many_files(rows: str, folder: Path) -> None:
+    frame = duckdb.execute(f"{rows} order by started_at").df()
+    for number, part in frame.groupby(frame.index * 2000 // len(frame)):
+        part.to_csv(folder / f"{number}.csv", index=False)
+
+
+def windows_day_first(rows: str, folder: Path) -> None:
+    frame = duckdb.execute(
+        f"select * replace ('Région ' || territory as territory) from ({rows})"
+    ).df()
+    frame.to_csv(
+        folder / "outages.csv",
+        index=False,
+        encoding="cp1252",
+        date_format="%d/%m/%Y %H:%M:%S",
+        lineterminator="\r\n",
+    )
+
+
+@dataclass(frozen=True)
+class Case:
+    rows: int = 1_000_000
+    territories: int = 17
+    write: Callable[[str, Path], None] = shuffled
+    settings: str = ""
+    has_yardsticks: bool = False
+
+
+CASES = {
+    "million": Case(has_yardsticks=True),
+    "one-event": Case(write=one_event),
+    "2000-files": Case(write=many_files),
+    "windows-day-first": Case(write=windows_day_first),
+    "3000-territories": Case(territories=3000),
+    "ten-million": Case(10_000_000, 170, has_yardsticks=True),
+    "ten-million-2GB": Case(10_000_000, 170, settings='memory_limit = "2GB"\n'),
+}
+
+
+def timed(label: str, *command: object) -> None:
+    began = time.perf_counter()
+    peak = 0
+    with tempfile.TemporaryFile() as log:
+        process = psutil.Popen([str(word) for word in command], stdout=log, stderr=log)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, process.memory_info().rss)
+            time.sleep(0.02)
+        if process.returncode:
+            log.seek(0)
+            sys.exit(f"{label} failed:\n{log.read().decode()}")
+    print(f"  {label:32}{time.perf_counter() - began:7.1f} s{peak / 2**30:7.2f} GB", flush=True)
+
+
+def measure(case: Case, folder: Path) -> None:
+    simulated, files, home = folder / "simulated.parquet", folder / "files", folder / "home"
+    size = ["--rows", str(case.rows), "--territories", str(case.territories)]
+    subprocess.run([*RESIL, "simulate", simulated, *size], check=True, capture_output=True)
+    files.mkdir()
+    home.mkdir()
+    duckdb.read_parquet(str(simulated)).create_view("simulated", replace=True)
+    case.write("select * exclude (latitude, longitude) from simulated", files)
+    (home / "resil.toml").write_text(case.settings + COLUMNS, encoding="utf-8")
+    timed("resil run", *RESIL, "run", "--home", home, files)
+    timed("resil run, nothing changed", *RESIL, "run", "--home", home)
+    if case.has_yardsticks:
+        timed("resil predict", *RESIL, "predict", 50, "--home", home)
+        timed("resil --help", *RESIL, "--help")
+        for name in ("floor", "baseline"):
+            timed(name, *YARDSTICKS, name, files / "outages.csv")
+    with duckdb.connect(home / "resil.duckdb", read_only=True) as published:
+        slowest = published.sql(
+            "select table_name, build_duration_s from build_records "
+            "where build_duration_s > 0.25 and table_name != 'input_files' order by 2 desc"
+        )
+        for table, seconds in slowest.fetchall():
+            print(f"    {table:30}{seconds:7.1f} s")
+
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - CASES.keys():
+        sys.exit(f"There is no case {', '.join(unknown)}. The cases are {', '.join(CASES)}.")
+    for name in sys.argv[1:] or CASES:
+        print(name, flush=True)
+        with tempfile.TemporaryDirectory() as temporary:
+            measure(CASES[name], Path(temporary))

@@ -1,0 +1,47 @@
+"""Starting Dagster's UI on loopback, and asking it things."""
+
+import json
+import socket
+import time
+import urllib.request
+from contextlib import contextmanager, suppress
+
+import psutil
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+def wait_for(condition):
+    for _ in range(240):
+        with suppress(OSError):
+            if found := condition():
+                return found
+        time.sleep(1)
+    raise AssertionError("It never happened.")
+
+
+def ask(port, query):
+    request = urllib.request.Request(
+        f"http://127.0.0.1:{port}/graphql",
+        json.dumps({"query": query}).encode(),
+        {"Content-Type": "application/json"},
+    )
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as response:
+        return json.load(response)["data"]
+
+
+@contextmanager
+def serving(command, port, **options):
+    process = psutil.Popen([*map(str, command), "--port", str(port)], text=True, **options)
+    try:
+        wait_for(lambda: ask(port, "{ assetNodes { id } }")["assetNodes"])
+        yield process
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            family = [process, *process.children(recursive=True)]
+            process.terminate()
+            for survivor in psutil.wait_procs(family, timeout=30)[1]:
+                survivor.kill()
