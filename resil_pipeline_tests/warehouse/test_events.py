@@ -92,7 +92,8 @@ def test_a_pool_joins_samples_and_not_events(tmp_path):
     assert working(home, "select members from territories where is_pool") == [(["A", "B"],)]
     assert working(
         home,
-        "select outage_count, event_count, outage_gap_mean_min from process_statistics where is_pool",
+        "select outage_count, event_count, outage_gap_mean_min "
+        "from process_statistics where is_pool",
     ) == [(2, 2, 20)]
     for table in ("fitted_coefficients", "resilience_metrics", "forecasts"):
         assert working(home, f"select distinct territory from {table} where is_pool") == [("both",)]

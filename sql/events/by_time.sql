@@ -27,7 +27,8 @@ beginnings as (
     where event_start > earlier_end
 ),
 
-prep_1 as (
+-- Numbers sort faster than names.
+numbers as (
     select distinct
         territory,
         territory_number
@@ -36,7 +37,7 @@ prep_1 as (
 
 numbered as (
     select * from outage_spans
-    inner join prep_1 using (territory)
+    inner join numbers using (territory)
 )
 
 select

@@ -3,8 +3,8 @@
 with offsets as (
     select
         timezone,
-        midnight,
-        epoch(timezone(timezone, midnight::timestamptz) - midnight)::bigint as offset_s
+        range as midnight,
+        epoch(timezone(timezone, range::timestamptz) - range)::bigint as offset_s
     from (
         select distinct timezone from input_files
         where timezone is not null
