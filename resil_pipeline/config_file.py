@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from resil_pipeline.config import EVERY_YEAR, Config
 from resil_pipeline.errors import Refusal, quoted
+from resil_pipeline.ingest.text import ELSE_WESTERN
 
 _PLAIN_WORDS = {
     "tuple_type": 'must be a list, such as ["a", "b"] (sources are written [[sources]])',
@@ -27,7 +28,7 @@ def load_config(path: Path) -> Config:
             f"There is no {path}. Write one with `resil init FILE`, start with "
             "`resil run FILE`, or name another home with --home."
         )
-    text = _decode(path.read_bytes(), path)
+    text = _decode(path.read_bytes())
     try:
         return Config.model_validate(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
@@ -41,15 +42,10 @@ def load_config(path: Path) -> Config:
         raise Refusal(f"{path}{_explain(error)}") from None
 
 
-def _decode(content: bytes, path: Path) -> str:
+def _decode(content: bytes) -> str:
     is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ["utf-16"] if is_utf16 else ["utf-8-sig", "cp1252"]:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        return re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
-    raise Refusal(f"{path} is in an encoding that cannot be told. Save it as UTF-8.")
+    text = content.decode("utf-16" if is_utf16 else "utf-8-sig", ELSE_WESTERN)
+    return re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _explain(error: ValidationError) -> str:

@@ -12,6 +12,7 @@ SETTINGS = '[columns]\nstart = "Début"\nend = "Fin"\n'
     [
         *(SETTINGS.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "cp1252")),
         *(SETTINGS.replace("\n", end) for end in ("\r\n", "\r")),
+        SETTINGS.encode() + b"# caf\xe9",
         SETTINGS.replace(" =", "\xa0="),
         SETTINGS.replace("é", "e\u0301"),
     ],

@@ -106,9 +106,9 @@ judged as (
         started_at,
         case
             when original is not null then 'duplicate'
-            when
-                list_contains(getvariable('exclude_causes')::varchar[], lower(cause))
-                then 'excluded'
+            when list_contains(list_transform(
+                getvariable('exclude_causes')::varchar[], lambda name: lower(name)
+            ), lower(cause)) then 'excluded'
             when winner is not null then 'superseded'
             else fault
         end as reason,

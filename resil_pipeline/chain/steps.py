@@ -69,7 +69,7 @@ def _judging_settings(config: Config) -> Settings:
     return {
         "keep_duplicates": config.records.keep_duplicates,
         "is_latest": config.records.repeated_ids == "latest",
-        "exclude_causes": [cause.lower() for cause in config.records.exclude_causes],
+        "exclude_causes": list(config.records.exclude_causes),
     }
 
 

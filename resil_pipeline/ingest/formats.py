@@ -18,7 +18,7 @@ from resil_pipeline.ingest.json_records import read_json
 from resil_pipeline.ingest.parquet import read_parquet
 from resil_pipeline.ingest.sheet import Sheet, Unreadable
 from resil_pipeline.ingest.text import plain_text
-from resil_pipeline.ingest.workbook import read_workbook, refuse_sprawling_sheets
+from resil_pipeline.ingest.workbook import inspect_sheets, read_workbook, with_errors_as_text
 from resil_pipeline.warehouse.database import Database
 
 _NO_TABLES = {
@@ -73,7 +73,7 @@ class _Opener:
             yield from self._open_zip(path, depth)
         elif start.startswith(b"\xd0\xcf\x11\xe0"):
             yield from read_workbook(path)
-        elif start.startswith(b"PAR1") or start.startswith(b"PARE\x00"):
+        elif start.startswith((b"PAR1", b"PARE\x00")):
             yield read_parquet(path, self.database)
         else:
             yield self._open_text(path, name, start)
@@ -106,7 +106,8 @@ class _Opener:
             if sum(member.file_size for member in members) > limit:
                 raise _too_large(limit)
             if is_workbook:
-                refuse_sprawling_sheets(package)
+                if inspect_sheets(package):
+                    path = with_errors_as_text(package, next(self.spares))
                 yield from read_workbook(path)
                 return
             tables = [member for member in members if _is_table(member.filename)]

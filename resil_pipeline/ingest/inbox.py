@@ -47,7 +47,8 @@ def list_files(folder: Path) -> dict[str, Path]:
         raise error
 
     found = {}
-    for parent, folders, files in os.walk(folder, onerror=refuse) if folder.exists() else ():
+    walk = os.walk(folder, onerror=refuse, followlinks=True) if folder.exists() else ()
+    for parent, folders, files in walk:
         folders[:] = [name for name in folders if not is_ignored(name)]
         for name in files:
             if not is_ignored(name):

@@ -26,7 +26,9 @@ def _read_as_western(error: UnicodeError) -> tuple[str, int]:
     return "".join(_WESTERN[b] for b in error.object[error.start : error.end]), error.end
 
 
-codecs.register_error("resil_western", _read_as_western)
+ELSE_WESTERN = "resil_western"
+"""For `errors=`: bytes that are not UTF-8 are read as Windows-1252."""
+codecs.register_error(ELSE_WESTERN, _read_as_western)
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ def plain_text(path: Path, encoding: str | None, spare: Path, *, limit_lines: bo
         return plain
     is_guess = chosen == "utf-8-sig" or not (marked or encoding)
     with (
-        path.open(encoding=chosen, errors="resil_western" if is_guess else "strict") as source,
+        path.open(encoding=chosen, errors=ELSE_WESTERN if is_guess else "strict") as source,
         spare.open("w", encoding="utf-8", newline="\n") as target,
     ):
         try:

@@ -12,6 +12,7 @@ from resil_pipeline.ingest import limits
 from resil_pipeline.ingest.sheet import Row, Sheet, Unreadable, cell_text
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_ERROR_CELL = re.compile(rb'(<(?:\w+:)?c [^>]*?)\bt="e"')
 
 
 def read_workbook(path: Path) -> Iterator[Sheet]:
@@ -40,8 +41,10 @@ def _is_encrypted(path: Path) -> bool:
     return "EncryptedPackage".encode("utf-16-le") in path.read_bytes()
 
 
-def refuse_sprawling_sheets(package: zipfile.ZipFile) -> None:
-    """The reader sets memory aside for a sheet's whole rectangle, however few cells are filled."""
+def inspect_sheets(package: zipfile.ZipFile) -> bool:
+    """Whether any cell holds an error. Refuses a sprawling sheet, since the reader sets memory
+    aside for its whole rectangle, however few cells are filled."""
+    has_errors = False
     for name in package.namelist():
         if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
             continue
@@ -52,6 +55,7 @@ def refuse_sprawling_sheets(package: zipfile.ZipFile) -> None:
                 if cells := _FILLED_CELL.findall(rest + chunk):
                     width = max(width, *map(_column_number, {column for column, _ in cells}))
                     height = max(height, int(cells[-1][1]))
+                has_errors |= b't="e"' in rest + chunk
                 rest = chunk[-200:]
                 if width > limits.COLUMNS or width * height > limits.SHEET_CELLS:
                     raise Unreadable(
@@ -59,6 +63,16 @@ def refuse_sprawling_sheets(package: zipfile.ZipFile) -> None:
                         f"are {limits.COLUMNS:,} columns and {limits.SHEET_CELLS:,} cells. Clear "
                         "any stray cells far from the table, or save it as CSV."
                     )
+    return has_errors
+
+
+def with_errors_as_text(package: zipfile.ZipFile, spare: Path) -> Path:
+    """The reader takes #DIV/0! for an empty cell, which would then count as 0. Text is judged."""
+    with zipfile.ZipFile(spare, "w") as copy:
+        for name in package.namelist():
+            content = package.read(name)
+            copy.writestr(name, _ERROR_CELL.sub(rb'\1t="str"', content))
+    return spare
 
 
 def _column_number(letters: bytes) -> int:

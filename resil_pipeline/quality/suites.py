@@ -160,6 +160,16 @@ WARNINGS = (
         remedy="",
     ),
     Check(
+        name="excluded_causes_occur",
+        table="rejected_outages",
+        query="excluded_causes",
+        is_blocking=False,
+        description="Each cause in exclude_causes is that of some row.",
+        expectations=_between("row_count", min_value=1),
+        finding='No row has the cause "{cause}", which exclude_causes names.',
+        remedy="If it is misspelt, those outages are counted.",
+    ),
+    Check(
         name="few_rows_are_rejected",
         table="validated_outages",
         query="row_counts",

@@ -45,6 +45,7 @@ def _batches(query: str, database: Database, config: Config) -> Iterator["pd.Dat
         database.query(
             f"checks/{query}",
             repeated_ids=config.records.repeated_ids,
+            exclude_causes=list(config.records.exclude_causes),
             cap_hours=config.events.cap_hours,
             within_km=config.events.within_km,
             served_territories=list(config.customers_served),

@@ -28,6 +28,7 @@ def mapping(field):
         ("customers", ",", ["12.000", "1234.000"], [12, 1234]),
         ("load_mw", ";", ["1.234,5", "1.234", "0,5", "1,234"], [1234.5, 1234, 0.5, 1.234]),
         ("load_mw", ";", ["1,234.5", "1.234", "1,234"], [1234.5, 1.234, 1234]),
+        ("load_mw", ",", ["\uff11\uff12.\uff15"], [12.5]),
         ("load_mw", ",", ["1.234", "5"], [1.234, 5]),
     ],
 )
@@ -53,6 +54,12 @@ def test_a_workbooks_own_numbers_are_never_regrouped(tmp_path):
     rows = [("start", "end", "n"), (*TIMES, 1.234), (*TIMES, "1.234,5")]
     home = read(tmp_path, {"a.xlsx": workbook(data=rows)}, mapping("load_mw"))
     assert kept(home, "load_mw") == [1.234, 1234.5]
+
+
+def test_an_error_in_a_workbook_is_no_blank(tmp_path):
+    rows = [("start", "end", "n"), (*TIMES, "#DIV/0!")]
+    home = read(tmp_path, {"a.xlsx": workbook(data=rows)}, mapping("customers"))
+    assert rejected(home, "reason, detail") == [("bad_number", "customers: #DIV/0!")]
 
 
 def test_blank_counts_are_zero_and_bad_ones_set_aside(tmp_path):

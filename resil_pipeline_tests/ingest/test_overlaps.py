@@ -34,6 +34,12 @@ def test_the_first_reason_that_applies_is_recorded(tmp_path):
     assert len(kept(home)) == 2
 
 
+def test_an_excluded_cause_that_never_occurs_warns(tmp_path):
+    settings = f'{PLAIN}[records]\nexclude_causes = ["tree", "Planed"]'
+    message = warnings(read(tmp_path, export(("a", 1, 11)), settings))["excluded_causes_occur"]
+    assert message.startswith('No row has the cause "Planed", which exclude_causes names. If')
+
+
 def test_duplicates_can_be_kept(tmp_path):
     home = read(tmp_path, export(*[("a", 1, 11)] * 2), f"{PLAIN}[records]\nkeep_duplicates = true")
     assert len(kept(home)) == 2

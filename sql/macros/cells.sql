@@ -32,7 +32,7 @@ end;
 
 create or replace temp macro is_plain_number(cell) as regexp_full_match(cell, '\d{1,12}');
 
-create or replace temp macro read_point_number(cell) as
+create or replace temp macro read_ascii_number(cell) as
 case
     when regexp_full_match(
         cell,
@@ -40,8 +40,11 @@ case
     ) then try_cast(regexp_replace(cell, '[, ''’]', '', 'g') as double)
 end;
 
+create or replace temp macro read_point_number(cell) as
+read_ascii_number(translate(cell, '０１２３４５６７８９．，−', '0123456789.,-'));
+
 create or replace temp macro read_comma_number(cell) as
-read_point_number(translate(cell, '.,', ',.'));
+read_ascii_number(translate(cell, '０１２３４５６７８９．，−.,', '0123456789,.-,.'));
 
 -- 12.5 has only one reading, and a workbook's own numbers come with a point in any country.
 create or replace temp macro read_number(cell, has_decimal_comma) as
