@@ -12,7 +12,7 @@ with days as (
     inner join customers_served using (territory)
     where
         year(started_local) = customers_served.year and restored_at > started_at + interval 5 minute
-    group by all
+    group by territory, day, customers_served.year, customers_served.customers_served
 ),
 
 -- The 2.5 beta method, over the five calendar years before.
