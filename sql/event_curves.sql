@@ -41,7 +41,8 @@ changes as not materialized (
         started_at as changed_at,
         is_begun::bigint << 32 as counts,
         customer_units as customer_change,
-        load_units as load_change
+        load_units as load_change,
+        restored_at is null as is_still_out
     from outages
     union all
     select
@@ -49,7 +50,8 @@ changes as not materialized (
         restored_at as changed_at,
         is_restored::bigint as counts,
         -customer_units as customer_change,
-        -load_units as load_change
+        -load_units as load_change,
+        false as is_still_out
     from outages
     where restored_at is not null
 ),
@@ -66,7 +68,7 @@ decomposed as (
     from changes
     where counts is null and getvariable('has_snapshots')
     group by event_number, changed_at
-    having sum(customer_change) != 0
+    having sum(customer_change) != 0 or bool_or(is_still_out)
 ),
 
 processes as (

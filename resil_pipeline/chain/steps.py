@@ -132,7 +132,10 @@ class Step:
 
 
 _PARSING = ("ingest/zone_days", "ingest/parsed_outages")
-_READING = ("ingest/layout_rows", "ingest/spelling_evidence", "ingest/file_survey", *_PARSING)
+_READING = (
+    *("ingest/layout_rows", "ingest/spelling_evidence", "ingest/half_swapped"),
+    *("ingest/file_survey", *_PARSING),
+)
 _JUDGING = (*_PARSING, "ingest/may_have_rivals")
 _COUNTING = ("events/counted_outages",)
 _GROUPING = (

@@ -79,7 +79,7 @@ def _configure(home: Home, files: dict[str, Path]) -> list[str]:
         for line in column_lines(proposal):
             say(f"  {line}")
         if "customers" in proposal.questions:
-            warn(f"Several columns of {name} could be the customers. Choose one in resil.toml.")
+            warn(f"It is not clear which column of {name} has the customers. Choose in resil.toml.")
     if trial.day_first is not None:
         say(f"Dates have the {'day' if trial.day_first else 'month'} first.")
     _say_rows(trial.rows)

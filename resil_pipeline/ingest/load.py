@@ -81,7 +81,7 @@ def _choose(sheets: list[Sheet], reading: Reading) -> tuple[list[tuple[Sheet, He
         raise Unreadable("is empty. Export it again.")
     if not tables:
         raise max(faults, key=lambda each: each[0])[2]
-    skipped = [name for time_count, name, _ in faults if time_count > 1]
+    skipped = [name for time_count, name, _ in faults if time_count]
     note = f"has times in {listed(skipped)} but not the mapped columns, so that was left out."
     return tables, [note] if skipped else []
 

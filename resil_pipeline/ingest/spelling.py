@@ -30,7 +30,7 @@ class OpenSetting(Unreadable):
 class Spelled:
     day_first: bool | None
     decimal_comma_fields: str
-    is_clock_hhmm: bool
+    clock_digits: int | None
 
 
 class Evidence:
@@ -46,6 +46,10 @@ class Evidence:
             found["place"] = _place(found, sheet)
             if found["field"] in ("start", "end"):
                 self._dates[sheet.version, sheet.member].append(found)
+        settled = [name for name, own in self._by_sheet.items() if _has_only_settled_dates(own)]
+        self._half_swapped = {
+            row["source_file"] for row in database.rows("ingest/half_swapped", settled=settled)
+        }
         self._orders: dict[frozenset[str], set[bool]] = defaultdict(set)
         for sheet in sheets:
             shown = {found["evidence"] for found in self._dates[sheet.version, sheet.member]}
@@ -55,13 +59,22 @@ class Evidence:
     def decide(self, sheet: Loaded) -> Spelled:
         found = self._by_sheet[sheet.source_file]
         commas = [name for name in _NUMBER_FIELDS if _has_decimal_comma(name, found, sheet)]
-        is_hhmm = any(each["evidence"] == "hhmm" for each in found)
-        return Spelled(self._day_first(sheet), " ".join(commas), is_hhmm)
+        shown = {each["evidence"] for each in found}
+        digits = None if "serial" in shown else 6 if "hhmmss" in shown else 4
+        return Spelled(
+            self._day_first(sheet), " ".join(commas), digits if shown & {"hhmm", "hhmmss"} else None
+        )
 
     def _day_first(self, sheet: Loaded) -> bool | None:
         dates = self._dates[sheet.version, sheet.member]
         shown = {found["evidence"]: found["place"] for found in reversed(dates)}
         _refuse_year_first(dates)
+        if sheet.source_file in self._half_swapped:
+            raise Unreadable(
+                "has real dates only up to the 12th of a month, and text dates only after it. A "
+                "spreadsheet set to another country has swapped day and month in the first kind. "
+                "Use the original export, without saving it from the spreadsheet."
+            )
         given = sheet.reading.day_first
         if given is not None:
             agreeing, opposing = ("day", "month") if given else ("month", "day")
@@ -87,6 +100,11 @@ class Evidence:
             f"has {shown['open']}, which could have the day or the month first, and no date in "
             f"the file settles it. {_SET_DAY_FIRST}",
         )
+
+
+def _has_only_settled_dates(found: list[Found]) -> bool:
+    shown = {each["evidence"] for each in found} & {"day", "month", "open", "same"}
+    return shown in ({"day"}, {"month"})
 
 
 def _headers(sheet: Loaded) -> frozenset[str]:
@@ -119,15 +137,17 @@ def _has_decimal_comma(field: str, found: list[Found], sheet: Loaded) -> bool:
     own = {each["evidence"]: each for each in found if each["field"] == field}
     points, commas = (own[mark]["cell_count"] if mark in own else 0 for mark in ("point", "comma"))
     undecided = [each for mark, each in own.items() if mark.startswith("open")]
+    if field == "customers" and len(undecided) == 1 and not undecided[0]["is_always_round"]:
+        # Customers come whole, so three digits are thousands, whatever a stray cell suggests.
+        is_point = undecided[0]["evidence"] == "open_point"
+        if (points if is_point else commas) < undecided[0]["cell_count"]:
+            return bool(is_point)
     if not undecided or bool(points) != bool(commas):
         # A workbook's own numbers have points, and say nothing of the text typed among them.
         return bool(commas > points or (commas and not sheet.delimiter))
     if not points and len(undecided) == 1:
         has_point = undecided[0]["evidence"] == "open_point"
         others = {each["evidence"] for each in found} & {"point", "comma"}
-        # Customers come whole, so three digits are thousands, unless they are always 000.
-        if field == "customers" and not undecided[0]["is_always_round"]:
-            return bool(has_point)
         if len(others) == 1 and (sheet.delimiter or "comma" in others):
             return "comma" in others
         if sheet.delimiter != ";" and not (field == "customers" and has_point):

@@ -25,6 +25,17 @@ class Profile:
     def says(self, pattern: re.Pattern[str]) -> bool:
         return bool(pattern.search(words.words_of(self.header)))
 
+    def says_only(self, *patterns: re.Pattern[str]) -> bool:
+        """Whether every word of the header is one of these, or a filler."""
+        return all(
+            word == "#" or any(pattern.fullmatch(word) for pattern in (*patterns, words.FILLER))
+            for word in words.words_of(self.header).split()
+        )
+
+    @property
+    def has_unit(self) -> bool:
+        return self.says(words.MINUTES) or self.says(words.HOURS)
+
     @property
     def is_number(self) -> bool:
         return bool(self.cells["amount"].notna().mean() >= _MOST)
@@ -35,7 +46,9 @@ class Profile:
 
     @property
     def is_dated(self) -> bool:
-        return bool(self.cells["moment"].notna().mean() >= _MOST) and self._may_be_time
+        # Many ends may be words such as "Ongoing".
+        least = 0.1 if self.says(words.END) and not self.is_number else _MOST
+        return bool(self.cells["moment"].notna().mean() >= least) and self._may_be_time
 
     @property
     def is_date_alone(self) -> bool:
@@ -45,7 +58,7 @@ class Profile:
     @property
     def is_clock(self) -> bool:
         is_clock = bool(self.cells["is_clock"].mean() >= _MOST)
-        return is_clock and self._may_be_time and not self.says(words.DURATION)
+        return is_clock and self._may_be_time and not (self.says(words.DURATION) or self.has_unit)
 
     @property
     def is_span(self) -> bool:
@@ -70,6 +83,9 @@ def profile_columns(sheet: Sheet, database: Database) -> list[Profile]:
     sample = pd.DataFrame(cells or [(0, 0, "")], columns=["column_index", "row_index", "cell"])
     database.connection.register("sample_cells", sample)
     readings = database.frame("ingest/sample_readings").set_index("row_index")
+    timed_rows = readings.index[readings["moment"].notna()]
+    if len(timed_rows):
+        readings = readings[readings.index <= timed_rows.max()]  # Without totals and notes.
     keys = [header_key(name) for name in header]
     return [
         Profile(i, " ".join(name.split()), readings[readings["column_index"] == i])

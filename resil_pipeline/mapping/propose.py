@@ -1,12 +1,11 @@
 """Proposing a mapping for one file."""
 
-import re
 from itertools import islice
 from pathlib import Path
 
 import pandas as pd
 
-from resil_pipeline.errors import listed
+from resil_pipeline.errors import listed, quoted
 from resil_pipeline.ingest.formats import open_sheets
 from resil_pipeline.ingest.header import guess_header_index
 from resil_pipeline.ingest.sheet import Sheet, Unreadable, holds_time
@@ -37,19 +36,26 @@ def propose(
 def _propose(sheet: Sheet, columns: list[Profile]) -> Proposal:
     proposal = Proposal()
     times, durations = find_times(columns), find_durations(columns)
-    customers = _find_customers(columns)
-    if times and len(customers) == 1 and not durations and _are_snapshots(times, customers[0]):
+    customers, others = _find_customers(columns)
+    if times and len(customers) == 1 and _are_snapshots(times, customers[0], columns):
         _propose_snapshots(sheet, times[0], customers[0], columns, proposal)
         return proposal
     if len(times) + len(durations) < 2 or not times:
-        headers = listed(column.header for column in columns) or "missing"
+        seen = [f"{c.header}: {''.join(c.cells['cell'][:1])}" for c in columns]
         raise Unreadable(
             "is no table of outages: it needs a header row, a column of starts, and one of ends "
-            f"or durations. Its headers seem to be {headers}. "
-            "If they are right, name the columns in resil.toml by hand."
+            f"or durations in minutes or hours. It begins {listed(seen) or 'with no header'}. "
+            "If those are there, write times like 2024-03-25 14:05, or map them in resil.toml."
         )
-    propose_times(times, durations, proposal)
-    proposal.settle("customers", _lines("customers", customers), is_certain=len(customers) == 1)
+    for column in columns:
+        if column.is_text and column.cells["cell"].str.fullmatch(r"(?i)[ap]\.?m\.?").all():
+            raise Unreadable(
+                f"has AM and PM apart from its clocks, in {quoted(column.header)}. Join the two."
+            )
+    propose_times(times, columns, proposal)
+    candidates = _lines("customers", customers + others)
+    proposal.settle("customers", candidates, is_certain=len(customers) == 1)
+    proposal.suggestions += candidates[1:] if len(customers) == 1 else []
     _propose_others(columns, proposal)
     return proposal
 
@@ -58,35 +64,36 @@ def _lines(field: str, columns: list[Profile]) -> list[Line]:
     return [Line(field, (column.header,)) for column in columns]
 
 
-def _find_customers(columns: list[Profile]) -> list[Profile]:
-    counts = [c for c in columns if not (c.is_dated or c.is_clock or c.says(words.NOT_CUSTOMERS))]
-    found = [c for c in counts if c.says(words.CUSTOMERS) and _has_numbers(c)]
-    if not found:
-        named = [c for c in counts if re.fullmatch(r"(\w+ )?affected", words.words_of(c.header))]
-        found = [column for column in named if column.is_number]
-    found = [column for column in found if not column.says(words.SOME_CUSTOMERS)] or found
+def _find_customers(columns: list[Profile]) -> tuple[list[Profile], list[Profile]]:
+    """The columns that plainly count customers out, and any others that might."""
+    found = [
+        column
+        for column in columns
+        if (column.says(words.CUSTOMERS) or "affected" in words.words_of(column.header))
+        and not (column.is_dated or column.is_clock or column.says(words.NOT_CUSTOMERS))
+        and (column.cells.empty or column.cells["amount"].notna().mean() > 0.3)
+    ]
+    plain = [column for column in found if column.says_only(words.CUSTOMERS, words.AFFECTED)]
     # "Total customers" beside "Customers out" is those served.
-    found = [column for column in found if column.says(words.AFFECTED)] or found
-    return [column for column in found if column.says(words.TOTAL)] or found
-
-
-def _has_numbers(column: Profile) -> bool:
-    return column.cells.empty or bool(column.cells["amount"].notna().mean() > 0.3)
+    plain = [column for column in plain if column.says(words.AFFECTED)] or plain
+    plain = [column for column in plain if column.says(words.TOTAL)] or plain
+    return plain, [column for column in found if column not in plain]
 
 
 def _propose_others(columns: list[Profile], proposal: Proposal) -> None:
     texts = [column for column in columns if column.is_text]
     numbers = [column for column in columns if column.is_number]
-    utilities = [column for column in texts if column.says(words.UTILITY)]
+    utilities = [c for c in texts if c.says(words.UTILITY)]
+    loads = [column for column in numbers if column.says(words.MEGAWATTS)]
     ids = [column for column in columns if column.says(words.ID) and not column.cells.empty]
     north = [column for column in numbers if column.says(words.LATITUDE)]
     east = [column for column in numbers if column.says(words.LONGITUDE)]
     has_place = len(north) == len(east) == 1
     for field, found, is_fit in [
-        ("territory", utilities, True),
+        ("territory", utilities, all(c.says_only(words.UTILITY, words.NAME) for c in utilities)),
         ("cause", [column for column in texts if column.says(words.CAUSE)], True),
-        ("id", ids, bool(ids) and _identifies(ids[0])),
-        ("load_mw", [column for column in numbers if column.says(words.MEGAWATTS)], True),
+        ("id", ids, all(map(_identifies, ids))),
+        ("load_mw", loads, all(c.says_only(words.MEGAWATTS, words.LOAD) for c in loads)),
         ("latitude", north, has_place),
         ("longitude", east, has_place),
     ]:
@@ -104,11 +111,13 @@ def _identifies(column: Profile) -> bool:
     return column.cells["cell"].nunique() > len(column.cells) / 2 and not counts_rows
 
 
-def _are_snapshots(times: list[Time], customers: Profile) -> bool:
-    if times[0].says(words.SNAPSHOT) and customers.says(words.OUT):
-        return True
+def _are_snapshots(times: list[Time], customers: Profile, columns: list[Profile]) -> bool:
+    if any(column.has_unit or column.says(words.DURATION) for column in columns):
+        return False
     is_alone = len(times) == 1 and not times[0].roles
-    return is_alone and (customers.says(words.OUT) or times[0].says(words.SNAPSHOT))
+    if times[0].says(words.SNAPSHOT):
+        return is_alone or customers.says(words.OUT)
+    return is_alone and customers.says(words.OUT) and not times[0].says(words.OUTAGE)
 
 
 def _propose_snapshots(

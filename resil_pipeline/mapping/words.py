@@ -33,26 +33,40 @@ SMALL_END = _any_of("in on to until bis back cleared resolved")
 DOUBTFUL = _any_of(
     "est estim* eta etr ert etor expect* plan* sched* project* predict* forecast* target* due "
     "previs* prevu* gepl* voraus* updat* modif* creat* generat* export* entered logged crew* "
-    "dispatch* arriv* assign* partial* first initial closed report* call* notif* repair*"
+    "dispatch* arriv* assign* partial* first initial closed report* call* notif* repair* "
+    "promis* anticip* tentat* probab* approx* work"
 )
 ESTIMATED_END = _any_of("etr ert etor")
 TIME = _any_of("time* date* datum zeit* data fecha hora heure at epoch unix utc")
+OUTAGE = _any_of("outage event incident fault interruption")
 SNAPSHOT = _any_of("snapshot* run reading* poll* sample* scrape* interval")
 
-DURATION = _any_of("dur durat* dauer *dauer duracao duracion duree length elapsed minutes hours")
+DURATION = _any_of("dur durat* *dauer duracao duracion duree length elapsed")
 MINUTES = _any_of("min mins minut*")
 HOURS = _any_of("h hr hrs hour* stunden horas heures")
-NOT_DURATION = _any_of("cust* cmi chi miles km days sec* response travel est estim* expect*")
+NOT_DURATION = _any_of(
+    "cust* cmi chi saidi caidi mw miles km days s sec* response travel est estim*"
+)
 
-CUSTOMERS = _any_of("cust custs customer* consum* kunden client* usuario* meters premises ci")
+CUSTOMERS = _any_of(
+    "cust custs customer* consum* kunden client* usuario* meters premises ci members accounts"
+)
 NOT_CUSTOMERS = _any_of(
     "min mins minutes hours hrs cmi id ide code served tracked base % pct percent* calls type "
     "restored remaining"
 )
-SOME_CUSTOMERS = _any_of("resid* commerc* industr* medical critical other priority")
 AFFECTED = _any_of("affect* interrupt* impact* out off lost afet* afect* betroff*")
 OUT = _any_of("out without")
 TOTAL = _any_of("total")
+
+# Words that leave a header's meaning as it is. Any other may narrow it, as in "Key customers".
+FILLER = _any_of(
+    "of the at outage* event incident fault interruption* interrupcao power service supply actual "
+    "full final local utc ts dt dat ms ave avg average total original number no num nb nr n count "
+    "qty anzahl without max peak hh mm"
+)
+LOAD = _any_of("load demand loss lost interrupted shed unserved affected amount")
+NAME = _any_of("name code id operating distribution electric")
 
 UTILITY = _any_of("territory utility company")
 PLACE = _any_of("region* district division zone area county state operator fips agente gebiet")

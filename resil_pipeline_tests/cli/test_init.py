@@ -75,6 +75,11 @@ def test_columns_that_are_beyond_doubt_are_mapped(row, columns, init):
         ({"Planned start": A, "Actual start": B, "End": C}, {"start"}),
         ({"Start": A, "Duration": 2}, {"end"}),
         ({"Start": B, "End": A}, {"start", "end"}),
+        ({"Interruption time": A, "Work start": B, "Restored": C}, {"start"}),
+        ({"Start": A, "Promised restoration": B, "Completed": C}, {"end"}),
+        ({"Start": A, "Restoration time": "02:00"}, {"end"}),
+        ({"Start": A, "Crew hours": 2}, {"end"}),
+        ({"Start date": "2024-06-01", "End date": "2024-06-02"}, {"start", "end"}),
         ({"Alku": A, "Loppu": B}, {"start", "end"}),
     ],
 )
@@ -82,6 +87,59 @@ def test_times_in_doubt_are_listed_and_not_chosen(row, open_fields, init):
     settings, out = init(rows=[list(row), list(row.values())])
     assert settings["columns"].keys() == {"start", "end"} - open_fields
     assert all(f'"{header}"' in out for header in row)
+
+
+@pytest.mark.parametrize(
+    ("more", "columns"),
+    [
+        ({"Customers": 5, "Key customers affected": 1}, {"customers": "Customers"}),
+        ({"Customers on feeder": 900, "Number affected": 5}, {"customers": "Number affected"}),
+        ({"Total customers": 900, "Affected": 5}, {"customers": "Affected"}),
+        ({"Distance (meters)": 900, "Accounts": 5}, {"customers": "Accounts"}),
+        ({"Residential customers": 5, "Business customers": 1}, {}),
+        ({"Utility equipment": "Pole", "Capacity (MW)": 5}, {}),
+    ],
+)
+def test_a_narrower_header_is_not_taken_for_the_whole(more, columns, init):
+    settings, _ = init(
+        rows=[["Start", "End", *more], [A, B, *more.values()], ["Total"], ["By: us"]]
+    )
+    assert settings["columns"] == {"start": "Start", "end": "End"} | columns
+
+
+@pytest.mark.parametrize("header", ["Restoration time (min)", "Outage time (min)"])
+def test_a_time_with_a_unit_is_a_duration(header, init):
+    settings, _ = init(rows=[("Date/Time", header, "Customers out"), (A, 120, 5)])
+    assert settings["columns"] == {
+        "start": "Date/Time",
+        "duration_min": header,
+        "customers": "Customers out",
+    }
+
+
+def test_an_end_on_the_starts_date_is_in_doubt_beside_a_duration_of_days(init):
+    rows = [
+        ("Date", "Time off", "Time on", "Duration (min)"),
+        ("2024-06-01", "10:00", "12:00", 3000),
+    ]
+    settings, out = init(rows=rows)
+    assert "end" not in settings["columns"]
+    assert '# duration_min = "Duration (min)"' in out
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        {"Start": A, "Duration (mm:ss)": "45:30"},
+        {"Start": A, "Duration (s)": 900},
+        {"Outage date": A, "Customers out": 5},
+        {"Date": "2024-06-01", "Off": "11:00", "Half": "AM", "On": "1:00"},
+    ],
+)
+def test_what_no_mapping_reads_rightly_is_refused(row, resil, tmp_path):
+    file = write_file(tmp_path / "a.csv", [list(row), list(row.values())])
+    assert resil("init", "--home", tmp_path / "home", file).status == 1
+    assert not (tmp_path / "home").exists()
 
 
 def test_a_first_run_goes_on_only_when_the_times_are_beyond_doubt(resil, tmp_path):

@@ -124,7 +124,10 @@ def test_rows_are_numbered_as_a_spreadsheet_would(tmp_path):
     assert working(home, "select layout_row_count from input_files") == [(1,)]
 
 
-@pytest.mark.parametrize("row", ["soon,later,5,x", ",,5,", "soon,,5,", ",2024-03-04 12:30,,"])
+@pytest.mark.parametrize(
+    "row",
+    ["soon,later,5,x", ",,5,", "soon,,5,", ",2024-03-04 12:30,,", "Total Power,,50,", "A2,,,F"],
+)
 def test_a_bad_first_or_last_row_is_not_taken_for_layout(row, tmp_path):
     home = read(tmp_path, f"{HEAD}{row}\n{FIRST}{row}\n", SETTINGS)
     assert rejected(home) == [(2, "bad_start"), (4, "duplicate")]

@@ -56,6 +56,11 @@ def test_a_workbooks_own_numbers_are_never_regrouped(tmp_path):
     assert kept(home, "load_mw") == [1.234, 1234.5]
 
 
+def test_one_typo_does_not_turn_thousands_of_customers_into_fractions(tmp_path):
+    home = read(tmp_path, file_of(["1,234", "2,500", "1,23"]), mapping("customers"))
+    assert (kept(home, "customers"), rejected(home)) == ([1234, 2500], [(4, "bad_number")])
+
+
 def test_an_error_in_a_workbook_is_no_blank(tmp_path):
     rows = [("start", "end", "n"), (*TIMES, "#DIV/0!")]
     home = read(tmp_path, {"a.xlsx": workbook(data=rows)}, mapping("customers"))

@@ -81,6 +81,12 @@ def test_without_ids_equal_rows_count_once_and_different_ends_are_told(tmp_path)
     assert "a.csv row 3 and b.csv row 3" in warnings(home)["exports_agree"]
 
 
+@pytest.mark.parametrize(("other_id", "warns"), [("7", True), ("", True), ("8", False)])
+def test_an_overlap_that_ids_do_not_settle_is_told(other_id, warns, tmp_path):
+    files = {"a.csv": export(("007", 1, 11)), "b.csv": export((other_id, 1, 11))}
+    assert ("exports_agree" in warnings(read(tmp_path, files, WITH_IDS))) == warns
+
+
 def test_repeated_ids_warn_by_default_and_under_latest_count_once(tmp_path):
     content = export(("a", 1, 11), ("a", 2, 12), ("", 3, 11), ("", 4, 11))
     home = read(tmp_path, content, WITH_IDS)

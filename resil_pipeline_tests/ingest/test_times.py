@@ -70,6 +70,17 @@ def test_clocks_as_bare_numbers(tmp_path):
     assert kept(home, MINUTES) == [371, 870]
 
 
+def test_bare_clocks_with_seconds(tmp_path):
+    home = read(tmp_path, "date,off,on\n20240601,93000,113000\n20240601,1500,10000\n", CLOCKS)
+    assert kept(home, MINUTES) == [120, 45]
+
+
+def test_dates_that_a_spreadsheet_half_swapped_are_refused(tmp_path):
+    swapped = [(datetime(2024, day, 3, 10), datetime(2024, day, 3, 11)) for day in range(7, 13)]
+    rows = table(*swapped, ("13/03/2024 10:00", "13/03/2024 11:00"))
+    assert "swapped day and month" in refusal(tmp_path, {"a.xlsx": workbook(data=rows)})
+
+
 def test_clocks_and_durations_of_a_workbook(tmp_path):
     day = date(2024, 6, 1)
     rows = [("date", "off", "on", "lasted")]

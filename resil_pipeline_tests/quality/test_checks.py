@@ -121,6 +121,13 @@ def test_doubtful_records_warn(name, more, told, tmp_path):
     assert told in found[name]
 
 
+def test_two_spellings_of_a_territory_warn(tmp_path):
+    rows = [HEADER, (at(0), at(9), "North"), (at(0), at(9), "NORTH")]
+    settings = '[columns]\nstart = "start"\nend = "end"\nterritory = "customers"'
+    found = warnings(build(make_home(tmp_path, settings, {"a.csv": rows}), "territories"))
+    assert '"NORTH" and "North"' in found["territories_are_distinct"]
+
+
 def test_few_events_and_negative_customer_hours_warn(tmp_path):
     rows = [HEADER, (at(0), at(100), 5), (at(90), at(101), 5)]
     found = warnings(build(make_home(tmp_path, files={"a.csv": rows})))

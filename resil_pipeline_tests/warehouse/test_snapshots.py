@@ -1,7 +1,7 @@
 import pytest
 
 from resil_pipeline.errors import Refusal
-from resil_pipeline_tests.homes import COLUMNS, at, build, make_home, working
+from resil_pipeline_tests.homes import COLUMNS, at, build, make_home, warnings, working
 
 SNAPSHOTS = '[columns]\ntime = "time"\ncustomers_out = "out"\n'
 METRICS = "event_duration_min, peak_customers_out, customers_interrupted, customer_hours"
@@ -43,6 +43,16 @@ def test_with_a_step_time_with_no_reading_is_zero(tmp_path):
 def test_an_event_not_over_at_the_last_reading_is_ongoing(tmp_path):
     rows = feed((0, 10), (15, 40), (30, 100))
     assert events(tmp_path, rows, f"{METRICS}, is_ongoing") == [(30, 100, 100, 12.5, True)]
+
+
+def test_a_feed_that_ends_level_is_counted_to_its_last_reading(tmp_path):
+    assert events(tmp_path, feed((0, 50), (15, 40), (30, 40)), METRICS) == [(30, 50, 50, 22.5)]
+
+
+def test_readings_that_add_up_in_a_repeated_hour_warn(tmp_path):
+    rows = [("time", "out"), ("2024-11-03 01:00", 100), ("2024-11-03 01:00", 106)]
+    home = make_home(tmp_path, f'timezone = "America/New_York"\n{SNAPSHOTS}', {"a.csv": rows})
+    assert "01:00" in warnings(build(home, "validated_outages"))["snapshots_are_unambiguous"]
 
 
 def test_rows_of_one_time_add_up_and_a_blank_is_not_zero(tmp_path):

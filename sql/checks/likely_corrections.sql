@@ -1,28 +1,38 @@
--- One row per outage or snapshot with no id that several files give in different ways.
-with shared_starts as (
+-- One row per outage or snapshot that several files or sheets seem to give, and that no two ids
+-- tell apart.
+with several_files as (
+    select source_file from input_files
+    qualify count(*) over () > 1
+),
+
+outages as not materialized (
+    select
+        *,
+        date_trunc('minute', started_at) as start_minute
+    from validated_outages
+    inner join several_files using (source_file)
+),
+
+shared_starts as (
     select
         territory,
-        started_at
-    from validated_outages
-    inner join input_files using (source_file)
-    where outage_id is null
+        start_minute
+    from outages
     group by all
-    having min(file_rank) < max(file_rank)
+    having min(source_file) < max(source_file)
 )
 
 select
     territory,
-    started_at,
-    count(distinct file_rank) as file_count,
+    start_minute,
+    count(distinct source_file) as file_count,
     min(source_file || ' row ' || source_row) as one_row,
     max(source_file || ' row ' || source_row) as other_row
-from validated_outages
-inner join input_files using (source_file)
-semi join shared_starts using (territory, started_at)
-where outage_id is null
+from outages
+semi join shared_starts using (territory, start_minute)
 group by
     territory,
-    started_at,
-    if(input_files.is_snapshots, null, (customers, load_mw, cause, latitude, longitude))
-having file_count > 1
-order by territory, started_at
+    start_minute,
+    if(is_snapshots, null, (customers, load_mw, cause, latitude, longitude))
+having file_count > 1 and count(distinct ltrim(outage_id, '0')) <= 1
+order by territory, start_minute, one_row

@@ -35,7 +35,8 @@ judged as (
             when
                 regexp_full_match(
                     lower(cells[1]),
-                    '((grand|sub|report) ?-?)?(totals?|totale|sum|summe|gesamt|count|average)\b.*'
+                    '((grand|sub|report) ?-?)?(totals?|totale|sum|summe|gesamt|count|average)'
+                    || '( ?[:=(\d].*| (for|of|all|rows|records|outages|events|customers)\b.*)?'
                 ) or list_has_any(squeezed, ['total', 'totals', 'total:', 'grandtotal', 'subtotal'])
                 then 'total'
             when
@@ -51,7 +52,7 @@ judged as (
             when source_row < last_timed_row or (last_timed_row is null and filled > 1) then null
             when regexp_matches(cells[1], '^[*#`=_-]|\pL.*:( |$)') then 'note'
             when
-                not has_number and regexp_matches(cells[1], '\pL')
+                not has_number and regexp_matches(cells[1], if(filled = 1, '\pL', '\pL.* '))
                 and filled < len(headers) and filled <= greatest(2, len(headers) / 2)
                 then 'note'
         end as kind

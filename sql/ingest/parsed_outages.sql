@@ -12,9 +12,9 @@ with cells as (
         coalesce(fixed_territory, read_name(territory_text), 'unknown') as territory,
         read_time(start_text, day_first) as start_time,
         case when duration_unit_min is null then read_time(end_text, day_first) end as end_time,
-        case when has_start_clock then read_lone_clock(start_clock_text, is_clock_hhmm) end
+        case when has_start_clock then read_lone_clock(start_clock_text, clock_digits) end
             as start_clock,
-        case when has_end_clock then read_lone_clock(end_clock_text, is_clock_hhmm) end
+        case when has_end_clock then read_lone_clock(end_clock_text, clock_digits) end
             as end_clock,
         has_start_clock,
         has_end_clock,

@@ -17,7 +17,7 @@ select
     row_index,
     cell,
     plausible(read_time(cell, day_first).wall) as moment,
-    moment is null and read_lone_clock(cell, true) is not null as is_clock,
+    moment is null and read_lone_clock(cell, if(strlen(cell) > 4, 6, 4)) is not null as is_clock,
     coalesce(read_number(cell, false), read_number(cell, true)) as amount,
     contains(cell, ':') and read_duration_min(cell, 1, false) is not null as is_span
 from cells

@@ -36,8 +36,10 @@ judged as (
         end as parts,
         case
             when field in ('start', 'end') then order_evidence(parts)
-            when field = 'clock' then if(regexp_full_match(cell, '\d{3,4}'), 'hhmm', null)
-            else number_evidence(cell)
+            when field != 'clock' then number_evidence(cell)
+            when regexp_full_match(cell, '\d{3,4}') then 'hhmm'
+            when regexp_full_match(cell, '\d{5,6}') then 'hhmmss'
+            when regexp_full_match(cell, '\d{5}[.,]\d+') then 'serial'
         end as evidence
     from cells
     where cell is not null

@@ -127,10 +127,11 @@ list_transform(
 create or replace temp macro day_fraction_micros(cell) as
 round(try_cast(replace(cell, ',', '.') as double) * 86400)::bigint * 1000000;
 
--- A clock in a column of its own, which may also be a share of a day or carry a date.
-create or replace temp macro read_lone_clock(cell, is_hhmm) as
+-- A clock in a column of its own, which may also be a share of a day or carry a date. Where
+-- clocks are bare numbers, `digits` says how many they had before losing their leading zeros.
+create or replace temp macro read_lone_clock(cell, digits) as
 case
-    when is_hhmm and regexp_full_match(cell, '\d{1,4}') then read_clock(lpad(cell, 4, '0'))
+    when strlen(cell) <= digits and is_plain_number(cell) then read_clock(lpad(cell, digits, '0'))
     when regexp_full_match(cell, '0|0?[.,]\d+|1([.,]0+)?|\d([.,]\d+)?[eE]-0?[1-9]')
         then { 'micros': day_fraction_micros(cell), 'offset_s': null }
     when regexp_full_match(cell, '\d{5}([.,]\d+)?')
