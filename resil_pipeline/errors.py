@@ -12,6 +12,7 @@ _DISK_FULL = (
     "quota exceeded",
     "file too large",
     "disk is full",
+    "disk i/o error",
 )
 
 
@@ -30,7 +31,8 @@ def explaining_disk_faults() -> Iterator[None]:
         is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EFBIG)
         if is_full or any(sign in str(error).lower() for sign in _DISK_FULL):
             raise Refusal(
-                "The disk is full. Free some space and run again; nothing was lost."
+                "The disk is full or cannot be written. Free some space and run again; nothing "
+                "was lost."
             ) from None
         if isinstance(error, OSError) and error.filename:
             raise Refusal(

@@ -99,7 +99,7 @@ def test_a_full_disk_loses_nothing(room, home, resil, tmp_path):
     )
     assert outcome.status == 1
     assert outcome.err.endswith(
-        "The disk is full. Free some space and run again; nothing was lost.\n"
+        "cannot be written. Free some space and run again; nothing was lost.\n"
     )
     assert "Traceback" not in outcome.err
     assert row_counts(home) == {100}
