@@ -5,7 +5,7 @@ with cells as (
         source_file,
         unnest([start_text, end_text]) as cell
     from raw_outages
-    where list_contains(getvariable('settled')::varchar[], source_file)
+    where source_file in (select unnest(getvariable('settled')::varchar[]))
 ),
 
 dates as (
