@@ -105,6 +105,7 @@ class Refresh:
             sound = [r for r in stored if r.fingerprint == fingerprint and not r.broken_invariants]
             has_incoming = not step.parents and self.archive.has_incoming
             is_reused = reuse and len(sound) == len(step.tables) and not has_incoming
+            # Reading checks the names itself. Where it is skipped, the settings may have changed.
             if "input_files" in (step.tables if is_reused else step.parents):
                 refuse_unknown_territories(self.config, database)
             if is_reused:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from resil_pipeline.cli.terminal import HomeOption, say, warn
+from resil_pipeline.cli.terminal import HomeOption, counted, say, warn
 from resil_pipeline.errors import Refusal, nearest, quoted
 from resil_pipeline.home import Home
 
@@ -42,4 +42,4 @@ def export(
         else:
             target = folder
             export_files(database, names, folder, file_format)
-    say(f"Wrote {len(names)} table{'' if len(names) == 1 else 's'} to {target}")
+    say(f"Wrote {counted(len(names), 'table')} to {target}")

@@ -17,7 +17,7 @@ from resil_pipeline.cli.forecasting import (
     percent,
     say_json,
 )
-from resil_pipeline.cli.terminal import HomeOption, say, say_table, tell
+from resil_pipeline.cli.terminal import HomeOption, counted, say, say_table, tell
 from resil_pipeline.method.model_name import ModelName
 
 if TYPE_CHECKING:
@@ -103,7 +103,7 @@ def _say_advice(answer: "Prediction") -> None:
     hours = max(1, math.ceil(figures["event_duration_bound_min"] / 60 - 1e-9))
     say(
         f"  Announce{' with caution' if figures['is_extrapolated'] else ''}: {restored} restored "
-        f"within {hours:,} hour{'s' if hours > 1 else ''} of the first outage, with "
+        f"within {counted(hours, 'hour')} of the first outage, with "
         f"{percent(figures['confidence'])} confidence."
     )
 
@@ -136,7 +136,7 @@ def _say_evidence(answer: "Prediction") -> None:
         say("  No past event was of about this size, so this rests on the trend alone.")
     elif count is not None:
         say(
-            f"  This rests on {count:,} past event{'' if count == 1 else 's'} of about this size, "
+            f"  This rests on {counted(count, 'past event')} of about this size, "
             "and on the trend across all sizes."
         )
     if score := answer.backtest.get("event_duration"):

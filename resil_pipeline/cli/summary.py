@@ -1,6 +1,6 @@
 """What a refresh prints when it is done."""
 
-from resil_pipeline.cli.terminal import say, say_table, warn
+from resil_pipeline.cli.terminal import counted, say, say_table, warn
 from resil_pipeline.home import Home
 from resil_pipeline.warehouse.database import Database
 from resil_pipeline.warehouse.published import open_published
@@ -30,13 +30,9 @@ def print_summary(home: Home) -> None:
     for row in warnings:
         warn(row["message"])
     if warnings:
-        say(f"{_count(len(warnings), 'warning')}; the report and check_results have them too.")
+        say(f"{counted(len(warnings), 'warning')}; the report and check_results have them too.")
     say(f"Tables: {home.published_file}")
     say(f"Report: {home.report_file}")
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
 def _say_rows(database: Database) -> None:
@@ -48,12 +44,12 @@ def _say_rows(database: Database) -> None:
     rejected = sum(reason["n"] for reason in reasons)
     file_count = len({file["file_name"] for file in files})
     say(
-        f"Read {_count(rows, 'row')} from {_count(file_count, 'file')}: "
+        f"Read {counted(rows, 'row')} from {counted(file_count, 'file')}: "
         f"{rows - rejected:,} kept, {rejected:,} set aside."
     )
     say_table([(reason["reason"], f"{reason['n']:,}") for reason in reasons])
     if layout := sum(file["layout_row_count"] for file in files):
-        say(f"Passed over {_count(layout, 'line')} of units, repeated headers, totals or notes.")
+        say(f"Passed over {counted(layout, 'line')} of units, repeated headers, totals or notes.")
 
 
 def _say_events(database: Database) -> None:
@@ -63,7 +59,7 @@ def _say_events(database: Database) -> None:
         say("There are no events, since no outage was kept.")
         return
     place = "1 territory" if len(totals) == 1 else f"{len(totals):,} territories"
-    say(f"Found {_count(sum(row['events'] for row in totals), 'event')} in {place}.")
+    say(f"Found {counted(sum(row['events'] for row in totals), 'event')} in {place}.")
     shown = totals[:_MOST_TERRITORIES]
     columns = {k: v for k, v in _TOTALS.items() if any(row[k] is not None for row in shown)}
     table = [["Territory", *(title for title, _ in columns.values())]]
@@ -74,7 +70,7 @@ def _say_events(database: Database) -> None:
     if len(totals) > len(shown):
         say(f"  and {len(totals) - len(shown):,} more")
     if ongoing := sum(row["ongoing_events"] for row in totals):
-        say(f"Still ongoing, and so kept out of the statistics: {_count(ongoing, 'event')}.")
+        say(f"Still ongoing, and so kept out of the statistics: {counted(ongoing, 'event')}.")
 
 
 def _say_forecasts(database: Database) -> None:

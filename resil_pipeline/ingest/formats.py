@@ -46,7 +46,7 @@ def open_sheets(
         yield from _Opener(encoding, database, spares, allowance).open(path, name, depth=0)
     except _PACKING_FAULTS as error:
         raise Unreadable(f"is truncated or damaged ({error}). Copy or export it again.") from None
-    except NotImplementedError as error:
+    except NotImplementedError as error:  # How zipfile refuses a compression that it lacks.
         raise Unreadable(f"cannot be unpacked ({error}). Unpack it yourself.") from None
 
 

@@ -22,7 +22,7 @@ class Check:
 
 def _within(column: str, **bounds: float) -> tuple[Expectation, ...]:
     # A range passes over nulls, so they need an expectation of their own.
-    return (*_filled(column), ("ExpectColumnValuesToBeBetween", {"column": column, **bounds}))
+    return (*_filled(column), *_between(column, **bounds))
 
 
 def _filled(column: str) -> tuple[Expectation, ...]:
