@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from resil_pipeline.method.arrays import Floats, Integers
+from resil_pipeline.method.figures import supported_outage_count
 
 # Enough for a 99% bound. One number for every confidence keeps the bounds in order.
 BOUND_NEIGHBOURS = 100
@@ -30,15 +31,17 @@ class Growth(NamedTuple):
     least: float
     usual: float
     most: float
+    # The least for a 95% bound past the supported size. So few events cannot rule it out.
+    wary: float
     # Whether a mean passes between similar events per outage, and not along the trend.
     is_per_outage: bool
 
 
 # With fixed crews a duration grows as n, and with crews that grow as √n it grows as √n.
-DURATION_GROWTH = Growth(0.5, 0.75, 1.0, is_per_outage=False)
+DURATION_GROWTH = Growth(0.5, 0.75, 1.0, wary=0.75, is_per_outage=False)
 # An area is n outages times how long each lasts, which grows at most as n. Its trend is so
 # steep that a mean carried along it from one bad storm would explode.
-AREA_GROWTH = Growth(1.0, 1.5, 2.0, is_per_outage=True)
+AREA_GROWTH = Growth(1.0, 1.5, 2.0, wary=2.0, is_per_outage=True)
 
 
 def events_needed(confidence: float) -> int:
@@ -73,15 +76,14 @@ class SizeProfile:
         leverage = (terms @ inverse * weighted.T).sum(axis=1)
         self._miss = (logs - self._event_trend) / np.maximum(1 - leverage, 1e-9)
         self._mean_power = min(max(float(coefficients[1]), growth.least), growth.most)
-        self._bound_power = max(self._mean_power, growth.usual)
-        self._is_per_outage = growth.is_per_outage
+        self._growth = growth
 
     def mean(self, outage_count: Integers) -> Floats:
         """What the nearest events came to, carried over to each size."""
         if self._is_trivial:
             return np.full(len(outage_count), 0.0 if len(self._size) else np.nan)
         first, stop = self._nearest(MEAN_NEIGHBOURS)
-        if self._is_per_outage:
+        if self._growth.is_per_outage:
             scale, knot_scale = self._size, self._knots
         else:
             scale, knot_scale = np.exp(self._event_trend), np.exp(self._knot_trend)
@@ -108,7 +110,13 @@ class SizeProfile:
         # The hair on top keeps rounding from putting a bound under the very value it came from.
         logs = np.maximum.accumulate(self._knot_trend + misses) + 1e-12
         beyond = np.maximum(self._beyond(outage_count), 1.0)
-        return self._between_knots(logs, outage_count) * beyond**self._bound_power
+        power = max(self._mean_power, self._growth.usual)
+        learned = self._between_knots(logs, outage_count) * beyond**power
+        supported = supported_outage_count(self._size)
+        last_sure = self._between_knots(logs, np.array([supported]))
+        least_power = np.interp(confidence, [0.5, 0.95], [0.0, self._growth.wary])
+        wary = last_sure * (outage_count / supported) ** least_power
+        return np.where(outage_count > supported, np.maximum(learned, wary), learned)
 
     def _nearest(self, count: int) -> tuple[Integers, Integers]:
         """For each knot, the range of the events nearest in ratio of size, with all that tie."""

@@ -132,6 +132,17 @@ def test_beyond_the_largest_event_the_forecast_still_grows_and_says_that_it_extr
     assert 2 <= figures.event_duration_mean_min[3] / figures.event_duration_mean_min[2] <= 4
 
 
+def test_a_few_mild_storms_do_not_talk_the_bound_down():
+    small = lawful_events(5, 200)
+    small = PastEvents._make(column[small.outage_count < 10] for column in small)
+    storms = np.tile([[40.0], [100], [200], [500], [1]], 3)
+    events = PastEvents(*np.hstack([small, storms]))
+    supported = np.sort(events.outage_count)[-10]
+    figures = calibrated_figures(events, [supported, 4 * supported])
+    restore, hours = figures.restore_duration_bound_min, figures.customer_hours_bound
+    assert (restore[1] / restore[0], hours[1] / hours[0]) == pytest.approx((4**0.75, 4**2))
+
+
 def test_a_pool_learns_customer_hours_from_the_members_that_have_them():
     events = lawful_events(4, 300)
     mixed = events._replace(customer_hours=np.r_[events.customer_hours[:200], [np.nan] * 100])
