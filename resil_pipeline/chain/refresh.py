@@ -16,7 +16,8 @@ from resil_pipeline.home import Home, replacing
 from resil_pipeline.ingest.archive import Archive
 from resil_pipeline.ingest.raw import read_files
 from resil_pipeline.ingest.survey import refuse_unknown_territories
-from resil_pipeline.quality.validate import run_checks, start_loading
+from resil_pipeline.quality.validate import run_checks
+from resil_pipeline.quality.validator_process import VALIDATOR
 from resil_pipeline.warehouse.database import Database
 from resil_pipeline.warehouse.publish import publish
 from resil_pipeline.warehouse.published import NotPublished, open_published
@@ -145,7 +146,7 @@ class Refresh:
 
     def _fill(self, step: Step, database: Database, stored: list[BuildRecord]) -> None:
         if step.build is None:
-            start_loading()
+            VALIDATOR.start()
             self.archive.store_inbox()
             with _restoring_on_refusal(database, stored):
                 read_files(self.archive, self.config, database, self.home.scratch)

@@ -44,6 +44,7 @@ def refresh_home(home: Home, paths: list[Path], *, only: str | None, force: bool
     from resil_pipeline.chain.steps import PUBLISHED, REPORT
     from resil_pipeline.cli.summary import print_summary
     from resil_pipeline.ingest import inbox
+    from resil_pipeline.quality.validator_process import VALIDATOR
 
     began = time.monotonic()
 
@@ -62,6 +63,7 @@ def refresh_home(home: Home, paths: list[Path], *, only: str | None, force: bool
         if not only and not force and refresh.is_current():
             say(f"Nothing changed, so no work was done. The results are in {home.published_file}")
             return
+        VALIDATOR.start()
         from resil_pipeline.defs.launch import launch
 
         launch(refresh, only=only, reuse=not (only or force))

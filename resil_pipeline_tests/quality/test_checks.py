@@ -3,12 +3,14 @@
 import shutil
 from contextlib import closing
 
+import pandas as pd
 import pytest
 
 from resil_pipeline.chain.refresh import Refresh
 from resil_pipeline.home import Home
 from resil_pipeline.quality import validate
 from resil_pipeline.quality.suites import INVARIANTS
+from resil_pipeline.quality.validator_process import VALIDATOR, ValidatorProcess
 from resil_pipeline_tests.homes import at, build, make_home, warnings, working
 
 DAY = 1440
@@ -94,6 +96,28 @@ def test_each_invariant_fails_on_damage(check, damage, sound_home, tmp_path):
     result = failures(sound_home, check.table, damage, tmp_path)[check.name]
     assert result.is_blocking
     assert result.offending_rows != "[]"
+
+
+def test_checks_go_on_after_their_process_was_killed(sound_home, tmp_path):
+    with VALIDATOR.start() as process:
+        process.kill()
+    assert failures(sound_home, "events", "update events set outage_count = 0", tmp_path)
+
+
+def test_a_suite_that_cannot_be_run_does_not_pass():
+    with pytest.raises(RuntimeError, match="row_counts could not be run"):
+        VALIDATOR.failures(pd.DataFrame({"other": [1]}), [INVARIANTS[0]])
+
+
+def test_the_validator_ends_with_its_input_and_ignores_the_users_python_files(
+    tmp_path, monkeypatch, capfd
+):
+    (tmp_path / "pandas.py").write_text("raise SystemExit(3)")
+    monkeypatch.chdir(tmp_path)
+    with ValidatorProcess().start() as process:
+        process.stdin.close()
+        assert process.wait(60) == 0
+    assert capfd.readouterr().err == ""
 
 
 def test_a_bad_row_in_a_later_batch_is_found_and_named(sound_home, tmp_path, monkeypatch):
