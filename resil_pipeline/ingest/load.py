@@ -14,20 +14,9 @@ from resil_pipeline.ingest import limits
 from resil_pipeline.ingest.archive import Version
 from resil_pipeline.ingest.formats import open_sheets
 from resil_pipeline.ingest.header import Header, NoOutages, find_header, header_key
+from resil_pipeline.ingest.raw_writer import RawWriter
 from resil_pipeline.ingest.sheet import Row, Sheet, Unreadable, holds_time
-from resil_pipeline.warehouse.database import Database, literal, one_file
-
-_RAW_COLUMNS = {
-    "start": ("start_text", "start_clock_text"),
-    "time": ("start_text", "start_clock_text"),
-    "end": ("end_text", "end_clock_text"),
-    "duration_min": ("end_text",),
-    "duration_hours": ("end_text",),
-    "customers": ("customers_text",),
-    "customers_out": ("customers_text",),
-    "load_mw": ("load_text",),
-    **{name: (f"{name}_text",) for name in ("territory", "cause", "id", "latitude", "longitude")},
-}
+from resil_pipeline.warehouse.database import Database, one_file
 
 
 @dataclass
@@ -43,7 +32,9 @@ class Loaded:
     notes: list[str] = field(default_factory=list)
 
 
-def load_file(version: Version, reading: Reading, database: Database, spare: Path) -> list[Loaded]:
+def load_file(
+    version: Version, reading: Reading, database: Database, writer: RawWriter, spare: Path
+) -> list[Loaded]:
     if not reading.headers.keys() & {"start", "time"}:
         raise Unreadable("matches no [[sources]] in resil.toml. Add a source for it.")
     sheets = list(open_sheets(version.path, version.name, reading.encoding, database, spare))
@@ -51,8 +42,8 @@ def load_file(version: Version, reading: Reading, database: Database, spare: Pat
     loaded = []
     for sheet, header in tables:
         name = version.label if len(tables) == 1 else f"{version.label}#{sheet.name}"
-        if not _load_directly(sheet, header, name, database):
-            _load_row_by_row(sheet, header, name, database, spare / "rows.csv")
+        if not _load_directly(sheet, header, name, writer):
+            _load_row_by_row(sheet, header, name, writer, spare / "rows.csv")
         loaded.append(
             Loaded(name, version, reading, header, sheet.member, sheet.delimiter, sheet.notes)
         )
@@ -86,89 +77,56 @@ def _choose(sheets: list[Sheet], reading: Reading) -> tuple[list[tuple[Sheet, He
     return tables, [note] if skipped else []
 
 
-def _load_directly(sheet: Sheet, header: Header, source_file: str, database: Database) -> bool:
+def _load_directly(sheet: Sheet, header: Header, source_file: str, writer: RawWriter) -> bool:
     """Let DuckDB read a clean file by itself. False if the file turns out not to be clean."""
     direct = sheet.direct(header.index)
     if direct is None:
         return False
     query, row_count = direct
     try:
-        # Numbering rows as they are read would take one thread. A table numbers them for free.
-        found: int = database.value(f"create or replace temp table cells as {query}")
+        return writer.add(
+            f"select *, false as has_extra_cells from ({query})", header, source_file, row_count
+        )
     except (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.IOException):
         return False
-    if found == row_count:
-        rows = f"select *, rowid + {header.index + 2} as source_row from cells"
-        _insert(rows, "false", header, source_file, database)
-    database.connection.execute("drop table cells")
-    return found == row_count
 
 
 def _load_row_by_row(
-    sheet: Sheet, header: Header, source_file: str, database: Database, spare: Path
+    sheet: Sheet, header: Header, source_file: str, writer: RawWriter, spare: Path
 ) -> None:
     width = len(header.cells)
     last: Row = []
     last_width = earlier_width = width
+    row_count = 0
     with spare.open("w", encoding="utf-8", errors="replace", newline="") as file:
-        writer = csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n")
-        for number, row in islice(enumerate(sheet.rows(), 1), header.index + 1, None):
+        output = csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n")
+        for row in islice(sheet.rows(), header.index + 1, None):
+            row_count += 1
             last, earlier_width, last_width = row, last_width, len(row)
             if len(row) == width:
-                writer.writerow((number, "", *row))
+                output.writerow((0, *row))
             else:
-                extra = " ".join(row[width:]).strip()
-                writer.writerow((number, extra, *row[:width], *[""] * (width - len(row))))
+                has_extra = any(cell.strip() for cell in row[width:])
+                output.writerow((int(has_extra), *row[:width], *[""] * (width - len(row))))
     if sheet.may_be_cut and last_width < min(earlier_width, width) and _begins_like_data(last):
         raise Unreadable("is truncated: its last row stops part-way. Copy or export it again.")
     columns = "".join(f", 'c{i}': 'varchar'" for i in range(width))
     rows = f"""
         from read_csv(
-            {one_file(spare)}, columns = {{'source_row': 'bigint', 'extra': 'varchar'{columns}}},
+            {one_file(spare)}, columns = {{'has_extra_cells': 'boolean'{columns}}},
             header = false, auto_detect = false, delim = ',', quote = '"', escape = '"',
             new_line = '\\n', max_line_size = {4 * limits.LINE_BYTES}, hive_partitioning = false
         )
     """
     try:
-        _insert(rows, "extra is not null", header, source_file, database)
+        is_whole = writer.add(rows, header, source_file, row_count)
     except duckdb.InvalidInputException:
         raise Unreadable("has a row over the limit on line length. Shorten its cells.") from None
+    if not is_whole:
+        raise RuntimeError(f"Rows of {source_file} went missing while it was read.")
 
 
 def _begins_like_data(row: Row) -> bool:
     if not row or re.search(r"(?i)total|^sum|: ", row[0]):
         return False
     return holds_time(row) or bool(re.fullmatch(r"\S*\d\S*", row[0].strip()))
-
-
-def _insert(
-    rows: str, has_extra: str, header: Header, source_file: str, database: Database
-) -> None:
-    cells = [f"c{i}" for i in range(len(header.cells))]
-    mapped = {
-        column: cells[position]
-        for name, positions in header.positions.items()
-        for column, position in zip(_RAW_COLUMNS[name], positions, strict=False)
-    }
-    # In the order of their headers, so that a row has one digest on sheets whose columns differ.
-    ordered = sorted(range(len(cells)), key=lambda i: header_key(header.cells[i]))
-    joined = ", chr(31), ".join(cells[i] for i in ordered)
-    database.connection.execute(f"""
-        insert into raw_outages by name
-        select
-            {literal(source_file)} as source_file,
-            source_row,
-            {", ".join(f"{cell} as {column}" for column, cell in mapped.items())},
-            has_extra_cells,
-            case when not looks_like_time({mapped["start_text"]})
-                then to_json(list_filter([{", ".join(cells)}], lambda cell: cell is not null))
-            end as cells_without_start,
-            hash(concat({joined})) as row_digest
-        from (
-            select
-                source_row,
-                {has_extra} as has_extra_cells,
-                {", ".join(f"tidy({cell}) as {cell}" for cell in cells)}
-            from ({rows})
-        )
-    """)

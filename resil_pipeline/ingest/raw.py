@@ -16,6 +16,7 @@ from resil_pipeline.ingest import survey
 from resil_pipeline.ingest.archive import Archive, Version
 from resil_pipeline.ingest.layout import drop_layout_rows
 from resil_pipeline.ingest.load import Loaded, load_file
+from resil_pipeline.ingest.raw_writer import RawWriter
 from resil_pipeline.ingest.sheet import Unreadable
 from resil_pipeline.ingest.spelling import Evidence
 from resil_pipeline.warehouse.database import Database
@@ -68,6 +69,7 @@ class _Reader:
         self.archive = archive
         self.config = config
         self.database = database
+        self.writer = RawWriter(database)
         self.files: dict[Version, list[Loaded]] = {}
         self.rows: dict[str, dict[str, Any]] = {}
         self.skipped: dict[str, list[str]] = defaultdict(list)
@@ -86,6 +88,7 @@ class _Reader:
             # A failed export that has since been replaced must not block every later refresh.
             self.skipped[version.name].append(f"had a version ({version.number}) that {fault}")
             self.files.pop(version, None)
+            self.writer.flush()
             self.database.connection.execute(
                 "delete from raw_outages where source_file = $1 or prefix(source_file, $1 || '#')",
                 [version.label],
@@ -99,14 +102,13 @@ class _Reader:
         return f"{version.path}, an earlier version of {version.name}, {fault}"
 
     def load(self, spare: Path) -> None:
-        self.database.load_macros()
-        self.database.create("raw_outages")
         for version in self.archive.versions:
             spare.mkdir(exist_ok=True)
             with self.judging(version):
                 reading = self.config.reading(version.name)
-                self.files[version] = load_file(version, reading, self.database, spare)
+                self.files[version] = load_file(version, reading, self.database, self.writer, spare)
             shutil.rmtree(spare)
+        self.writer.flush()
         names = Counter(sheet.source_file for sheet in self.sheets)
         if clashing := [name for name, count in names.items() if count > 1]:
             raise Refusal(f"Two files or sheets go by the name {clashing[0]}. Rename one.")
@@ -141,7 +143,7 @@ class _Reader:
             with self.judging(version):
                 whole = [share for sheet in sheets for share in shares[sheet.source_file]]
                 for part in [whole, *(shares[sheet.source_file] for sheet in sheets)]:
-                    survey.refuse_mostly_unreadable(part)
+                    survey.refuse_mostly_unreadable(part, self.database)
                 first_time = _span(whole)[0]
                 self._refuse_lost_history(version, first_time)
                 first_times[version] = first_time

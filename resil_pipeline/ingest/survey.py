@@ -23,7 +23,7 @@ class Share:
     territory: str
     row_count: int
     unreadable_count: int
-    first_unreadable: tuple[int, str] | None
+    first_unreadable_row: int | None
     first_time_at: datetime | None
     last_time_at: datetime | None
     has_instants: bool
@@ -54,11 +54,18 @@ def survey(database: Database) -> dict[str, list[Share]]:
     return shares
 
 
-def refuse_mostly_unreadable(shares: list[Share]) -> None:
+def refuse_mostly_unreadable(shares: list[Share], database: Database) -> None:
     rows = sum(share.row_count for share in shares)
     unreadable = sum(share.unreadable_count for share in shares)
     if rows >= _FEWEST_ROWS_TO_JUDGE and unreadable > rows / 2:
-        row, cell = min(share.first_unreadable for share in shares if share.first_unreadable)
+        row, file = min(
+            (s.first_unreadable_row, s.source_file) for s in shares if s.first_unreadable_row
+        )
+        cell = database.value(
+            "select offending_cell from parsed_outages where source_file = ? and source_row = ?",
+            file,
+            row,
+        )
         raise Unreadable(
             f"is mostly unreadable: {unreadable:,} of {rows:,} rows, first row {row} "
             f"({quoted(cell)}). Check that [columns] in resil.toml names the right columns, "

@@ -10,6 +10,7 @@ from resil_pipeline.ingest.archive import Version
 from resil_pipeline.ingest.layout import drop_layout_rows
 from resil_pipeline.ingest.load import load_file
 from resil_pipeline.ingest.raw import describe, store_input_files
+from resil_pipeline.ingest.raw_writer import RawWriter
 from resil_pipeline.ingest.sheet import Unreadable
 from resil_pipeline.ingest.spelling import Evidence, OpenSetting
 from resil_pipeline.ingest.survey import prepare_parsing
@@ -26,14 +27,14 @@ class Trial:
 
 def try_reading(files: dict[str, Path], config: Config, database: Database, spare: Path) -> Trial:
     trial = Trial()
-    database.load_macros()
-    database.create("raw_outages")
+    writer = RawWriter(database)
     sheets, described = [], []
     name = ""
     try:
         for name, path in files.items():
             version = Version(name, 1, "", path, is_newest=True)
-            sheets += load_file(version, config.reading(name), database, spare)
+            sheets += load_file(version, config.reading(name), database, writer, spare)
+        writer.flush()
         drop_layout_rows(sheets, database)
         store_input_files([describe(sheet) for sheet in sheets], database)
         evidence = Evidence(sheets, database)

@@ -25,7 +25,10 @@ _COMPRESSION = {
     "bigint": "bitpacking",
     "timestamp": "bitpacking",
 }
-_SELDOM_REPEATED = {"start_text", "end_text", "id_text", "outage_id", "row_digest"}
+# These would hardly shrink.
+_UNCOMPRESSED = {
+    *("start_text", "end_text", "id_text", "outage_id", "row_digest", "held_min", "restore_gap_min")
+}
 
 
 @cache
@@ -45,7 +48,7 @@ def one_file(path: Path) -> str:
 
 def _definition(column: Column) -> str:
     """Left to itself, DuckDB tries every compression on every column, for a tenth of a refresh."""
-    method = "uncompressed" if column.name in _SELDOM_REPEATED else _COMPRESSION.get(column.type)
+    method = "uncompressed" if column.name in _UNCOMPRESSED else _COMPRESSION.get(column.type)
     return f'"{column.name}" {column.type}' + (f" using compression {method}" if method else "")
 
 
@@ -53,6 +56,7 @@ class Database:
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
         self._has_macros = False
+        self._views: set[str] = set()
 
     def load_macros(self) -> None:
         if not self._has_macros:
@@ -84,7 +88,9 @@ class Database:
     def view(self, name: str, /, **variables: object) -> None:
         """Let other queries read sql/NAME.sql under its name."""
         query = self.query(name, **variables)
-        self.connection.execute(f"create or replace temp view {Path(name).name} as {query}")
+        if Path(name).name not in self._views:
+            self.connection.execute(f"create temp view {Path(name).name} as {query}")
+            self._views.add(Path(name).name)
 
     def keep(self, name: str, /, **variables: object) -> None:
         """Run sql/NAME.sql once, and keep its rows in a temporary table of its name."""
@@ -119,9 +125,11 @@ class Database:
         return {table["table_name"] for table in tables}
 
     def drop_temporaries(self) -> None:
+        """Free their memory. The views of the sql folder hold none, and are slow to make."""
         for each in self.select("from information_schema.tables where table_catalog = 'temp'"):
             kind = "view" if each["table_type"] == "VIEW" else "table"
-            self.connection.execute(f'drop {kind} temp."{each["table_name"]}"')
+            if each["table_name"] not in self._views:
+                self.connection.execute(f'drop {kind} temp."{each["table_name"]}"')
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

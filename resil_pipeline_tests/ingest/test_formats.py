@@ -12,8 +12,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from resil_pipeline.ingest import load
-from resil_pipeline_tests.homes import COLUMNS, warnings, working
+from resil_pipeline.ingest import load, raw_writer
+from resil_pipeline_tests.homes import COLUMNS, build, make_home, warnings, working
 from resil_pipeline_tests.ingest.reading import kept, read, rejected, workbook, zipped
 
 SETTINGS = f'{COLUMNS}territory = "région"\n'
@@ -131,6 +131,31 @@ def test_rows_are_numbered_as_a_spreadsheet_would(tmp_path):
 def test_a_bad_first_or_last_row_is_not_taken_for_layout(row, tmp_path):
     home = read(tmp_path, f"{HEAD}{row}\n{FIRST}{row}\n", SETTINGS)
     assert rejected(home) == [(2, "bad_start"), (4, "duplicate")]
+
+
+@pytest.mark.parametrize("rows_per_write", [3, 10**6])
+def test_files_that_are_written_together_keep_their_own_row_numbers(
+    rows_per_write, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(raw_writer, "_ROWS_PER_WRITE", rows_per_write)
+
+    def file(count, odd_row=None):
+        rows = [f"2024-06-01 10:00:00,2024-06-01 11:00:00,{n}" for n in range(2, count + 2)]
+        return "\n".join(["start,end,customers", *rows, *([odd_row] if odd_row else []), ""])
+
+    files = {
+        "a.csv": file(5),
+        "b.csv": file(5).replace("2024-06-01 10:00:00,2024-06-01 11:00:00,4", ""),
+        "c.csv": file(0),
+        "d.csv": file(130_000, "Total"),
+        "e.csv": file(250_000),
+        "f.csv": file(5),
+    }
+    home = build(make_home(tmp_path, files=files), "raw_outages")
+    query = """select source_file, count(*), bool_and(source_row = customers_text::int)
+        from raw_outages group by 1 order by 1"""
+    counts = {"a.csv": 5, "b.csv": 4, "d.csv": 130_000, "e.csv": 250_000, "f.csv": 5}
+    assert working(home, query) == [(name, count, True) for name, count in counts.items()]
 
 
 def test_a_row_whose_cells_may_have_shifted_is_set_aside(tmp_path):

@@ -1,8 +1,10 @@
+import random
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
 
+from resil_pipeline.warehouse.database import connect
 from resil_pipeline_tests.homes import COLUMNS, HEADER
 from resil_pipeline_tests.ingest.reading import kept, read, refusal, rejected, workbook
 
@@ -167,3 +169,32 @@ def test_a_territory_may_not_mix_instants_and_bare_clocks(tmp_path):
         ("2024-06-01 10:00Z", "2024-06-01 11:00Z"), ("2024-06-02 10:00", "2024-06-02 11:00")
     )
     assert "timezone" in refusal(tmp_path, rows)
+
+
+@pytest.mark.parametrize("day_first", [True, False])
+def test_the_quick_readings_of_usual_times_agree_with_the_patterns(day_first):
+    chance = random.Random(1)
+
+    def number(most):
+        return str(chance.randint(0, most)).zfill(chance.randint(1, 2))
+
+    days, clocks = [], []
+    for _ in range(5000):
+        year, mark = chance.choice(["2023", "2024"]), chance.choice("-/.")
+        parts = chance.choice([[number(32), number(32), year], [year, number(13), number(32)]])
+        days.append(mark.join(parts))
+        seconds = chance.choice(["", f":{number(61)}", f":{number(61)}.{number(9999)}"])
+        clocks.append(f"{number(25)}:{number(61)}{seconds}{chance.choice(['', ' AM', ' PM', 'Z'])}")
+    # Only the patterns take a word before the clock, or a point after the day.
+    query = """
+        select
+            read_time(day || ' ' || clock, $1), read_time(day || ' at ' || clock, $1),
+            read_time(day, $1), read_time(day || '.', $1),
+            read_lone_clock(clock, null), read_clock(lower(clock))
+        from (select unnest($2) as day, unnest($3) as clock)
+    """
+    with connect() as database:
+        database.load_macros()
+        rows = database.connection.execute(query, [day_first, days, clocks]).fetchall()
+    assert [row[0::2] for row in rows] == [row[1::2] for row in rows]
+    assert sum(row[0]["wall"] is not None for row in rows) > 1000

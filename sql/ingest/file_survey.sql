@@ -12,7 +12,7 @@ select
     territory,
     count(*) as row_count,
     count(*) filter (where is_unreadable) as unreadable_count,
-    min((source_row, offending_cell)) filter (where is_unreadable) as first_unreadable,
+    min(source_row) filter (where is_unreadable) as first_unreadable_row,
     min(started_at) as first_time_at,
     max(greatest(started_at, restored_at)) as last_time_at,
     bool_or(started_at is not null and (is_start_instant or is_end_instant)) as has_instants,

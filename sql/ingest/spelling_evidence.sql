@@ -27,32 +27,49 @@ cells as (
     where start_clock_text is not null or end_clock_text is not null
 ),
 
+-- Patterns are slow, and a date says the same whatever clock follows it.
+kinds as (
+    select
+        source_file,
+        field,
+        if(
+            field in ('start', 'end') and regexp_matches(cell, '^\d+[-/.]\d+[-/.]\d+ \d'),
+            split_part(cell, ' ', 1),
+            cell
+        ) as written,
+        count(*) as cell_count,
+        min(source_row) as first_row,
+        arg_min(cell, source_row) as first_cell
+    from cells
+    where cell is not null
+    group by all
+),
+
 judged as (
     select
         *,
         case
-            when field in ('start', 'end') and regexp_matches(cell, '^(\d\d?[-/.]|[a-zA-Z])')
-                then date_parts(cell)
+            when field in ('start', 'end') and regexp_matches(written, '^(\d\d?[-/.]|[a-zA-Z])')
+                then date_parts(written)
         end as parts,
         case
             when field in ('start', 'end') then order_evidence(parts)
-            when field != 'clock' then number_evidence(cell)
-            when regexp_full_match(cell, '\d{3,4}') then 'hhmm'
-            when regexp_full_match(cell, '\d{5,6}') then 'hhmmss'
-            when regexp_full_match(cell, '\d{5}[.,]\d+') then 'serial'
+            when field != 'clock' then number_evidence(written)
+            when regexp_full_match(written, '\d{3,4}') then 'hhmm'
+            when regexp_full_match(written, '\d{5,6}') then 'hhmmss'
+            when regexp_full_match(written, '\d{5}[.,]\d+') then 'serial'
         end as evidence
-    from cells
-    where cell is not null
+    from kinds
 )
 
 select
     source_file,
     field,
     evidence,
-    count(*) as cell_count,
-    min(source_row) as source_row,
-    arg_min(cell, source_row) as cell,
-    bool_and(suffix(cell, '000')) as is_always_round,
+    sum(cell_count) as cell_count,
+    min(first_row) as source_row,
+    arg_min(first_cell, first_row) as cell,
+    bool_and(suffix(written, '000')) as is_always_round,
     bit_or(1::hugeint << try_cast(parts.first as int)) as first_numbers,
     bit_or(if(strlen(parts.third) = 2, 1::hugeint << parts.third::int, 0)) as short_years
 from judged

@@ -13,11 +13,15 @@ case
         )), '')
 end;
 
+-- DuckDB would run a long `in` list as a join, on every row.
 create or replace temp macro is_blank(cell) as
-cell is null or (
-    strlen(cell) < 10
-    and lower(cell) in ('na', 'n/a', 'null', 'nan', 'none', 'unknown', '-', 'still out')
-);
+case
+    when cell is null then true
+    when strlen(cell) > 9 or (cell >= '0' and cell < ':') then false
+    else list_contains(
+        ['na', 'n/a', 'null', 'nan', 'none', 'unknown', '-', 'still out'], lower(cell)
+    )
+end;
 
 create or replace temp macro as_written(cell, clock_cell) as
 coalesce(nullif(concat_ws(' ', cell, clock_cell), ''), '(empty)');

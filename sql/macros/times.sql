@@ -1,7 +1,8 @@
 -- Reading times. A time is read as {wall, offset_s}: its clock as written, and its offset from
 -- UTC if it states one. `list_transform([x], lambda y: ...)[1]` names x, to compute it once.
 
-create or replace temp macro is_plain_time(cell) as cell like '____-__-__ __:__:__';
+create or replace temp macro is_plain_time(cell) as
+cell like '____-__-__ __:__:__' and not suffix(cell, 'Z');
 
 -- Loose on purpose: it tells data from titles, units and notes, and leaves judging to read_time.
 create or replace temp macro looks_like_time(cell) as
@@ -131,6 +132,8 @@ round(try_cast(replace(cell, ',', '.') as double) * 86400)::bigint * 1000000;
 -- clocks are bare numbers, `digits` says how many they had before losing their leading zeros.
 create or replace temp macro read_lone_clock(cell, digits) as
 case
+    when regexp_full_match(cell, '([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?')
+        then { 'micros': epoch_us(cell::time), 'offset_s': null::bigint }
     when strlen(cell) <= digits and is_plain_number(cell) then read_clock(lpad(cell, digits, '0'))
     when regexp_full_match(cell, '0|0?[.,]\d+|1([.,]0+)?|\d([.,]\d+)?[eE]-0?[1-9]')
         then { 'micros': day_fraction_micros(cell), 'offset_s': null }
@@ -142,11 +145,35 @@ case
     else read_clock(regexp_replace(lower(cell), '^\d+[-/.]\w+[-/.]\d+[t ]+(\d)', '\1'))
 end;
 
+-- The commonest spellings, which DuckDB reads several times faster than the patterns above.
+create or replace temp macro is_usual_time(cell) as
+regexp_full_match(
+    cell,
+    '\d\d?[-/.]\d\d?[-/.]\d{4}( ([01]?\d|2[0-3]):[0-5]\d(:[0-5]\d)?'
+    || '| (0?[1-9]|1[0-2]):[0-5]\d(:[0-5]\d)? [AP]M)?'
+);
+
+create or replace temp macro read_usual_time(cell, day) as
+try_strptime(
+    replace(replace(cell, '.', '/'), '-', '/'),
+    [day || ' %H:%M:%S', day || ' %H:%M', day, day || ' %I:%M:%S %p', day || ' %I:%M %p']
+);
+
 create or replace temp macro read_time(cell, day_first) as
 case
     when cell is null then null
     when is_plain_time(cell)
         then { 'wall': try_cast(cell as timestamp), 'offset_s': null::bigint }
+    when regexp_full_match(
+        cell, '\d{4}-\d\d-\d\d([ T]([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,6})?Z?)?)?'
+    ) then { 'wall': try_cast(cell as timestamp), 'offset_s': if(suffix(cell, 'Z'), 0, null) }
+    when is_usual_time(cell)
+        then {
+            'wall': if(
+                day_first, read_usual_time(cell, '%d/%m/%Y'), read_usual_time(cell, '%m/%d/%Y')
+            ),
+            'offset_s': null
+        }
     when regexp_full_match(cell, '\d{5}([.,]\d+)?')
         then {
             'wall': timestamp '1899-12-30' + to_microseconds(day_fraction_micros(cell)),
