@@ -1,10 +1,18 @@
 -- One row per input row that is set aside, with the first reason that applies.
 with repeated_digests as (
+    -- Sorting numbers is quicker than grouping them.
     select row_digest
-    from raw_outages
-    where not getvariable('keep_duplicates')
-    group by row_digest
-    having count(*) > 1
+    from (
+        select
+            row_digest,
+            lag(row_digest) over () as earlier_digest
+        from (
+            select row_digest from raw_outages
+            where not getvariable('keep_duplicates')
+            order by row_digest
+        )
+    )
+    where row_digest = earlier_digest
 ),
 
 -- The mapped cells are compared as well, so that two rows never match by their hash alone.

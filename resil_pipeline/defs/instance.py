@@ -2,11 +2,12 @@
 
 import shutil
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 import dagster as dg
+from dagster._core.storage.event_log.sqlite import sqlite_event_log
 from filelock import FileLock
 
 from resil_pipeline.home import Home, replacing
@@ -45,6 +46,24 @@ def kept_open(folder: Path, run_id: str) -> Iterator[None]:
             connection.execute("pragma journal_mode = wal").fetchall()
             connection.execute("select name from sqlite_master").fetchall()
         yield
+
+
+@contextmanager
+def reusing_engines() -> Iterator[None]:
+    """Dagster also makes an SQLAlchemy engine for each event, and so compiles its SQL anew."""
+    make: Callable[..., object] = vars(sqlite_event_log)["create_engine"]
+    engines: dict[str, object] = {}
+
+    def reuse(address: str, **options: object) -> object:
+        if address not in engines:
+            engines[address] = make(address, **options)
+        return engines[address]
+
+    vars(sqlite_event_log)["create_engine"] = reuse
+    try:
+        yield
+    finally:
+        vars(sqlite_event_log)["create_engine"] = make
 
 
 def _is_readable(folder: Path) -> bool:

@@ -8,7 +8,7 @@ from dagster._core.errors import DagsterAssetCheckFailedError
 from resil_pipeline.chain.refresh import Refresh
 from resil_pipeline.defs.assets import ASSETS
 from resil_pipeline.defs.freshness import records_are_recent
-from resil_pipeline.defs.instance import instance_folder, kept_open
+from resil_pipeline.defs.instance import instance_folder, kept_open, reusing_engines
 from resil_pipeline.defs.job import REUSE_TAG, refresh_job
 from resil_pipeline.defs.resource import noting_run
 from resil_pipeline.errors import Refusal
@@ -26,6 +26,7 @@ def launch(refresh: Refresh, *, only: str | None, reuse: bool) -> None:
     folder = instance_folder(refresh.home)
     with (
         kept_open(folder, run_id),
+        reusing_engines(),
         dg.DagsterInstance.from_config(str(folder)) as instance,
         noting_run(refresh.home, instance, run_id),
     ):

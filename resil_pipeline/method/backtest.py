@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resil_pipeline.method.arrays import Flags, Floats, divide
+from resil_pipeline.method.arrays import Flags, Floats, Integers, divide
 from resil_pipeline.method.calibrated import PastEvents, calibrated_figures
 from resil_pipeline.method.figures import Figures
 from resil_pipeline.method.fit import Points, fit_curves
@@ -72,8 +72,10 @@ def backtest(histories: Sequence[History], confidence: float = 0.95) -> Iterator
     for history in histories:
         forecasts: dict[str, list[Figures]] = {"calibrated": [], "gamma": []}
         tested = folds(len(history.outage_count))
+        # Many events share a size, which each fold need forecast only once.
+        sizes, place = np.unique(history.outage_count, return_inverse=True)
         for fold in tested:
-            past, sizes = history.first(fold.start), history.outage_count[fold]
+            past = history.first(fold.start)
             delay = past.event_duration_min - past.restore_duration_min
             has_customers = ~np.isnan(past.customers_interrupted)
             model = ProcessModel(
@@ -99,13 +101,17 @@ def backtest(histories: Sequence[History], confidence: float = 0.95) -> Iterator
                 metric,
                 history.outage_count[tested[0].start :],
                 getattr(history, metric + unit)[tested[0].start :],
-                np.concatenate([getattr(each, f"{metric}_mean{unit}") for each in figures]),
-                np.concatenate([getattr(each, f"{metric}_bound{unit}") for each in figures]),
+                _by_event(figures, f"{metric}_mean{unit}", [place[fold] for fold in tested]),
+                _by_event(figures, f"{metric}_bound{unit}", [place[fold] for fold in tested]),
             )
             for name, figures in forecasts.items()
             for metric, unit in METRIC_UNITS.items()
             if tested
         ]
+
+
+def _by_event(figures: list[Figures], name: str, places: list[Integers]) -> Floats:
+    return np.concatenate([getattr(f, name)[at] for f, at in zip(figures, places, strict=True)])
 
 
 def scores(trial: Trial, confidence: float = 0.95) -> Iterator[Score]:

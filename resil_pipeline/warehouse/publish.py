@@ -35,13 +35,16 @@ def publish(home: Home, config: Config, working: Working, *, is_known_sound: boo
     try:
         # A log that a writing client left beside the old file would make the new one unopenable.
         home.published_file.with_suffix(".duckdb.wal").unlink(missing_ok=True)
-        put_in_place(draft, home.published_file)
+        # The original is safe on disk already. Its copy need not be, since damage there is found.
+        put_in_place(home.working_file if can_copy else draft, home.published_file)
     except (PermissionError, IsADirectoryError) as error:
         raise Refusal(
             f"{home.published_file} could not be replaced ({error.strerror}), so the old one "
             "stays. On Windows this means that a program has it open: close it there, and the "
             "next refresh publishes."
         ) from None
+    if can_copy:
+        draft.replace(home.working_file)
 
 
 def _rewrite(database: Database, draft: Path, *, is_large: bool) -> None:

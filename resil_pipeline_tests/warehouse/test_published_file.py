@@ -3,15 +3,18 @@ import json
 import shutil
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
+from resil_pipeline.chain.refresh import Refresh
 from resil_pipeline.home import Home
 from resil_pipeline.version import FORMAT_VERSION, __version__
+from resil_pipeline.warehouse import publish
 from resil_pipeline.warehouse.database import connect
 from resil_pipeline.warehouse.tables import TABLES
-from resil_pipeline_tests.homes import HEADER, build, make_home, published
+from resil_pipeline_tests.homes import HEADER, at, build, make_home, published, working
 
 
 def test_every_table_and_column_is_as_declared_and_has_a_comment(demo_home):
@@ -37,6 +40,17 @@ def test_it_says_what_made_it(demo_home):
     [file] = published(demo_home, "from input_files")
     content = (demo_home.inbox / file["file_name"]).read_bytes()
     assert file["file_digest"] == hashlib.sha256(content).hexdigest()
+
+
+def test_a_large_file_is_published_by_copy_and_the_working_one_stays_usable(tmp_path, monkeypatch):
+    monkeypatch.setattr(publish, "_LARGE_BYTES", 0)
+    monkeypatch.setattr(publish, "_MOST_WASTE", 1)
+    home = build(make_home(tmp_path, files={"a.csv": f"{HEADER}{at(0)},{at(9)},5\n"}))
+    with home.held("a test", print), closing(Refresh(home)) as refresh:
+        publish.publish(home, refresh.config, refresh.working, is_known_sound=True)
+    assert home.published_file.read_bytes() == home.working_file.read_bytes()
+    working(home, "delete from events")
+    assert published(home, "select outage_count from events") == [{"outage_count": 1}]
 
 
 @pytest.mark.slow

@@ -1,11 +1,31 @@
 -- One row per territory in which rows that share an id count as separate outages.
-with repeated as (
+with named as not materialized (
+    select
+        territory,
+        outage_id,
+        hash(territory, outage_id) as id_hash
+    from validated_outages
+    where outage_id is not null and not is_snapshots and getvariable('repeated_ids') = 'separate'
+),
+
+-- Sorting numbers is quicker than grouping text.
+neighbours as (
+    select
+        id_hash,
+        lag(id_hash) over () as earlier_hash
+    from (
+        select id_hash from named
+        order by id_hash
+    )
+),
+
+repeated as (
     select
         territory,
         outage_id,
         count(*) as row_count
-    from validated_outages
-    where outage_id is not null and not is_snapshots and getvariable('repeated_ids') = 'separate'
+    from named
+    semi join neighbours on named.id_hash = earlier_hash and neighbours.id_hash = earlier_hash
     group by all
     having count(*) > 1
 )
