@@ -7,8 +7,9 @@ READY := .venv/.ready
 demo: $(READY)
 	$(BIN)/resil demo
 
+# One more process than CI has cores, since the tests of servers mostly wait.
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 3 --dist worksteal
 
 quick: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
@@ -29,9 +30,10 @@ pins: $(READY)
 	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.txt
 
+# pip would compile on one core. A library may hold files that do not compile, as pip allows.
 $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-compile -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
-	$(BIN)/python -m compileall -q resil_pipeline
+	$(BIN)/python -m compileall -qq -j 0 -x '[/\\]tests[/\\]' .venv resil_pipeline || true
 	touch $@

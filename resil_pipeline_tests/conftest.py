@@ -1,16 +1,14 @@
 import hashlib
 import os
 import shutil
-import sys
 from pathlib import Path
 
 import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
-from resil_pipeline.cli.app import main
 from resil_pipeline.home import Home
-from resil_pipeline_tests.homes import Outcome, make_home, resil_process
+from resil_pipeline_tests.homes import make_home, resil_here, resil_process
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck
@@ -24,17 +22,8 @@ def no_home_of_the_user(monkeypatch):
 
 
 @pytest.fixture
-def resil(capsys, monkeypatch):
-    """Runs the command in this process, with real Dagster and DuckDB."""
-
-    def run(*words):
-        capsys.readouterr()
-        monkeypatch.setattr(sys, "argv", ["resil", *map(str, words)])
-        with pytest.raises(SystemExit) as exited:
-            main()
-        return Outcome(exited.value.code or 0, *capsys.readouterr())
-
-    return run
+def resil():
+    return resil_here
 
 
 @pytest.fixture(scope="session")
@@ -90,7 +79,7 @@ def real_home(real_data, real_files, built_once):
         def make(home):
             given = (real_data / publisher / "resil.toml").read_text(encoding="utf-8")
             make_home(home.root, f"{given}\n{more_settings}")
-            return resil_process("run", "--home", home.root, *real_files(publisher))
+            return resil_here("run", "--home", home.root, *real_files(publisher))
 
         return built_once(
             f"{publisher}-{hashlib.sha256(more_settings.encode()).hexdigest()[:8]}", make

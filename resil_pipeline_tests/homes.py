@@ -1,16 +1,21 @@
 """Making homes and asking them things."""
 
 import csv
+import io
 import os
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
+from unittest import mock
+
+import pytest
 
 from resil_pipeline.chain.refresh import Refresh
 from resil_pipeline.chain.steps import STEP_OF, STEPS
+from resil_pipeline.cli.app import main
 from resil_pipeline.home import Home
 from resil_pipeline.warehouse.database import connect
 
@@ -83,6 +88,18 @@ class Outcome:
     status: int
     out: str
     err: str
+
+
+def resil_here(*words):
+    """Run the command in this process, which saves seconds of imports."""
+    with (
+        mock.patch.object(sys, "argv", ["resil", *map(str, words)]),
+        redirect_stdout(io.StringIO()) as out,
+        redirect_stderr(io.StringIO()) as err,
+        pytest.raises(SystemExit) as exited,
+    ):
+        main()
+    return Outcome(exited.value.code or 0, out.getvalue(), err.getvalue())
 
 
 def resil_process(*words, env=None, **options):
