@@ -81,8 +81,9 @@ def timed(label: str, *command: object) -> None:
         process = psutil.Popen([str(word) for word in command], stdout=log, stderr=log)
         while process.poll() is None:
             with suppress(psutil.Error):
-                peak = max(peak, process.memory_info().rss)
-            time.sleep(0.02)
+                family = [process, *process.children()]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+            time.sleep(0.05)
         if process.returncode:
             log.seek(0)
             sys.exit(f"{label} failed:\n{log.read().decode()}")
@@ -100,8 +101,8 @@ def measure(case: Case, folder: Path) -> None:
     (home / "resil.toml").write_text(case.settings + COLUMNS, encoding="utf-8")
     timed("resil run", *RESIL, "run", "--home", home, files)
     timed("resil run, nothing changed", *RESIL, "run", "--home", home)
+    timed("resil predict", *RESIL, "predict", 50, "--home", home)
     if case.has_yardsticks:
-        timed("resil predict", *RESIL, "predict", 50, "--home", home)
         timed("resil --help", *RESIL, "--help")
         for name in ("floor", "baseline"):
             timed(name, *YARDSTICKS, name, files / "outages.csv")

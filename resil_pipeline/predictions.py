@@ -81,11 +81,7 @@ def predict(question: Question) -> tuple[list[Prediction], list[str]]:
                 for territory, fit in models.process_models(database, question.territory).items()
             }
         else:
-            past = models.past_events(database, question.territory, question.restored_share)
-            by_territory = {
-                territory.name: _by_calibration(question, territory.name, *learned)
-                for territory, learned in past.items()
-            }
+            by_territory = dict(_calibrated(database, question))
         notes = _notes(database, question, by_territory)
         scores = database.rows(
             "models/scores", territory=question.territory, model=question.model.value
@@ -159,15 +155,22 @@ def _notes(database: Database, question: Question, answered: Collection[str | No
     return notes
 
 
-def _by_calibration(
-    question: Question,
-    name: str,
-    events: calibrated.PastEvents,
-    restored: calibrated.RestoredShare | None,
+def _calibrated(database: Database, question: Question) -> Iterator[tuple[str, list[Prediction]]]:
+    """The usual question is looked up, since learning takes seconds for many territories."""
+    sizes = outage_counts(question.outage_counts).tolist()
+    is_usual = (question.confidence, question.restored_share) == (models.CONFIDENCE, 1)
+    stored = models.stored_forecasts(database, question.territory, sizes) if is_usual else {}
+    past = models.past_events(database, question.territory, question.restored_share)
+    for territory, (events, restored) in past.items():
+        figures = stored.get(territory) or calibrated.calibrated_figures(
+            events, sizes, question.confidence, restored
+        )
+        yield territory.name, _with_evidence(question, territory.name, events, figures)
+
+
+def _with_evidence(
+    question: Question, name: str, events: calibrated.PastEvents, figures: Figures
 ) -> list[Prediction]:
-    figures = calibrated.calibrated_figures(
-        events, question.outage_counts, question.confidence, restored
-    )
     sizes = events.outage_count
     supported, needed = supported_outage_count(sizes), events_needed(question.confidence)
     similar = calibrated.similar_event_count(events, figures.outage_count).tolist()

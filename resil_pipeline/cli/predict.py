@@ -131,6 +131,8 @@ def _say_figures(answer: "Prediction") -> None:
 
 
 def _say_evidence(answer: "Prediction") -> None:
+    from resil_pipeline.method.size_profile import events_needed
+
     count = answer.similar_event_count
     if count == 0:
         say("  No past event was of about this size, so this rests on the trend alone.")
@@ -146,5 +148,7 @@ def _say_evidence(answer: "Prediction") -> None:
             f"duration held for {held:,} of {score['event_count']:,} events of "
             f"{score['size_band']} outages ({score['coverage']:.1%})."
         )
+        if score["event_count"] < events_needed(score["confidence"]):
+            say("  That is too few to tell how well it holds.")
     elif answer.figures["territory"] is not None:
         say("  The backtest could not try a bound on any event of this size.")

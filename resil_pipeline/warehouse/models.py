@@ -17,7 +17,7 @@ from resil_pipeline.method.calibrated import (
     calibrated_figures,
     similar_event_count,
 )
-from resil_pipeline.method.figures import exact_share, supported_outage_count
+from resil_pipeline.method.figures import Figures, exact_share, supported_outage_count
 from resil_pipeline.method.fit import NO_CURVE, Curve, Points, fit_curves
 from resil_pipeline.method.formulas import EXPONENTIALS, ProcessModel, gamma_figures
 from resil_pipeline.warehouse.database import Database
@@ -123,6 +123,21 @@ def past_events(
             else None,
         )
         for territory, own in _by_territory(frame)
+    }
+
+
+def stored_forecasts(
+    database: Database, name: str | None, outage_counts: Sequence[int]
+) -> dict[Territory, Figures]:
+    """The table forecasts at these sizes, for each territory that has them all."""
+    frame = database.frame("models/stored_forecasts", territory=name, outage_counts=outage_counts)
+    kinds = {"outage_count": np.int64, "is_extrapolated": np.bool_}
+    return {
+        territory: Figures(
+            **{f.name: own[f.name].astype(kinds.get(f.name, np.float64)) for f in fields(Figures)}
+        )
+        for territory, own in _by_territory(frame)
+        if len(own["outage_count"]) == len(outage_counts)
     }
 
 

@@ -67,6 +67,21 @@ def test_json_is_what_the_published_table_holds(predict, home, words, table):
             assert row[key] == approx(expected[key]), key
 
 
+def test_figures_that_are_looked_up_equal_those_that_are_learned_anew(predict):
+    looked_up = json.loads(predict(37, 2, 37, "--json").out)
+    learned = json.loads(predict(37, 2, 37, 10**6, "--json").out)
+    assert [row["outage_count"] for row in looked_up] == [37, 2, 37] * 5
+    assert looked_up == [row for row in learned if row["outage_count"] < 10**6]
+
+
+def test_a_backtest_of_few_events_is_not_passed_off_as_proof(predict, home):
+    query = """select territory from forecast_backtest where model = 'calibrated'
+        and metric = 'event_duration' and size_band = '30+' and event_count < 19 and coverage > 0"""
+    few = published(home, query)[0]["territory"]
+    assert "too few to tell" in predict(40, "--territory", few).out
+    assert "too few to tell" not in predict(2, "--territory", "Riverside").out
+
+
 def test_the_text_says_what_to_expect_what_to_announce_and_on_what_evidence(predict, home):
     text = predict(12, "--territory", "Riverside").out
     [row] = published(home, "from forecasts where territory = 'Riverside' and outage_count = 12")
