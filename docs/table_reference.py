@@ -1,28 +1,35 @@
 """Print docs/tables.md from the declarations: `make docs`."""
 
-from resil_pipeline.quality.suites import checks_of
-from resil_pipeline.warehouse.tables import TABLES
+from resil_pipeline.engine.lineage import column_lineage, in_words
+from resil_pipeline.engine.publish import OWN_TABLES
+from resil_pipeline.stages.order import PIPELINE
 
 INTRODUCTION = """# Tables
 
 The tables of `resil.duckdb`. All but the last three are Dagster assets of the same name. A failed
-blocking check stops publication; a warning does not.
+blocking check stops publication; a warning does not. "Made from" is the column lineage, read from
+the queries. A column that Python computes lists all that its function is given.
 
 This page is made from the declarations by `make docs`."""
 
 
 def reference() -> str:
     parts = [INTRODUCTION]
-    for table in TABLES.values():
+    for table in [*PIPELINE.tables.values(), *OWN_TABLES]:
+        lineage = column_lineage(PIPELINE, table) if table.stage else {}
+        head = ["| Column | Type | Meaning |", "| --- | --- | --- |"]
         columns = [f"| `{c.name}` | {c.type} | {c.description} |" for c in table.columns]
+        if lineage:
+            made = ["Made from", "---", *(in_words(lineage.get(c.name, [])) for c in table.columns)]
+            head, columns = [], [f"{a} {b} |" for a, b in zip(head + columns, made, strict=True)]
         parts += [
             f"## {table.name}",
             table.description,
-            "\n".join(["| Column | Type | Meaning |", "| --- | --- | --- |", *columns]),
+            "\n".join(head + columns),
             "\n".join(
                 f"- {'Blocking check' if check.is_blocking else 'Warning'} `{check.name}`: "
                 f"{check.description}"
-                for check in checks_of(table.name)
+                for check in table.checks
             ),
         ]
     return "\n\n".join(filter(None, parts))

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from resil_pipeline import predictions
 from resil_pipeline.errors import Refusal
 from resil_pipeline.method import decompose as jordan
 from resil_pipeline.method.figures import outage_counts
 from resil_pipeline.method.fit import NO_CURVE, Curve, Points, fit_curves
 from resil_pipeline.method.model_name import ModelName
+from resil_pipeline.results import predictions
 
 __all__ = ["Curve", "Refusal", "decompose", "fit_curve", "predict"]
 

@@ -1,12 +1,14 @@
-"""What Dagster loads. RESIL_HOME names the home."""
+"""resil's assets, job, sensor and schedule, to merge into any deployment. RESIL_HOME names the
+home."""
 
 import dagster as dg
 
 from resil_pipeline.defs.assets import ASSETS
-from resil_pipeline.defs.automation import daily_refresh, inbox_sensor
+from resil_pipeline.defs.automation import inbox_sensor
 from resil_pipeline.defs.freshness import records_are_recent
 from resil_pipeline.defs.job import refresh_job
 from resil_pipeline.defs.resource import refresh_resource
+from resil_pipeline.defs.schedule import daily_refresh
 
 defs = dg.Definitions(
     assets=ASSETS,
@@ -15,6 +17,4 @@ defs = dg.Definitions(
     sensors=[inbox_sensor],
     schedules=[daily_refresh()],
     resources={"refresh": refresh_resource},
-    # A process for each asset would cost more than the assets, and only one can hold the home.
-    executor=dg.in_process_executor,
 )

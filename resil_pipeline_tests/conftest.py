@@ -7,7 +7,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
-from resil_pipeline.home import Home
+from resil_pipeline.home.folder import Home
 from resil_pipeline_tests.homes import make_home, resil_here, resil_process
 
 settings.register_profile(

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from resil_pipeline.simulate import simulate_outages
+from resil_pipeline.method.simulate import simulate_outages
 from resil_pipeline_tests.homes import Outcome, at, build, make_home
 
 SETTINGS = """

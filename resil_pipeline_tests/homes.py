@@ -13,16 +13,18 @@ from unittest import mock
 
 import pytest
 
-from resil_pipeline.chain.refresh import Refresh
-from resil_pipeline.chain.steps import STEP_OF, STEPS
 from resil_pipeline.cli.app import main
-from resil_pipeline.home import Home
-from resil_pipeline.warehouse.database import connect
+from resil_pipeline.engine.database import connect
+from resil_pipeline.engine.publish import OWN_TABLES
+from resil_pipeline.engine.refresh import Refresh
+from resil_pipeline.home.folder import Home
+from resil_pipeline.stages.order import PIPELINE
 
 ROOT = Path(__file__).parents[1]
 RESIL = [sys.executable, "-m", "resil_pipeline"]
 COLUMNS = '[columns]\nstart = "start"\nend = "end"\ncustomers = "customers"\n'
 HEADER = "start,end,customers\n"
+TABLES = {**PIPELINE.tables, **{table.name: table for table in OWN_TABLES}}
 ORIGIN = datetime(2024, 6, 1)
 
 
@@ -52,17 +54,17 @@ def write_file(path, content):
 
 def build(home, *tables):
     """Build these tables and what they need, or else all and publish. No Dagster: it is quicker."""
-    needed = set(tables or STEP_OF)
-    for step in reversed(STEPS):
-        if needed & set(step.tables):
+    needed = set(tables or PIPELINE.tables)
+    for step in reversed(PIPELINE.steps):
+        if needed & set(step.names):
             needed |= set(step.parents)
     with home.held("a test", print), closing(Refresh(home)) as refresh:
-        for step in STEPS:
-            if needed & set(step.tables):
+        for step in PIPELINE.steps:
+            if needed & set(step.names):
                 records, _ = refresh.build(step, reuse=True)
                 assert not [check for record in records for check in record.broken_invariants]
         if not tables:
-            refresh.publish(reuse=True)
+            refresh.publish(PIPELINE, reuse=True)
     return home
 
 

@@ -1,6 +1,9 @@
 import ast
+import re
 
-from resil_pipeline.shipped import PACKAGE
+from resil_pipeline.engine.queries import PARTS, query_names
+from resil_pipeline.engine.shipped import PACKAGE
+from resil_pipeline.stages.order import PIPELINE
 
 
 def importers(wanted):
@@ -25,11 +28,35 @@ def test_imports_flow_one_way():
     assert importers(lambda name: name.startswith("resil_pipeline.defs")) == {
         *("cli", "defs", "definitions")
     }
-    assert importers(lambda name: name.startswith("resil_pipeline.chain")) == {
-        "cli",
-        "defs",
-        "chain",
+    layers = ["home", "engine", "reading", "stages", "results", "report"]
+    for number, layer in enumerate(layers):
+        readers = importers(lambda name, layer=layer: name.startswith(f"resil_pipeline.{layer}"))
+        assert not readers & set(layers[:number]), layer
+    assert not importers(lambda name: name.startswith("resil_pipeline.stages")) & {
+        *("results", "report")
     }
+
+
+def test_libraries_are_used_through_their_public_names():
+    assert not importers(lambda name: any(re.match("_[a-z]", part) for part in name.split(".")))
+
+
+def test_the_engine_knows_no_table_by_name():
+    code = "".join(file.read_text(encoding="utf-8") for file in (PACKAGE / "engine").glob("*.py"))
+    assert [name for name in PIPELINE.tables if "_" in name and name in code] == []
+
+
+def test_a_table_is_built_after_its_parents_and_has_a_query_or_a_function():
+    built = set()
+    for step in PIPELINE.steps:
+        assert set(step.parents) <= built, step.name
+        built |= set(step.names)
+    queried = {
+        f"{t.stage}/{t.name}" for t in PIPELINE.tables.values() if not (t.source or t.compute)
+    }
+    assert queried == {query for stage in PIPELINE.stages for query in query_names(f"{stage}/*")}
+    assert len(PARTS) == len(query_names("*/parts/*"))
+    assert not PARTS.keys() & built
 
 
 def test_the_method_knows_no_files_database_or_other_part():

@@ -8,8 +8,8 @@ import tomllib
 import pytest
 import typer
 
-from resil_pipeline import config
 from resil_pipeline.cli.app import app
+from resil_pipeline.home import settings as config
 from resil_pipeline_tests.homes import ROOT, published
 
 

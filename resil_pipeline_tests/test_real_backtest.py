@@ -6,9 +6,9 @@ import sys
 import pandas as pd
 import pytest
 
+from resil_pipeline.engine.published import open_published
+from resil_pipeline.method import models
 from resil_pipeline.method.backtest import backtest
-from resil_pipeline.warehouse import models
-from resil_pipeline.warehouse.published import open_published
 from resil_pipeline_tests.homes import ROOT, published
 
 CAP = "[events]\ncap_hours = 3\n"
@@ -63,9 +63,8 @@ def test_the_bound_is_not_needlessly_high_in_british_columbia(bc_hydro):
 
 def test_the_means_add_up_to_what_happened_in_massachusetts(real_home):
     with open_published(real_home("massachusetts")) as database:
-        chosen = [
-            own for key, own in models.histories(database).items() if key.name in MASSACHUSETTS
-        ]
+        histories = models.histories(database.frame("forecasts/parts/histories"))
+    chosen = [own for key, own in histories.items() if key.name in MASSACHUSETTS]
     events = pd.concat(pd.DataFrame(each._asdict()) for own in backtest(chosen) for each in own)
     events = events[events.model == "calibrated"].reset_index()
     band = pd.cut(events.outage_count, [1, 9, 29, 10**6])

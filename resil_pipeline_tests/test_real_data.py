@@ -6,7 +6,7 @@ import shutil
 import pytest
 from pytest import approx
 
-from resil_pipeline.home import Home
+from resil_pipeline.home.folder import Home
 from resil_pipeline_tests.homes import build, published, warnings, working
 
 TOTALS = """

@@ -3,20 +3,15 @@
 import atexit
 import gc
 import io
+import pkgutil
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from resil_pipeline.cli.demo import demo
-from resil_pipeline.cli.export import export
-from resil_pipeline.cli.init import init
-from resil_pipeline.cli.predict import predict
-from resil_pipeline.cli.run import run
-from resil_pipeline.cli.simulate import simulate
+from resil_pipeline.cli import commands
 from resil_pipeline.cli.terminal import say, tell
-from resil_pipeline.cli.ui import ui
-from resil_pipeline.cli.what_if import what_if
 from resil_pipeline.errors import Refusal, explaining_disk_faults
 from resil_pipeline.version import __version__
 
@@ -43,14 +38,8 @@ def resil(
     """Resilience metrics and storm restoration forecasts from a utility's outage records."""
 
 
-app.command()(demo)
-app.command()(init)
-app.command()(run)
-app.command()(ui)
-app.command()(export)
-app.command()(simulate)
-app.command()(predict)
-app.command()(what_if)
+for _module in pkgutil.iter_modules(commands.__path__):
+    app.command()(getattr(import_module(f"{commands.__name__}.{_module.name}"), _module.name))
 
 
 def main() -> None:

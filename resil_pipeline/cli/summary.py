@@ -1,9 +1,9 @@
 """What a refresh prints when it is done."""
 
 from resil_pipeline.cli.terminal import counted, say, say_table, warn
-from resil_pipeline.home import Home
-from resil_pipeline.warehouse.database import Database
-from resil_pipeline.warehouse.published import open_published
+from resil_pipeline.engine.database import Database
+from resil_pipeline.engine.published import open_published
+from resil_pipeline.home.folder import Home
 
 _MOST_TERRITORIES = 10
 _TOTALS = {
@@ -53,7 +53,7 @@ def _say_rows(database: Database) -> None:
 
 
 def _say_events(database: Database) -> None:
-    totals = database.rows("summary/territory_totals")
+    totals = database.rows("results/territory_totals")
     say()
     if not totals:
         say("There are no events, since no outage was kept.")
@@ -74,7 +74,7 @@ def _say_events(database: Database) -> None:
 
 
 def _say_forecasts(database: Database) -> None:
-    forecasts = database.rows("summary/headline_forecasts")[:_MOST_TERRITORIES]
+    forecasts = database.rows("results/headline_forecasts")[:_MOST_TERRITORIES]
     if forecasts:
         say()
         say("Hours from an event's first outage to its last restore (more with `resil predict`):")

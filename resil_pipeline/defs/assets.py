@@ -5,15 +5,16 @@ from typing import Any
 
 import dagster as dg
 
-from resil_pipeline.chain import fingerprints
-from resil_pipeline.chain.refresh import Refresh
-from resil_pipeline.chain.steps import INBOX, PUBLISHED, REPORT, SETTINGS, STEP_OF, STEPS, Step
 from resil_pipeline.defs import metadata
 from resil_pipeline.defs.job import REUSE_TAG
 from resil_pipeline.defs.resource import as_failure
-from resil_pipeline.quality.suites import checks_of
+from resil_pipeline.defs.schedule import schedule_of
+from resil_pipeline.engine.fingerprints import digest
+from resil_pipeline.engine.pipeline import INBOX, PUBLISHED, REPORT, SETTINGS, Step
+from resil_pipeline.engine.refresh import Refresh
+from resil_pipeline.report.file import is_reported, report_code, write_report
+from resil_pipeline.stages.order import PIPELINE
 from resil_pipeline.version import __version__
-from resil_pipeline.warehouse.tables import TABLES
 
 Result = dg.MaterializeResult[Any]
 Refreshing = dg.ResourceParam[Refresh]
@@ -53,9 +54,10 @@ def inbox(refresh: Refreshing) -> Result:
 )
 def settings(refresh: Refreshing) -> Result:
     with as_failure():
+        schedule_of(refresh.config)
         given = refresh.config.model_dump(mode="json", exclude_defaults=True)
     return dg.MaterializeResult(
-        data_version=dg.DataVersion(fingerprints.digest(given)),
+        data_version=dg.DataVersion(digest(given)),
         metadata={"settings": dg.MetadataValue.json(given)},
     )
 
@@ -66,20 +68,23 @@ def _table_asset(step: Step) -> dg.AssetsDefinition:
         can_subset=True,
         specs=[
             dg.AssetSpec(
-                name,
-                deps=[*(step.parents or [INBOX]), *([SETTINGS] if step.settings else [])],
-                description=TABLES[name].description,
-                group_name=step.group,
-                code_version=fingerprints.code_version(step),
+                table.name,
+                # Every table descends from the first, so one edge from the settings says it all.
+                deps=step.parents or [INBOX, SETTINGS],
+                description=table.description,
+                group_name=table.stage,
+                code_version=step.code_version,
                 kinds={"duckdb"},
-                metadata=metadata.of_definition(TABLES[name], step),
+                metadata=metadata.of_definition(table, step),
             )
-            for name in step.tables
+            for table in step.tables
         ],
         check_specs=[
-            dg.AssetCheckSpec(c.name, asset=name, blocking=c.is_blocking, description=c.description)
-            for name in step.tables
-            for c in checks_of(name)
+            dg.AssetCheckSpec(
+                c.name, asset=table.name, blocking=c.is_blocking, description=c.description
+            )
+            for table in step.tables
+            for c in table.checks
         ],
     )
     def build(
@@ -106,7 +111,8 @@ def _table_asset(step: Step) -> dg.AssetsDefinition:
 
 @dg.asset(
     name=PUBLISHED,
-    deps=list(STEP_OF),
+    # The tables that no other reads. An edge from each of the rest would only tangle the graph.
+    deps=sorted(PIPELINE.tables.keys() - {name for s in PIPELINE.steps for name in s.parents}),
     group_name="published",
     kinds={"duckdb"},
     code_version=__version__,
@@ -114,7 +120,7 @@ def _table_asset(step: Step) -> dg.AssetsDefinition:
 )
 def published(context: dg.AssetExecutionContext, refresh: Refreshing) -> Result:
     with as_failure():
-        has_worked = refresh.publish(reuse=_may_reuse(context))
+        has_worked = refresh.publish(PIPELINE, reuse=_may_reuse(context))
     return dg.MaterializeResult(
         metadata=metadata.of_file(refresh.home.published_file) | _outcome(context, has_worked)
     )
@@ -124,15 +130,17 @@ def published(context: dg.AssetExecutionContext, refresh: Refreshing) -> Result:
     name=REPORT,
     deps=[PUBLISHED],
     group_name="published",
-    code_version=fingerprints.report_code_version(),
+    code_version=report_code(),
     description="report.html: the results in one page that opens offline.",
 )
 def report(context: dg.AssetExecutionContext, refresh: Refreshing) -> Result:
     with as_failure():
-        has_worked = refresh.report(reuse=_may_reuse(context))
+        if has_worked := not (_may_reuse(context) and is_reported(refresh.home)):
+            refresh.on_build(REPORT)
+            write_report(refresh.home)
     return dg.MaterializeResult(
         metadata=metadata.of_file(refresh.home.report_file) | _outcome(context, has_worked)
     )
 
 
-ASSETS = [inbox, settings, *map(_table_asset, STEPS), published, report]
+ASSETS = [inbox, settings, *map(_table_asset, PIPELINE.steps), published, report]

@@ -8,14 +8,13 @@ from pathlib import Path
 import dagster as dg
 import psutil
 
-from resil_pipeline.chain.fingerprints import digest, report_code_version
-from resil_pipeline.chain.refresh import Refresh
-from resil_pipeline.config import Config
-from resil_pipeline.config_file import load_config
 from resil_pipeline.defs.job import refresh_job
+from resil_pipeline.engine.fingerprints import digest
+from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.errors import Refusal, explaining_disk_faults
-from resil_pipeline.home import Home
-from resil_pipeline.ingest.inbox import list_files
+from resil_pipeline.home.folder import Home
+from resil_pipeline.home.inbox import list_files
+from resil_pipeline.report.file import is_reported, report_code
 
 QUIET_SECONDS = 15
 
@@ -35,7 +34,7 @@ def inbox_sensor(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.Skip
     home = Home.find()
     cursor = json.loads(context.cursor or "{}")
     files = [*list_files(home.inbox).values(), home.config_file]
-    state = digest(report_code_version(), [_state_of(file) for file in files])
+    state = digest(report_code(), [_state_of(file) for file in files])
     if state == cursor.get("handled"):
         return dg.SkipReason("Nothing changed.")
     if state != cursor.get("seen"):
@@ -78,21 +77,7 @@ def _is_refresh_needed(home: Home, instance: dg.DagsterInstance) -> bool:
     with suppress(Refusal), explaining_disk_faults(), home.held("the sensor", give_up):
         last = instance.get_runs(dg.RunsFilter(job_name=refresh_job.name), limit=1)
         with closing(Refresh(home)) as refresh:
-            return any(run.is_failure for run in last) or not refresh.is_current()
+            return any(run.is_failure for run in last) or not (
+                refresh.is_current() and is_reported(home)
+            )
     return True
-
-
-def daily_refresh() -> dg.ScheduleDefinition:
-    try:
-        config = load_config(Home.find().config_file)
-    except Refusal:
-        # The UI must load even so. The next run says what is wrong.
-        config = Config.model_construct()
-    return dg.ScheduleDefinition(
-        name="daily_refresh",
-        job=refresh_job,
-        cron_schedule=config.refresh_cron,
-        execution_timezone=config.timezone or "UTC",
-        default_status=dg.DefaultScheduleStatus.RUNNING,
-        description="The safety net under the sensor, at refresh_cron.",
-    )

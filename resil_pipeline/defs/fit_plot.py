@@ -2,13 +2,11 @@
 
 import base64
 
-from resil_pipeline.warehouse.database import Database
+from resil_pipeline.engine.database import Database
+from resil_pipeline.report.fit_picture import fit_picture
 
 
 def fit_plot(database: Database) -> str:
     """Markdown. Territories' names are inside the picture, where they cannot become markup."""
-    # The drawing needs pandas and SciPy, which loading the definitions does without.
-    from resil_pipeline.report.fit_picture import fit_picture
-
     picture = base64.b64encode(fit_picture(database).encode()).decode()
     return f"![The gaps and their fits](data:image/svg+xml;base64,{picture})"

@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 
 import dagster as dg
 
-from resil_pipeline.chain.refresh import Refresh
 from resil_pipeline.defs.resource import as_failure
+from resil_pipeline.engine.refresh import Refresh
 
 
 @dg.asset_check(

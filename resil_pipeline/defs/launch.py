@@ -3,14 +3,13 @@
 import uuid
 
 import dagster as dg
-from dagster._core.errors import DagsterAssetCheckFailedError
 
-from resil_pipeline.chain.refresh import Refresh
 from resil_pipeline.defs.assets import ASSETS
 from resil_pipeline.defs.freshness import records_are_recent
-from resil_pipeline.defs.instance import instance_folder, kept_open, reusing_engines
+from resil_pipeline.defs.instance import instance_folder
 from resil_pipeline.defs.job import REUSE_TAG, refresh_job
 from resil_pipeline.defs.resource import noting_run
+from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.errors import Refusal
 
 
@@ -23,11 +22,8 @@ def launch(refresh: Refresh, *, only: str | None, reuse: bool) -> None:
         jobs=[refresh_job],
         resources={"refresh": refresh},
     )
-    folder = instance_folder(refresh.home)
     with (
-        kept_open(folder, run_id),
-        reusing_engines(),
-        dg.DagsterInstance.from_config(str(folder)) as instance,
+        dg.DagsterInstance.from_config(str(instance_folder(refresh.home))) as instance,
         noting_run(refresh.home, instance, run_id),
     ):
         try:
@@ -42,8 +38,10 @@ def launch(refresh: Refresh, *, only: str | None, reuse: bool) -> None:
             raise Refusal(failure.description) from None
         except dg.DagsterExecutionInterruptedError:
             raise KeyboardInterrupt from None
-        except DagsterAssetCheckFailedError:
+        except dg.DagsterError:
             checks = [c for r in refresh.records().values() for c in r.broken_invariants]
+            if not checks:
+                raise
             raise Refusal(
                 f"{checks[0].table_name} failed the check {checks[0].check_name}, so nothing was "
                 f"published. {checks[0].message}"

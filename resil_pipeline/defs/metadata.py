@@ -6,11 +6,14 @@ from typing import Any
 
 import dagster as dg
 
-from resil_pipeline.chain.steps import Step
 from resil_pipeline.defs.fit_plot import fit_plot
-from resil_pipeline.warehouse.database import Database, sql_text
-from resil_pipeline.warehouse.records import BuildRecord, CheckResult
-from resil_pipeline.warehouse.tables import TABLES, Table
+from resil_pipeline.engine.bookkeeping import BuildRecord, CheckResult
+from resil_pipeline.engine.database import Database
+from resil_pipeline.engine.lineage import column_lineage, in_words
+from resil_pipeline.engine.pipeline import Step
+from resil_pipeline.engine.queries import sql_text
+from resil_pipeline.engine.tables import Table
+from resil_pipeline.stages.order import PIPELINE
 
 _PREVIEW_ROWS = 5
 
@@ -21,24 +24,31 @@ def of_definition(table: Table, step: Step) -> dict[str, Any]:
         "dagster/table_name": table.name,
         "dagster/column_schema": dg.TableSchema(columns),
     }
-    if step.queries:
-        listings = [f"`sql/{name}.sql`\n```sql\n{sql_text(name)}```" for name in step.queries]
+    if step.building_queries:
+        listings = [
+            f"`sql/{name}.sql`\n```sql\n{sql_text(name)}```" for name in step.building_queries
+        ]
         facts["sql"] = dg.MetadataValue.md("\n\n".join(reversed(listings)))
     return facts
 
 
 def of_build(record: BuildRecord, database: Database) -> dict[str, Any]:
-    table = TABLES[record.table_name]
-    lineage = {
-        column.name: [dg.TableColumnDep(dg.AssetKey(t), name) for t, name in column.made_from]
-        for column in table.columns
-        if column.made_from
+    table = PIPELINE.tables[record.table_name]
+    lineage = column_lineage(PIPELINE, table)
+    deps = {
+        name: [dg.TableColumnDep(dg.AssetKey(parent), column) for parent, column in origins]
+        for name, origins in lineage.items()
     }
     facts: dict[str, Any] = {
         "dagster/row_count": record.row_count,
-        "dagster/column_lineage": dg.TableColumnLineage(lineage),
+        "dagster/column_lineage": dg.TableColumnLineage(deps),
         "preview": rows(database.select(f"from {table.name} limit {_PREVIEW_ROWS}")),
     }
+    if lineage:
+        # The open-source UI does not draw dagster/column_lineage.
+        facts["columns_made_from"] = dg.MetadataValue.md(
+            "\n".join(f"- `{name}`: {in_words(origins)}" for name, origins in lineage.items())
+        )
     if table.name == "fitted_coefficients" and record.row_count:
         facts["plot"] = dg.MetadataValue.md(fit_plot(database))
     return facts

@@ -5,9 +5,9 @@ from contextlib import ExitStack, closing, contextmanager
 
 import dagster as dg
 
-from resil_pipeline.chain.refresh import Refresh
+from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.errors import Refusal, explaining_disk_faults
-from resil_pipeline.home import Home
+from resil_pipeline.home.folder import Home
 
 
 @dg.resource(description="Holds the home named by RESIL_HOME, so that refreshes take turns.")

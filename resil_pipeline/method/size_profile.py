@@ -82,6 +82,9 @@ class SizeProfile:
         """What the nearest events came to, carried over to each size."""
         if self._is_trivial:
             return np.full(len(outage_count), 0.0 if len(self._size) else np.nan)
+        # Slow to import, and the usual prediction is looked up.
+        from scipy.optimize import isotonic_regression
+
         first, stop = self._nearest(MEAN_NEIGHBOURS)
         if self._growth.is_per_outage:
             scale, knot_scale = self._size, self._knots
@@ -90,7 +93,8 @@ class SizeProfile:
         observed, expected = (np.append(0.0, np.cumsum(each)) for each in (self._value, scale))
         means = knot_scale * (observed[stop] - observed[first]) / (expected[stop] - expected[first])
         events_at_knot = np.bincount(np.searchsorted(self._knots, self._size))
-        logs = np.log(_rising(means, np.maximum(events_at_knot, 1)) + self._offset)
+        rising = isotonic_regression(means, weights=np.maximum(events_at_knot, 1)).x
+        logs = np.log(rising + self._offset)
         return (
             self._between_knots(logs, outage_count) * self._beyond(outage_count) ** self._mean_power
         )
@@ -141,15 +145,3 @@ class SizeProfile:
 def _terms(size: Floats) -> Floats:
     """A power law, and a term for the smallest events, which have very few gaps."""
     return np.column_stack([np.ones(len(size)), np.log(size), 1 / (size - 1)])
-
-
-def _rising(value: Floats, weight: Integers) -> Floats:
-    """The nearest values that never fall: isotonic regression, by its max-min formula.
-
-    SciPy's is in scipy.optimize, whose import would take a third of a prediction's time.
-    """
-    spans = np.triu(np.broadcast_to(weight, (len(value), len(value))))
-    totals = np.cumsum(spans, axis=1)
-    averages = np.cumsum(spans * value, axis=1) / np.maximum(totals, 1)
-    lowest_onward = np.minimum.accumulate(averages[:, ::-1], axis=1)[:, ::-1]
-    return np.asarray(np.triu(lowest_onward).max(axis=0))

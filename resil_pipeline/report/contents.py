@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from resil_pipeline.engine.database import Database
 from resil_pipeline.method.fit import Curve
 from resil_pipeline.method.formulas import CARRINGTON_2021
+from resil_pipeline.method.models import CONFIDENCE
 from resil_pipeline.method.size_profile import events_needed
-from resil_pipeline.warehouse.database import Database
-from resil_pipeline.warehouse.models import CONFIDENCE
 
 LIMITS = {
     "most_territories": 24,
@@ -42,15 +42,12 @@ _QUERIES = (
 
 
 def contents(database: Database) -> dict[str, Any]:
-    database.keep("report/territory_totals")
-    database.keep("report/drawn_territories", **LIMITS)
+    database.keep("report/parts/drawn_territories", **LIMITS)
     drawn_count = max(1, database.value("select count(*) from drawn_territories"))
     shares = {
         name: min(shared // drawn_count, most) for name, (shared, most) in _SHARED_LIMITS.items()
     }
-    database.view("report/drawn_events")
-    database.view("checks/backtest_shortfalls")
-    database.keep("report/ranked_events", **shares)
+    database.keep("report/parts/ranked_events", **shares)
     return {
         "tables": {name: _table(database, name) for name in _QUERIES},
         "limits": LIMITS | shares,

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from resil_pipeline.engine.database import Database
 from resil_pipeline.method.fit import Curve
 from resil_pipeline.method.formulas import EXPONENTIALS
 from resil_pipeline.report.templating import TEMPLATES
-from resil_pipeline.warehouse.database import Database
-from resil_pipeline.warehouse.models import process_models
+from resil_pipeline.results.stored_models import process_models
 
 MOST_TERRITORIES = 3
 _MOST_DOTS = 150

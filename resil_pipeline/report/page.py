@@ -7,9 +7,9 @@ from pathlib import Path
 
 from jinja2.utils import htmlsafe_json_dumps
 
+from resil_pipeline.engine.database import Database
 from resil_pipeline.report.contents import LIMITS, contents
 from resil_pipeline.report.templating import TEMPLATES
-from resil_pipeline.warehouse.database import Database
 
 _SCRIPT_FOLDER = Path(__file__).parent / "scripts"
 # In the order in which they build on each other.

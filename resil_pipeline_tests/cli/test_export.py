@@ -4,9 +4,8 @@ import duckdb
 import openpyxl
 import pytest
 
-from resil_pipeline.warehouse import export
-from resil_pipeline.warehouse.tables import TABLES
-from resil_pipeline_tests.homes import COLUMNS, at, build, make_home
+from resil_pipeline.results import export
+from resil_pipeline_tests.homes import COLUMNS, TABLES, at, build, make_home
 
 CAUSES = ["=1+1", "{=1+1}", "+1", "-1", "@SUM(A1)", "http://example.org", "Tree"]
 

@@ -180,9 +180,9 @@ def test_wrong_usage_is_status_2(predict, words, cause):
 @pytest.mark.parametrize(
     ("module", "slow"),
     [
-        ("resil_pipeline.cli.predict, resil_pipeline.cli.what_if", {"numpy", "pandas", "duckdb"}),
+        ("resil_pipeline.cli.app", {"numpy", "pandas", "duckdb"}),
         (
-            "resil_pipeline.predictions",
+            "resil_pipeline.results.predictions",
             {"dagster", "scipy.stats", "scipy.optimize", "scipy.spatial"},
         ),
     ],

@@ -1,6 +1,6 @@
 import pytest
 
-from resil_pipeline.chain.steps import STEP_OF
+from resil_pipeline.stages.order import PIPELINE
 from resil_pipeline_tests.homes import (
     COLUMNS,
     HEADER,
@@ -103,12 +103,12 @@ def test_with_nothing_changed_no_large_library_is_loaded(demo_copy):
 
 @pytest.mark.slow
 def test_any_table_can_be_deleted_and_rebuilt_alone(demo_copy, resil):
-    for table in STEP_OF:
+    for table in PIPELINE.tables:
         before = working(demo_copy, f"from {table} order by all")
         working(demo_copy, f"drop table {table}")
         run = resil_process if table == "event_curves" else resil
         outcome = run("run", "--home", demo_copy.root, "--only", table)
-        assert built(outcome) == {STEP_OF[table].name}, outcome.err
+        assert built(outcome) == {PIPELINE.step_of[table].name}, outcome.err
         assert working(demo_copy, f"from {table} order by all") == before
         assert before or table == "record_gaps"
 

@@ -3,13 +3,12 @@ from contextlib import closing
 import dagster as dg
 import pytest
 
-from resil_pipeline.chain.refresh import Refresh
-from resil_pipeline.chain.steps import ASSET_NAMES, STEP_OF, STEPS
 from resil_pipeline.definitions import defs
 from resil_pipeline.defs import automation
 from resil_pipeline.defs.instance import instance_folder
-from resil_pipeline.quality.suites import CHECKS
-from resil_pipeline.warehouse.tables import TABLES
+from resil_pipeline.defs.schedule import daily_refresh
+from resil_pipeline.engine.refresh import Refresh
+from resil_pipeline.stages.order import PIPELINE
 from resil_pipeline_tests.homes import COLUMNS, HEADER, build, make_home, working, write_file
 
 ROW = "2024-06-01 10:00,2024-06-01 11:00,5\n"
@@ -35,17 +34,17 @@ def refresh(instance):
 def test_the_graph_runs_from_the_inbox_to_the_report():
     graph = defs.resolve_asset_graph()
     upstream = dg.AssetSelection.assets("report_html").upstream().resolve(graph)
-    assert {key.to_user_string() for key in upstream} == set(ASSET_NAMES)
+    assert {key.to_user_string() for key in upstream} == set(PIPELINE.asset_names)
     assert all(graph.get(key).description and graph.get(key).code_version for key in upstream)
     assert "default" not in graph.all_group_names
     blocking = {key.name for key in graph.asset_check_keys if graph.get_check_spec(key).blocking}
-    assert blocking == {check.name for check in CHECKS if check.is_blocking}
+    assert blocking == {c.name for t in PIPELINE.tables.values() for c in t.checks if c.is_blocking}
 
 
-@pytest.mark.parametrize("step", STEPS[1:], ids=lambda step: step.name)
+@pytest.mark.parametrize("step", PIPELINE.steps[1:], ids=lambda step: step.name)
 def test_a_step_reads_only_the_tables_that_it_declares(step, demo_copy):
     """An undeclared input would leave a stale table looking fresh."""
-    others = [name for name in STEP_OF if name not in step.parents]
+    others = [name for name in PIPELINE.tables if name not in step.parents]
     working(demo_copy, ";".join(f"drop table {name}" for name in others))
     with demo_copy.held("a test", print), closing(Refresh(demo_copy)) as refresh:
         [record], has_worked = refresh.build(step, reuse=True)
@@ -64,7 +63,7 @@ def test_a_run_records_what_the_ui_shows(home, instance):
     assert facts["events"]["preview"].records[0].data["event_id"] == "system 2024-06-01 10:00:00"
     lineage = facts["event_metrics"]["dagster/column_lineage"].value.deps_by_column
     assert dg.TableColumnDep(dg.AssetKey("event_curves"), "held_min") in lineage["customer_hours"]
-    assert len(lineage) == len(TABLES["event_metrics"].columns)
+    assert len(lineage) == len(PIPELINE.tables["event_metrics"].columns)
     failed = {c.check_name: c for c in result.get_asset_check_evaluations() if not c.passed}
     assert failed.keys() == {"records_are_recent", "enough_events_to_fit"}
     assert (
@@ -156,7 +155,24 @@ def test_the_schedule_follows_the_settings_and_survives_broken_ones(home):
     home.config_file.write_text(
         f'timezone = "Asia/Tokyo"\nrefresh_cron = "30 2 * * mon"\n{COLUMNS}'
     )
-    schedule = automation.daily_refresh()
+    schedule = daily_refresh()
     assert (schedule.cron_schedule, schedule.execution_timezone) == ("30 2 * * mon", "Asia/Tokyo")
     home.config_file.write_text("[")
-    assert automation.daily_refresh().cron_schedule == "0 5 * * *"
+    assert daily_refresh().cron_schedule == "0 5 * * *"
+
+
+@pytest.mark.parametrize("cron", ["0 25 * * *", "0 5 30 2 *", "0 5 * *", "soon"])
+def test_a_schedule_that_dagster_cannot_follow_gets_one_line(cron, home, resil):
+    home.config_file.write_text(f'refresh_cron = "{cron}"\n{COLUMNS}')
+    for command in ("run", "ui"):
+        outcome = resil(command)
+        [line] = [line for line in outcome.err.splitlines() if " building " not in line]
+        assert outcome.status == 1
+        assert "resil.toml: refresh_cron must be a cron schedule" in line
+    assert not home.published_file.exists()
+
+
+@pytest.mark.parametrize("cron", ["@daily", "0 5 L * *", "0 5 * * mon#2"])
+def test_a_schedule_that_dagster_can_follow_is_taken(cron, home):
+    home.config_file.write_text(f'refresh_cron = "{cron}"\n{COLUMNS}')
+    assert daily_refresh().cron_schedule == cron

@@ -11,8 +11,8 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from resil_pipeline.cli.simulate import write_simulated
-from resil_pipeline.warehouse.database import connect
+from resil_pipeline.cli.commands.simulate import write_simulated
+from resil_pipeline.engine.database import connect
 from resil_pipeline_tests.homes import RESIL, ROOT, published
 from resil_pipeline_tests.servers import ask, free_port, serving, wait_for
 

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import isotonic_regression
 
 from resil_pipeline.method.calibrated import (
     PastEvents,
@@ -11,7 +10,7 @@ from resil_pipeline.method.calibrated import (
     similar_event_count,
 )
 from resil_pipeline.method.figures import restore_gap_count
-from resil_pipeline.method.size_profile import _rising
+from resil_pipeline.method.size_profile import DURATION_GROWTH, SizeProfile
 
 SIZES = np.r_[2:320, 1000, 10**5, 10**9]
 MEANS = ["restore_duration_mean_min", "event_duration_mean_min", "customer_hours_mean"]
@@ -157,10 +156,10 @@ def test_similar_events_are_within_half_as_large_again_either_way():
     assert similar_event_count(events, np.array([2, 30])).tolist() == [0, 3]
 
 
-def test_means_are_made_to_rise_as_scipy_would():
-    random = np.random.default_rng(0)
-    values, weights = random.gamma(2, 1, 40) + np.arange(40) / 9, random.integers(1, 50, 40)
-    assert _rising(values, weights) == pytest.approx(isotonic_regression(values, weights=weights).x)
+def test_means_are_made_to_rise_where_the_events_fall():
+    sizes = np.repeat([2.0, 3.0], 40)
+    profile = SizeProfile(sizes, np.where(sizes == 2, 30.0, 10.0), DURATION_GROWTH)
+    assert profile.mean(np.array([2, 3])) == pytest.approx([20, 20])
 
 
 @pytest.mark.parametrize("confidence", [0.49, 0.995, 95, np.nan])

@@ -3,8 +3,8 @@
 import json
 import re
 
+from resil_pipeline.engine.published import open_published
 from resil_pipeline.report.page import render_report
-from resil_pipeline.warehouse.published import open_published
 
 
 def written_report(home):

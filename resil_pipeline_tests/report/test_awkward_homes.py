@@ -6,9 +6,9 @@ from xml.etree import ElementTree
 import pytest
 
 from resil_pipeline.defs.fit_plot import fit_plot
+from resil_pipeline.engine.published import open_published
 from resil_pipeline.report.contents import LIMITS
 from resil_pipeline.report.page import render_report
-from resil_pipeline.warehouse.published import open_published
 from resil_pipeline_tests.homes import COLUMNS, HEADER, at, build, make_home, published
 from resil_pipeline_tests.report.reader import embedded_rows, figure, written_report
 

@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from resil_pipeline.warehouse.models import process_models
-from resil_pipeline.warehouse.published import open_published
+from resil_pipeline.engine.published import open_published
+from resil_pipeline.results.stored_models import process_models
 from resil_pipeline_tests.homes import published
 from resil_pipeline_tests.report.reader import figure
 

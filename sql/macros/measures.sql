@@ -15,3 +15,6 @@ end;
 
 create or replace temp macro event_name(territory, started_at) as
 territory || ' ' || started_at::varchar;
+
+create or replace temp macro span_of(minutes) as
+to_microseconds(round(minutes::double * 60e6)::bigint);

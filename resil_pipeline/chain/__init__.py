@@ -1,1 +1,0 @@
-"""The steps from inbox to report, and when each needs building."""

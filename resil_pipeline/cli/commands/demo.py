@@ -1,0 +1,82 @@
+"""`resil demo`."""
+
+import json
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from resil_pipeline.cli.commands.run import refresh_home
+from resil_pipeline.cli.commands.simulate import write_simulated
+from resil_pipeline.cli.terminal import say, shell_word, tell
+from resil_pipeline.errors import Refusal
+from resil_pipeline.home.folder import Home, replacing
+
+_FILE = "simulated_outages.csv"
+_SETTINGS = """\
+simulated = true  # The summary and the report then say that these outages are made up.
+
+[columns]
+start = "started_at"
+end = "restored_at"
+customers = "customers"
+territory = "territory"
+cause = "cause"
+id = "outage_id"
+latitude = "latitude"
+longitude = "longitude"
+
+[pools]
+"All together" = ["*"]
+
+[customers_served]
+"""
+
+
+def demo(
+    home: Annotated[Path, typer.Option(metavar="DIR", help="A home for the demo alone.")] = Path(
+        "resil-demo"
+    ),
+) -> None:
+    """Simulate five years of outages in a home of their own, and run everything."""
+    import pandas as pd
+
+    from resil_pipeline.method.simulate import CUSTOMERS_SERVED
+
+    place = Home.find(home)
+    _refuse_real_home(place)
+    tell("Simulating five years of outages.")
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, _FILE)
+        write_simulated(file, seed=1)
+        if not place.config_file.exists():
+            names = sorted(pd.read_csv(file)["territory"].unique())
+            served = "".join(f"{json.dumps(name)} = {CUSTOMERS_SERVED}\n" for name in names)
+            with replacing(place.config_file) as draft:
+                draft.write_text(_SETTINGS + served, encoding="utf-8")
+        refresh_home(place, [file], only=None, force=False)
+    where = f"--home {shell_word(home)}"
+    say()
+    say("The demo's data are simulated. Try next:")
+    say(f"  open {home / 'report.html'} in a browser")
+    say(f"  resil predict 50 {where}")
+    say(f"  resil what-if 50 --restore-gap -5% {where}")
+    say(f"  resil ui {where}")
+    say("  resil run your_outages.csv")
+
+
+def _refuse_real_home(home: Home) -> None:
+    from resil_pipeline.home.inbox import list_files
+    from resil_pipeline.home.settings_file import load_config
+
+    files = list_files(home.inbox)
+    if home.config_file.exists():
+        is_real = not load_config(home.config_file).simulated or bool(files.keys() - {_FILE})
+    else:
+        is_real = bool(files) or home.archive.exists() or home.published_file.exists()
+    if is_real:
+        raise Refusal(
+            f"{home.root} may hold real data, so the demo leaves it alone. Name an empty folder "
+            "with --home."
+        )

@@ -1,0 +1,92 @@
+"""What each stored table was built from, and how its checks went."""
+
+from dataclasses import astuple, dataclass
+from datetime import datetime
+
+from resil_pipeline.engine.database import Database
+from resil_pipeline.engine.tables import Column, Table
+
+_TABLE_NAME = Column("table_name", "varchar", "The table.")
+FINGERPRINT = Column(
+    "fingerprint", "varchar", "A hash of the inputs, settings and code that it was built from."
+)
+BUILD_RECORDS = Table(
+    "One row per table: what it was built from, and when.",
+    name="build_records",
+    columns=[
+        _TABLE_NAME,
+        FINGERPRINT,
+        Column("built_at", "timestamp", "When it was built, in UTC."),
+        Column("build_duration_s", "double", "Seconds taken to build and check it."),
+        Column("row_count", "bigint", "Number of rows."),
+    ],
+)
+CHECK_RESULTS = Table(
+    "One row per check. In a published file, only warnings can have failed.",
+    name="check_results",
+    columns=[
+        _TABLE_NAME,
+        Column("check_name", "varchar", "The check."),
+        Column("is_blocking", "boolean", "Whether a failure stops publication, or only warns."),
+        Column("is_passed", "boolean", "Whether the check passed."),
+        Column("message", "varchar", "What is wrong and what to do; null if it passed."),
+        Column("offending_rows", "varchar", "JSON: the first rows that failed."),
+    ],
+)
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    table_name: str
+    check_name: str
+    is_blocking: bool
+    is_passed: bool
+    message: str | None
+    offending_rows: str | None
+
+
+@dataclass(frozen=True)
+class BuildRecord:
+    table_name: str
+    fingerprint: str
+    built_at: datetime
+    build_duration_s: float
+    row_count: int
+    checks: tuple[CheckResult, ...]
+
+    @property
+    def broken_invariants(self) -> list[CheckResult]:
+        return [check for check in self.checks if check.is_blocking and not check.is_passed]
+
+
+def read_records(database: Database) -> dict[str, BuildRecord]:
+    """The records of the tables that are really there."""
+    present = database.table_names()
+    if not present >= {"build_records", "check_results"}:
+        return {}
+    checks = [CheckResult(**row) for row in database.select("from check_results")]
+    return {
+        name: BuildRecord(**row, checks=tuple(c for c in checks if c.table_name == name))
+        for row in database.select("from build_records")
+        if (name := row["table_name"]) in present
+    }
+
+
+def forget(database: Database, table_names: tuple[str, ...]) -> None:
+    is_whole = database.table_names() >= {BUILD_RECORDS.name, CHECK_RESULTS.name}
+    with database.transaction():
+        for table in (BUILD_RECORDS, CHECK_RESULTS):
+            if not is_whole:
+                database.create(table)
+            database.connection.execute(
+                f"delete from {table.name} where list_contains(?, table_name)", [list(table_names)]
+            )
+
+
+def write_records(database: Database, records: list[BuildRecord]) -> None:
+    with database.transaction():
+        for record in records:
+            insert = database.connection.execute
+            insert("insert into build_records values (?, ?, ?, ?, ?)", astuple(record)[:-1])
+            for check in record.checks:
+                insert("insert into check_results values (?, ?, ?, ?, ?, ?)", astuple(check))

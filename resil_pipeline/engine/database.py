@@ -1,0 +1,194 @@
+"""A DuckDB connection that runs the queries of the sql folder."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+
+from resil_pipeline.engine.queries import (
+    PARTS,
+    SETTING,
+    is_materialized,
+    query_names,
+    reads,
+    sql_text,
+)
+from resil_pipeline.engine.tables import Column, Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# BI drivers lag behind DuckDB, and none before 2.0 opens its newest file format.
+STORAGE_VERSION = "v1.0.0"
+
+_COMPRESSION = {
+    "varchar": "dictionary",
+    "double": "alp",
+    "boolean": "rle",
+    "bigint": "bitpacking",
+    "timestamp": "bitpacking",
+}
+# These would hardly shrink.
+_UNCOMPRESSED = {
+    *("start_text", "end_text", "id_text", "outage_id", "row_digest", "held_min", "restore_gap_min")
+}
+
+
+def setting(settings: Mapping[str, Any], variable: str) -> object:
+    """The value that a query gets for getvariable('settings.PATH')."""
+    value: Any = settings
+    for key in variable.removeprefix(SETTING).split("."):
+        value = value[key]
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+
+
+def literal(text: object) -> str:
+    """Text as an SQL string, for the places where DuckDB takes no parameter."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def one_file(path: Path) -> str:
+    """An SQL string that makes DuckDB's readers take this very file, and not a pattern."""
+    return literal(re.sub(r"[*?\[]", r"[\g<0>]", path.as_posix()))
+
+
+def _definition(column: Column) -> str:
+    """Left to itself, DuckDB tries every compression on every column, for a tenth of a refresh."""
+    method = "uncompressed" if column.name in _UNCOMPRESSED else _COMPRESSION.get(column.type)
+    return f'"{column.name}" {column.type}' + (f" using compression {method}" if method else "")
+
+
+class Database:
+    def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
+        self.connection = connection
+        self.settings: Mapping[str, Any] = {}
+        self._has_macros = False
+        self._views: set[str] = set()
+        self._kept: set[str] = set()
+
+    def load_macros(self) -> None:
+        if not self._has_macros:
+            for query in query_names("macros/*"):
+                self.connection.execute(sql_text(query))
+            self._has_macros = True
+
+    def query(self, name: str, **variables: object) -> str:
+        """The text of sql/NAME.sql, ready to run: its parts and settings are in place.
+
+        It reads the keywords with getvariable(), and so can later queries.
+        """
+        self.load_macros()
+        for key, value in variables.items():
+            self._set(key, value)
+        for variable in reads(name).variables:
+            if variable.startswith(SETTING):
+                self._set(variable, setting(self.settings, variable))
+            elif variable in PARTS and variable not in self._kept:
+                self._set(variable, self.value(self.query(PARTS[variable])))
+                self._kept.add(variable)
+        for part in reads(name).relations:
+            if part in PARTS and part not in self._kept:
+                self._offer(part)
+        return sql_text(name)
+
+    def _set(self, variable: str, value: object) -> None:
+        self.connection.execute(f'set variable "{variable}" = ?', [value])
+
+    def _offer(self, part: str) -> None:
+        if is_materialized(PARTS[part]):
+            self.keep(PARTS[part])
+            return
+        query = self.query(PARTS[part])
+        if part not in self._views:
+            self.connection.execute(f"create temp view {part} as {query}")
+            self._views.add(part)
+
+    def frame(self, name: str, /, **variables: object) -> "pd.DataFrame":
+        return self.connection.execute(self.query(name, **variables)).df()
+
+    def rows(self, name: str, /, **variables: object) -> list[dict[str, Any]]:
+        return self.select(self.query(name, **variables))
+
+    def select(self, query: str, *parameters: object) -> list[dict[str, Any]]:
+        result = self.connection.execute(query, parameters)
+        names = [column[0] for column in result.description]
+        return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+    def value(self, query: str, *parameters: object) -> Any:
+        return self.connection.execute(query, parameters).fetchall()[0][0]
+
+    def keep(self, name: str, /, **variables: object) -> None:
+        """Run sql/NAME.sql once, and keep its rows in a temporary table of its name."""
+        query = self.query(name, **variables)
+        self.connection.execute(f"create or replace temp table {Path(name).name} as {query}")
+        self._kept.add(Path(name).name)
+
+    def create(self, table: Table) -> None:
+        """Make a declared table anew: empty, with its types and comments."""
+        columns = ", ".join(map(_definition, table.columns))
+        statements = [
+            f"create or replace table {table.name} ({columns})",
+            f"comment on table {table.name} is {literal(table.description)}",
+            *(
+                f'comment on column {table.name}."{column.name}" is {literal(column.description)}'
+                for column in table.columns
+            ),
+        ]
+        self.connection.execute(";".join(statements))
+
+    def insert(self, table_name: str, query: str) -> None:
+        self.connection.execute(f"insert into {table_name} by name ({query}\n)")
+
+    def insert_frame(self, table_name: str, frame: "pd.DataFrame") -> None:
+        if len(frame):
+            self.connection.register("given_frame", frame)
+            self.insert(table_name, "from given_frame")
+            self.connection.unregister("given_frame")
+
+    def table_names(self) -> set[str]:
+        tables = self.select("select table_name from duckdb_tables() where not temporary")
+        return {table["table_name"] for table in tables}
+
+    def drop_temporaries(self) -> None:
+        """Free their memory. The views of the sql folder hold none, and are slow to make."""
+        self._kept.clear()
+        for each in self.select("from information_schema.tables where table_catalog = 'temp'"):
+            kind = "view" if each["table_type"] == "VIEW" else "table"
+            if each["table_name"] not in self._views:
+                self.connection.execute(f'drop {kind} temp."{each["table_name"]}"')
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self.load_macros()
+        self.connection.begin()
+        try:
+            yield
+        except BaseException:
+            self.connection.rollback()
+            raise
+        self.connection.commit()
+
+
+@contextmanager
+def connect(
+    path: Path | None = None, *, read_only: bool = False, **settings: str
+) -> Iterator[Database]:
+    """Open a file, or with no path a database in memory."""
+    # Attaching the file to a private database keeps DuckDB from handing this process a cached
+    # view of a file that has since been replaced.
+    with duckdb.connect(
+        config={"autoinstall_known_extensions": False, **settings},
+    ) as connection:
+        connection.execute("set timezone = 'UTC'; set calendar = 'gregorian'")
+        connection.execute(
+            "set enable_progress_bar = false; set python_enable_replacements = false"
+        )
+        if path:
+            mode = "read_only" if read_only else f"storage_version '{STORAGE_VERSION}'"
+            connection.execute(f"attach {literal(path)} as stored (type duckdb, {mode})")
+            connection.execute("use stored")
+        yield Database(connection)

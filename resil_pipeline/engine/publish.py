@@ -1,0 +1,94 @@
+"""Making resil.duckdb: a closed copy of the working database, put in place by one rename."""
+
+import shutil
+from datetime import UTC, datetime
+from pathlib import Path
+
+from resil_pipeline.engine.bookkeeping import BUILD_RECORDS, CHECK_RESULTS, FINGERPRINT
+from resil_pipeline.engine.database import STORAGE_VERSION, Database, literal
+from resil_pipeline.engine.tables import Column, Table
+from resil_pipeline.engine.working import Working
+from resil_pipeline.errors import Refusal
+from resil_pipeline.home.folder import put_in_place
+from resil_pipeline.home.settings import Config
+from resil_pipeline.version import FORMAT_VERSION, __version__
+
+PUBLICATION = Table(
+    "One row: what made this file.",
+    name="publication",
+    columns=[
+        Column("format_version", "integer", "The version of the home's format."),
+        Column("package_version", "varchar", "The version of resil."),
+        Column("published_at", "timestamp", "When the file was published, in UTC."),
+        Column("settings", "varchar", "JSON: every setting in force."),
+        Column("is_simulated", "boolean", "Whether these are the demo's simulated data."),
+        FINGERPRINT,
+    ],
+)
+OWN_TABLES = [BUILD_RECORDS, CHECK_RESULTS, PUBLICATION]
+
+_MOST_WASTE = 0.03
+_LARGE_BYTES = 100_000_000
+
+
+def publish(
+    working: Working, tables: list[Table], fingerprint: str, *, is_known_sound: bool
+) -> None:
+    """`is_known_sound` says that every block was written or read in this refresh."""
+    home, tables = working.home, [*tables, *OWN_TABLES]
+    draft = home.scratch / "publishing.duckdb"
+    with working.use() as database:
+        for name in database.table_names() - {table.name for table in tables}:
+            database.connection.execute(f'drop table "{name}"')
+        _describe_publication(database, working.config, fingerprint)
+        database.connection.execute("checkpoint")
+        [size] = database.select("from pragma_database_size() where database_name = 'stored'")
+        is_large = size["total_blocks"] * size["block_size"] > _LARGE_BYTES
+        # Copying the file is far quicker, but would carry free or damaged blocks along.
+        is_dense = size["free_blocks"] <= _MOST_WASTE * size["total_blocks"]
+        can_copy = is_large and is_dense and is_known_sound
+        if not can_copy:
+            _rewrite(database, tables, draft, is_large=is_large)
+    working.close()
+    if can_copy:
+        shutil.copyfile(home.working_file, draft)
+    try:
+        # A log that a writing client left beside the old file would make the new one unopenable.
+        home.published_file.with_suffix(".duckdb.wal").unlink(missing_ok=True)
+        # The original is safe on disk already. Its copy need not be, since damage there is found.
+        put_in_place(home.working_file if can_copy else draft, home.published_file)
+    except (PermissionError, IsADirectoryError) as error:
+        raise Refusal(
+            f"{home.published_file} could not be replaced ({error.strerror}), so the old one "
+            "stays. On Windows this means that a program has it open: close it there, and the "
+            "next refresh publishes."
+        ) from None
+    if can_copy:
+        draft.replace(home.working_file)
+
+
+def _rewrite(database: Database, tables: list[Table], draft: Path, *, is_large: bool) -> None:
+    execute = database.connection.execute
+    if not is_large:
+        # Threads pack blocks in a different way each time, which shows in a small file's size.
+        execute("set threads = 1")
+    execute(f"attach {literal(draft)} as draft (storage_version '{STORAGE_VERSION}'); use draft")
+    for table in tables:
+        database.create(table)
+        database.insert(table.name, f"from stored.{table.name}")
+    execute("checkpoint draft")
+
+
+def _describe_publication(database: Database, config: Config, fingerprint: str) -> None:
+    database.create(PUBLICATION)
+    database.connection.execute(
+        "insert into publication values (?, ?, ?, ?, ?, ?)",
+        [
+            FORMAT_VERSION,
+            __version__,
+            datetime.now(UTC).replace(tzinfo=None),
+            config.model_dump_json(),
+            config.simulated,
+            fingerprint,
+        ],
+    )

@@ -1,0 +1,67 @@
+"""What a stage declares of a table. All else is read from its query."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from resil_pipeline.home.archive import Archive
+from resil_pipeline.home.settings import Config
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from great_expectations.expectations import Expectation
+
+    from resil_pipeline.engine.database import Database
+
+Function = Callable[..., "pd.DataFrame"]
+"""Rows made in Python. Each parameter names a table or a part, and gets its rows as a frame."""
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: str
+    """DuckDB 1.0 cannot read a column in which every list is empty, so most lists are JSON."""
+    description: str
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    name: str
+    description: str
+    query: str
+    """The rows to validate: the name of a query in the stage's checks/, or of a part."""
+    expectations: Sequence["Expectation"]
+    finding: str
+    """What to say of one offending row, with its columns in braces."""
+    remedy: str = "Rebuild with `resil run --force`; if it fails again, the fault is in resil."
+    is_blocking: bool = False
+
+
+@dataclass(frozen=True)
+class Source:
+    """Fills its tables from the home's files, with the queries of one folder under sql/."""
+
+    load: Callable[[Archive, Config, "Database", Path], None]
+    settings: Callable[[Config], object]
+    """All that `load` takes from resil.toml besides what its queries do."""
+    verify: Callable[[Config, "Database"], None]
+    """Refuses settings that do not fit the loaded tables."""
+    sql_folder: str
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Its rows come from sql/STAGE/NAME.sql, unless it has a `compute` or a `source`."""
+
+    description: str
+    columns: Sequence[Column]
+    checks: Sequence[Check] = ()
+    compute: Function | None = None
+    uses: Sequence[Function] = ()
+    """Functions whose rows its queries read, under the function's name."""
+    source: Source | None = None
+    name: str = ""
+    """The pipeline fills in this and `stage`, from the variable and folder of the declaration."""
+    stage: str = ""

@@ -1,0 +1,81 @@
+"""The private database that assets write to."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+import duckdb
+
+from resil_pipeline.engine.database import Database, connect
+from resil_pipeline.errors import Refusal
+from resil_pipeline.home.folder import Home
+from resil_pipeline.home.settings import Config
+
+_SIGNS_OF_DAMAGE = ("checksum", "corrupt", "not a valid duckdb", "could not read", "replaying wal")
+
+
+class Damaged(Refusal):
+    """The working database was damaged, and is gone."""
+
+
+class Working:
+    """Only for whoever holds the home. It stays connected from first use until `close`."""
+
+    def __init__(self, home: Home, config: Config) -> None:
+        self.home = home
+        self.config = config
+        self._stack = ExitStack()
+        self._database: Database | None = None
+
+    @contextmanager
+    def use(self) -> Iterator[Database]:
+        try:
+            yield self._database or self._connect()
+        except duckdb.Error as error:
+            self.close()
+            raise self._explained(error) from None
+
+    def close(self) -> None:
+        self._database = None
+        self._stack.close()
+
+    def read_every_block(self) -> None:
+        """DuckDB notices damage only in the blocks that it reads."""
+        with self.use() as database:
+            for name in database.table_names():
+                database.select(f'select max(hash(columns(*))) from "{name}"')
+
+    def _connect(self) -> Database:
+        if not self.home.working_file.exists():
+            self._discard()
+        self._database = self._stack.enter_context(
+            connect(
+                self.home.working_file,
+                memory_limit=self.config.memory_limit,
+                temp_directory=str(self.home.scratch / "spill"),
+            )
+        )
+        self._database.settings = self.config.model_dump(mode="json")
+        return self._database
+
+    def _discard(self) -> None:
+        self.home.working_file.with_suffix(".duckdb.wal").unlink(missing_ok=True)
+        self.home.working_file.unlink(missing_ok=True)
+
+    def _explained(self, error: duckdb.Error) -> Exception:
+        cause = str(error).lower()
+        if isinstance(error, duckdb.OutOfMemoryException):
+            return Refusal(
+                "DuckDB ran out of memory, or of disk to spill to. Raise memory_limit (now "
+                f'"{self.config.memory_limit}") in resil.toml, or free some disk. Nothing was lost.'
+            )
+        if isinstance(error, duckdb.SerializationException) or any(
+            sign in cause for sign in _SIGNS_OF_DAMAGE
+        ):
+            self._discard()
+            return Damaged("The working database was damaged. `resil run` builds it again.")
+        if "could not set lock" in cause or "used by another process" in cause:
+            return Refusal(
+                f"Another program has {self.home.working_file} open. Close it there, and query "
+                f"{self.home.published_file} instead."
+            )
+        return error

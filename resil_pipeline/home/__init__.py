@@ -1,0 +1,1 @@
+"""Settings, inbox, archive and lock: the only truth."""

@@ -1,0 +1,108 @@
+"""The folder that holds a user's settings, files and results."""
+
+import os
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from resil_pipeline.errors import Refusal
+
+
+@dataclass(frozen=True)
+class Home:
+    root: Path
+
+    @classmethod
+    def find(cls, given: Path | str | None = None) -> "Home":
+        """The given folder, else RESIL_HOME, else ./resil-home."""
+        root = Path(given or os.environ.get("RESIL_HOME") or "resil-home").expanduser().absolute()
+        if root.is_file():
+            raise Refusal(f"The home {root} is a file. Name a folder with --home.")
+        return cls(root)
+
+    @property
+    def config_file(self) -> Path:
+        return self.root / "resil.toml"
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def archive(self) -> Path:
+        return self.root / "archive"
+
+    @property
+    def published_file(self) -> Path:
+        return self.root / "resil.duckdb"
+
+    @property
+    def report_file(self) -> Path:
+        return self.root / "report.html"
+
+    @property
+    def private(self) -> Path:
+        return self.root / ".resil"
+
+    @property
+    def working_file(self) -> Path:
+        return self.private / "working.duckdb"
+
+    @property
+    def dagster_folder(self) -> Path:
+        return self.private / "dagster"
+
+    @property
+    def scratch(self) -> Path:
+        """Half-made files, which belong to whoever holds the home."""
+        return self.private / "scratch"
+
+    @contextmanager
+    def held(self, holder: str, on_wait: Callable[[str], None]) -> Iterator[None]:
+        """Keep every other refresh out. The system frees the lock of a process that dies.
+
+        If another process holds the home, `on_wait` is told which, and may raise to give up.
+        """
+        self.private.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(self.private / "lock")
+        note = self.private / "holder.txt"
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            other = note.read_text(encoding="utf-8") if note.exists() else ""
+            on_wait(f"Waiting for {other or 'another refresh'}, which holds {self.root}.")
+            lock.acquire(poll_interval=0.2)
+        try:
+            shutil.rmtree(self.scratch, ignore_errors=True)
+            self.scratch.mkdir(exist_ok=True)
+            note.write_text(f"{holder} (process {os.getpid()})", encoding="utf-8")
+            yield
+        finally:
+            shutil.rmtree(self.scratch, ignore_errors=True)
+            lock.release()
+
+
+def put_in_place(finished: Path, target: Path) -> None:
+    """Move a finished file so that, whatever happens, `target` is whole: the old or the new."""
+    with finished.open("r+b") as file:
+        os.fsync(file.fileno())
+    target.parent.mkdir(parents=True, exist_ok=True)
+    finished.replace(target)
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """A hidden draft beside `target`, which takes its place once the block ends well."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{target.name[-100:]}.draft")
+    try:
+        draft.unlink(missing_ok=True)
+        yield draft
+        put_in_place(draft, target)
+    finally:
+        with suppress(OSError):
+            draft.unlink()

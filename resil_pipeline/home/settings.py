@@ -1,0 +1,277 @@
+"""The settings of resil.toml, and what each may be."""
+
+import codecs
+import re
+import unicodedata
+import zoneinfo
+from fnmatch import fnmatchcase
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictBool,
+    model_validator,
+)
+
+from resil_pipeline.errors import listed, nearest, quoted
+
+END_FIELDS = ("end", "duration_min", "duration_hours")
+SNAPSHOT_FIELDS = ("time", "customers_out")
+RECORD_FIELDS = ("start", *END_FIELDS, "customers", "load_mw", "cause", "latitude", "longitude")
+
+
+def _text(value: str) -> str:
+    if not value.strip():
+        raise ValueError("is empty; give it a value or remove the line")
+    return unicodedata.normalize("NFC", value.strip())
+
+
+def _timezone(name: str) -> str:
+    known = zoneinfo.available_timezones() - {"localtime", "Factory"}
+    spelled = {zone.casefold(): zone for zone in known}.get(name.casefold())
+    if spelled is None:
+        raise ValueError(
+            f"names no time zone: {quoted(name)}. Use an IANA name such as "
+            f'"America/New_York"; the nearest are {listed(nearest(name, sorted(known)))}'
+        )
+    return spelled
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"a".decode(name, errors="ignore")
+    except LookupError:
+        raise ValueError(
+            f'names no text encoding: {quoted(name)}. Use a name such as "cp1251" or "shift_jis"'
+        ) from None
+    return codecs.lookup(name).name
+
+
+def _memory(size: str) -> str:
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([MGT])i?B", size, re.IGNORECASE)
+    if not match or float(match[1]) * 1000 ** "MGT".index(match[2].upper()) < 200:
+        raise ValueError('must be a size of 200MB or more, such as "3GB"')
+    return size
+
+
+def _time_headers(value: object) -> object:
+    headers = [value] if isinstance(value, str) else value
+    if not isinstance(headers, list | tuple) or len(headers) not in (1, 2):
+        raise ValueError('must be one header, or a date and a clock such as ["Date", "Time"]')
+    return headers
+
+
+def _not_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("must be a number")
+    return value
+
+
+def _by_year(value: object) -> object:
+    return value if isinstance(value, dict) else {EVERY_YEAR: value}
+
+
+EVERY_YEAR = 0
+Text = Annotated[str, AfterValidator(_text)]
+Zone = Annotated[Text, AfterValidator(_timezone)]
+Encoding = Annotated[Text, AfterValidator(_encoding)]
+TimeHeaders = Annotated[tuple[Text, ...], BeforeValidator(_time_headers)]
+Positive = Annotated[float, Field(gt=0, lt=1e9), BeforeValidator(_not_boolean)]
+Served = Annotated[dict[int, Positive], BeforeValidator(_by_year)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f"has the unknown key {quoted(key)}. {_suggestion(key, cls)}")
+        return given
+
+
+class Columns(Section):
+    """Our field = their header."""
+
+    start: TimeHeaders | None = None
+    end: TimeHeaders | None = None
+    duration_min: Text | None = None
+    duration_hours: Text | None = None
+    customers: Text | None = None
+    territory: Text | None = None
+    cause: Text | None = None
+    id: Text | None = None
+    load_mw: Text | None = None
+    latitude: Text | None = None
+    longitude: Text | None = None
+    time: TimeHeaders | None = None
+    customers_out: Text | None = None
+
+    def headers(self) -> dict[str, tuple[str, ...]]:
+        """The header, or the date and clock headers, of each field that is set."""
+        return {
+            field: (value,) if isinstance(value, str) else value
+            for field, value in self
+            if value is not None
+        }
+
+
+class Spelling(Section):
+    """How files are written, where they do not show it themselves."""
+
+    day_first: StrictBool | None = None
+    decimal_mark: Literal[".", ","] | None = None
+    encoding: Encoding | None = None
+    sheet: Text | None = None
+
+
+class Records(Spelling):
+    keep_duplicates: StrictBool = False
+    same_name: Literal["accumulate", "replace"] | None = None
+    repeated_ids: Literal["separate", "steps", "latest"] = "separate"
+    exclude_causes: tuple[Text, ...] = ()
+
+
+class Source(Spelling):
+    files: Text
+    territory: Text | None = None
+    timezone: Zone | None = None
+    columns: Columns | None = None
+
+    def matches(self, name: str) -> bool:
+        pattern = self.files.casefold()
+        path = name.casefold()
+        return any(
+            each == pattern or fnmatchcase(each, pattern) for each in (path, path.split("/")[-1])
+        )
+
+
+class Events(Section):
+    cap_hours: Annotated[Positive, Field(lt=1e6)] | None = None
+    within_km: Positive | None = None
+    simultaneous: Literal["count", "net"] = "count"
+
+
+class Snapshots(Section):
+    step_min: Positive | None = None
+    min_customers: Annotated[float, Field(ge=0, lt=1e9), BeforeValidator(_not_boolean)] = 1
+
+
+class Reading(Spelling):
+    """All that decides how one file is read: its source's settings over the general ones."""
+
+    headers: dict[str, tuple[str, ...]]
+    optional_fields: frozenset[str]
+    territory: str | None
+    timezone: str | None
+
+
+class Config(Section):
+    timezone: Zone | None = None
+    refresh_cron: Text = "0 5 * * *"
+    memory_limit: Annotated[Text, AfterValidator(_memory)] = "3GB"
+    stale_after_days: Positive = 30
+    simulated: StrictBool = False
+    columns: Columns = Field(default_factory=Columns)
+    records: Records = Field(default_factory=Records)
+    events: Events = Field(default_factory=Events)
+    snapshots: Snapshots = Field(default_factory=Snapshots)
+    pools: dict[Text, Annotated[tuple[Text, ...], Field(min_length=1)]] = {}
+    customers_served: dict[Text, Served] = {}
+    sources: tuple[Source, ...] = ()
+
+    def reading(self, file_name: str) -> Reading:
+        """How to read this file. The first source that matches it applies."""
+        return self._reading(next((s for s in self.sources if s.matches(file_name)), None))
+
+    def _reading(self, source: Source | None) -> Reading:
+        source = source or Source(files="*")
+        own = source.columns.headers() if source.columns else {}
+        replaced = set(own)
+        if replaced & set(END_FIELDS):
+            replaced |= set(END_FIELDS)
+        if own.keys() & set(SNAPSHOT_FIELDS):
+            replaced |= set(RECORD_FIELDS)
+        elif "start" in own:
+            replaced |= set(SNAPSHOT_FIELDS)
+        if source.territory:
+            replaced.add("territory")
+        inherited = {f: h for f, h in self.columns.headers().items() if f not in replaced}
+        optional = inherited.keys() - {"start", *END_FIELDS, *SNAPSHOT_FIELDS} if own else set()
+        spelling = {
+            key: getattr(self.records if getattr(source, key) is None else source, key)
+            for key in Spelling.model_fields
+        }
+        return Reading(
+            headers=inherited | own,
+            optional_fields=frozenset(optional),
+            territory=source.territory,
+            timezone=source.timezone or self.timezone,
+            **spelling,
+        )
+
+    @model_validator(mode="after")
+    def _refuse_what_cannot_apply(self) -> Self:
+        mappings = {
+            f"the source {quoted(source.files)}": self._reading(source).headers
+            for source in self.sources
+        }
+        general = self.columns.headers()
+        if not self.sources or general.keys() & {"start", "time"}:
+            mappings["[columns]"] = general
+        for place, headers in mappings.items():
+            _refuse_incomplete(place, set(headers))
+        mapped = {field for headers in mappings.values() for field in headers}
+        needs = [
+            ("within_km", self.events.within_km, "latitude and longitude", "latitude"),
+            ("cap_hours", self.events.cap_hours, "outage records, with a start,", "start"),
+            ("repeated_ids", self.records.repeated_ids != "separate", "id", "id"),
+            ("exclude_causes", self.records.exclude_causes, "cause", "cause"),
+            ("[customers_served]", self.customers_served, "customers", "customers"),
+            ("[snapshots]", self.snapshots.model_fields_set, "time and customers_out", "time"),
+        ]
+        for setting, is_set, words, field in needs:
+            if is_set and field not in mapped:
+                raise ValueError(
+                    f"sets {setting}, which needs {words} under [columns]. "
+                    f"Add that, or remove {setting}"
+                )
+        return self
+
+
+def _refuse_incomplete(place: str, fields: set[str]) -> None:
+    ends = fields & set(END_FIELDS)
+    if fields & set(SNAPSHOT_FIELDS):
+        if not fields >= set(SNAPSHOT_FIELDS):
+            raise ValueError(f"needs both time and customers_out in {place} to read snapshots")
+        if mixed := sorted(fields & set(RECORD_FIELDS)):
+            raise ValueError(
+                f"has {', '.join(mixed)} beside the time and customers_out of snapshots in "
+                f"{place}. Keep one kind there, and give the other its own [[sources]]"
+            )
+    elif "start" not in fields:
+        raise ValueError(f'has no start in {place}. Add start = "the header of that column"')
+    elif len(ends) != 1:
+        raise ValueError(f"needs exactly one of end, duration_min and duration_hours in {place}")
+    elif ("latitude" in fields) != ("longitude" in fields):
+        raise ValueError(f"needs both latitude and longitude in {place}, or neither")
+
+
+def _suggestion(key: str, section: type[Section]) -> str:
+    places: dict[str, type[Section]] = {
+        "at the top, above every [section]": Config,
+        "under [columns]": Columns,
+        "under [records]": Records,
+        "under [events]": Events,
+        "under [snapshots]": Snapshots,
+    }
+    for place, other in places.items():
+        if key in other.model_fields:
+            return f"It belongs {place}"
+    return f"Did you mean {nearest(key, section.model_fields)[0]}?"

@@ -1,1 +1,0 @@
-"""What valid data are, stated as Great Expectations suites."""

@@ -1,0 +1,1 @@
+"""One file to rows of text."""

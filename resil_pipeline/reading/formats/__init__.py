@@ -1,0 +1,1 @@
+"""A module for each format. Each has `sheets(file)`, which gives the file's tables."""

@@ -1,0 +1,84 @@
+"""The published tables as files."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import xlsxwriter
+
+from resil_pipeline.engine.database import Database, literal
+from resil_pipeline.home.folder import replacing
+
+SHEET_ROWS = 1_048_575  # Excel's limit, less the header.
+CELL_CHARACTERS = 32_767
+
+
+def export_files(database: Database, tables: list[str], folder: Path, file_format: str) -> None:
+    for table in tables:
+        query = _as_cells(database, table, _guarded) if file_format == "csv" else f"from {table}"
+        with replacing(folder.absolute() / f"{table}.{file_format}") as draft:
+            database.connection.execute(
+                f"copy ({query}) to {literal(draft)} (format {file_format})"
+            )
+
+
+def export_workbook(
+    database: Database, tables: list[str], target: Path, warn: Callable[[str], None]
+) -> None:
+    options = {
+        "constant_memory": True,
+        "use_zip64": True,
+        "strings_to_formulas": False,
+        "strings_to_urls": False,
+        "nan_inf_to_errors": True,
+        "default_date_format": "yyyy-mm-dd hh:mm:ss",
+    }
+    with replacing(target.absolute()) as draft, xlsxwriter.Workbook(draft, options) as workbook:
+        for table in tables:
+            sheet_count = _write_sheets(workbook, database, table, warn)
+            if sheet_count > 1:
+                warn(f"{table} is too long for a sheet, and goes on over {sheet_count} of them.")
+
+
+def _write_sheets(
+    workbook: xlsxwriter.Workbook, database: Database, table: str, warn: Callable[[str], None]
+) -> int:
+    def write_text(sheet: xlsxwriter.worksheet.Worksheet, row: int, column: int, text: str) -> int:
+        if len(text) > CELL_CHARACTERS:
+            warn(f"Row {row + 1} of {sheet.name} has text too long for a cell. CSV has it whole.")
+        # In braces, text would be taken for an array formula, and in <r> tags for formatted XML.
+        is_markup = text.startswith("<r>") and text.endswith("</r>")
+        sheet.write_string(row, column, f"{text} " if is_markup else text)
+        return 0
+
+    row_count = database.value(f"select count(*) from {table}")
+    sheet_count = max(1, -(-row_count // SHEET_ROWS))
+    result = database.connection.execute(_as_cells(database, table, str))
+    header = [column[0] for column in result.description]
+    for number in range(1, sheet_count + 1):
+        sheet = workbook.add_worksheet(table if number == 1 else f"{table}_{number}")
+        sheet.add_write_handler(str, lambda *cell: write_text(*cell[:4]))
+        sheet.set_column(0, len(header) - 1, 20)
+        sheet.freeze_panes(1, 0)
+        sheet.write_row(0, 0, header)
+        for position, row in zip(range(SHEET_ROWS), iter(result.fetchone, None), strict=False):
+            sheet.write_row(position + 1, 0, row)
+    return sheet_count
+
+
+def _as_cells(database: Database, table: str, text: Callable[[str], str]) -> str:
+    """A query for the table in which lists and hashes are text, and `text` wraps each text."""
+    cells = []
+    for column in database.select(f"describe {table}"):
+        name = f'"{column["column_name"]}"'
+        as_text = {
+            "VARCHAR": text(name),
+            "VARCHAR[]": text(f"array_to_string({name}, '; ')"),
+            "UBIGINT": f"'x' || hex({name})",
+        }
+        cells.append(f"{as_text.get(column['column_type'], name)} as {name}")
+    return f"select {', '.join(cells)} from {table}"
+
+
+def _guarded(text: str) -> str:
+    """A spreadsheet runs a CSV cell that begins like a formula, unless an apostrophe leads it."""
+    return rf"""if(regexp_matches({text}, '^(\s*[-=+@]|[\t\r])'), '''' || {text}, {text})"""

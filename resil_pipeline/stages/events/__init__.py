@@ -1,0 +1,1 @@
+"""Outages that overlap, grouped into events, with their curves and measures."""

@@ -1,0 +1,1 @@
+"""What an event of n outages will bring, and how such forecasts did."""

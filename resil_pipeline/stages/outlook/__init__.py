@@ -1,0 +1,1 @@
+"""When the customers who are out now will be back."""

@@ -1,0 +1,1 @@
+"""From the files to one accepted or rejected row for each of theirs."""

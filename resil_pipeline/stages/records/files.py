@@ -1,0 +1,69 @@
+"""The rows as they were written, and how each file was understood."""
+
+from resil_pipeline.engine.expectations import absent
+from resil_pipeline.engine.tables import Check, Column, Table
+from resil_pipeline.stages import columns as shared
+from resil_pipeline.stages.records.intake import INBOX
+
+raw_outages = Table(
+    "One row per input row, with its mapped cells as trimmed text.",
+    columns=[
+        *shared.INPUT_ROW,
+        Column("start_text", "varchar", "The start, its date, or a snapshot's time, as written."),
+        Column("start_clock_text", "varchar", "The start's clock, if in a column of its own."),
+        Column("end_text", "varchar", "The end, its date, or the duration, as written."),
+        Column("end_clock_text", "varchar", "The end's clock, where it has a column of its own."),
+        Column("customers_text", "varchar", "Customers, as written."),
+        Column("load_text", "varchar", "Load, as written."),
+        Column("territory_text", "varchar", "The territory, as written."),
+        Column("cause_text", "varchar", "The cause, as written."),
+        Column("id_text", "varchar", "The outage's id, as written."),
+        Column("latitude_text", "varchar", "Latitude, as written."),
+        Column("longitude_text", "varchar", "Longitude, as written."),
+        Column("has_extra_cells", "boolean", "Whether it has more cells than the header."),
+        Column("cells_without_start", "varchar", "JSON: its cells, if its start is no time."),
+        Column("row_digest", "ubigint", "A hash of all the row's cells, mapped or not."),
+    ],
+    source=INBOX,
+)
+
+input_files = Table(
+    "One row per file or sheet that was read, with its digest and how it was understood.",
+    columns=[
+        shared.SOURCE_FILE,
+        Column("file_name", "varchar", "The file's name in the inbox."),
+        Column("file_version", "integer", "Which version of that name in the archive, from 1."),
+        Column("file_digest", "varchar", "SHA-256 of the file's bytes."),
+        Column("file_rank", "integer", "A file of higher rank corrects one of lower rank."),
+        Column("row_count", "bigint", "Number of rows."),
+        Column("layout_row_count", "bigint", "Rows of units, headers, totals and notes."),
+        Column("territories", "varchar", "JSON: the territories of its rows."),
+        shared.FIRST_TIME_AT,
+        shared.LAST_TIME_AT,
+        Column("mapped_headers", "varchar", "JSON: the headers that were read for each field."),
+        shared.IS_SNAPSHOTS,
+        shared.HAS_CUSTOMERS,
+        shared.HAS_LOAD,
+        Column("fixed_territory", "varchar", "Its territory, where no column gives one."),
+        shared.TIMEZONE,
+        Column("day_first", "boolean", "Whether 03/04 is 3 April; null if no date needs it."),
+        Column("decimal_comma_fields", "varchar", "Fields with a decimal comma, by spaces."),
+        Column("duration_unit_min", "double", "Minutes in a unit of its durations, if any."),
+        Column("has_start_clock", "boolean", "Whether the start's clock has a column of its own."),
+        Column("has_end_clock", "boolean", "Whether the end's clock has a column of its own."),
+        Column("clock_digits", "integer", "4 or 6 for bare clocks, such as 1750 or 175000."),
+        Column("is_date_shared", "boolean", "Whether start and end share a date column."),
+        Column("reading_note", "varchar", "Anything assumed or left out in reading it."),
+    ],
+    source=INBOX,
+    checks=[
+        Check(
+            "files_are_read_without_doubt",
+            "Nothing had to be assumed or left out to read a file.",
+            query="file_notes",
+            expectations=[absent("reading_note")],
+            finding="{source_file} {reading_note}",
+            remedy="",
+        ),
+    ],
+)

@@ -1,0 +1,122 @@
+"""Every input row ends in exactly one of these two tables."""
+
+from resil_pipeline.engine.expectations import between, equal, filled, positive
+from resil_pipeline.engine.tables import Check, Column, Table
+from resil_pipeline.stages import columns as shared
+
+rejected_outages = Table(
+    "One row per input row that was set aside, with the first reason that applies.",
+    columns=[
+        *shared.INPUT_ROW,
+        Column("reason", "varchar", "Why the row was set aside."),
+        Column("detail", "varchar", "The offending cell, or the row that took its place."),
+        shared.TERRITORY,
+        shared.STARTED_AT,
+    ],
+    checks=[
+        Check(
+            "excluded_causes_occur",
+            "Each cause in exclude_causes is that of some row.",
+            query="excluded_causes",
+            expectations=[between("row_count", min_value=1)],
+            finding='No row has the cause "{cause}", which exclude_causes names.',
+            remedy="If it is misspelt, those outages are counted.",
+        ),
+    ],
+)
+
+validated_outages = Table(
+    "One row per accepted input row: an outage, or a snapshot of customers out.",
+    columns=[
+        *shared.INPUT_ROW,
+        shared.TERRITORY,
+        shared.STARTED_AT,
+        shared.RESTORED_AT,
+        shared.STARTED_LOCAL,
+        shared.CUSTOMERS,
+        shared.IS_CUSTOMERS_BLANK,
+        shared.CAUSE,
+        shared.LOAD_MW,
+        Column("outage_id", "varchar", "The utility's own id of the outage."),
+        Column("latitude", "double", "Degrees north; null if blank, unreadable or at 0, 0."),
+        Column("longitude", "double", "Degrees east; null if blank, unreadable or at 0, 0."),
+        shared.IS_SNAPSHOTS,
+    ],
+    checks=[
+        Check(
+            "rows_are_conserved",
+            "In each file, rows in = validated + rejected.",
+            query="row_counts",
+            expectations=[equal("rows_in", "rows_out")],
+            finding=(
+                "{source_file} has {rows_in:,} rows, but {rows_out:,} are validated or rejected."
+            ),
+            is_blocking=True,
+        ),
+        Check(
+            "outages_are_valid",
+            "Each outage has a territory, a start and a later end, and no negative amount.",
+            query="outage_values",
+            expectations=[
+                *positive("duration_min"),
+                between("least_amount", min_value=0),
+            ],
+            finding="{source_file} row {source_row} is no valid outage.",
+            is_blocking=True,
+        ),
+        Check(
+            "customers_are_filled",
+            "No blank customer count is left null.",
+            query="outage_values",
+            expectations=[filled("customers")],
+            finding="{source_file} row {source_row} has no customer count.",
+            is_blocking=True,
+        ),
+        Check(
+            "few_rows_are_rejected",
+            "At most 10% of a file's rows are faulty or duplicates.",
+            query="row_counts",
+            expectations=[between("faulty_share", max_value=0.1)],
+            finding="{source_file} has many rows set aside: {faulty_rows:,} ({faulty_share:.0%}).",
+            remedy="The table rejected_outages gives each with its reason.",
+        ),
+        Check(
+            "few_customer_counts_are_blank",
+            "At most 5% of a territory's customer counts are blank.",
+            query="blank_customers",
+            expectations=[between("blank_share", max_value=0.05)],
+            finding=(
+                "{territory} has many blank customer counts: {blank_count:,} ({blank_share:.0%})."
+            ),
+            remedy="They count as 0, so customer figures may be too low.",
+        ),
+        Check(
+            "ids_are_not_repeated",
+            "Unless repeated_ids says what it means, no id occurs twice in a territory.",
+            query="repeated_ids",
+            expectations=[between("repeated_count", max_value=0)],
+            finding='{territory} has repeated ids: {repeated_count:,}, such as "{example_id}".',
+            remedy=(
+                'Each row counts as an outage (repeated_ids = "separate"). Under [records], set '
+                '"steps" if they are one outage restored in steps, or "latest" if they are '
+                "updates."
+            ),
+        ),
+        Check(
+            "exports_agree",
+            "No outage or snapshot seems to be counted from two files or sheets.",
+            query="likely_corrections",
+            expectations=[between("file_count", max_value=1)],
+            finding="{one_row} and {other_row} seem to tell of the same thing.",
+            remedy="Both count. If so, map an id that they share, or take out the older file.",
+        ),
+        Check(
+            "snapshots_are_unambiguous",
+            "No snapshots add up at a local time that occurs twice.",
+            query="repeated_hours",
+            expectations=[between("row_count", max_value=1)],
+            finding="{territory} has {row_count} readings at {started_local}, which occurs twice.",
+            remedy="They were added up. If they are an hour apart, export times with offsets.",
+        ),
+    ],
+)

@@ -1,0 +1,1 @@
+"""The indices that utilities file."""

@@ -1,0 +1,1 @@
+"""The gaps between outages and between restores, and their fits."""

@@ -1,1 +1,0 @@
-"""Table declarations, running SQL, and publishing."""

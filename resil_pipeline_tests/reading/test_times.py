@@ -1,0 +1,200 @@
+import random
+from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from resil_pipeline.engine.database import connect
+from resil_pipeline_tests.homes import COLUMNS, HEADER
+from resil_pipeline_tests.reading.reading import kept, read, refusal, rejected, workbook
+
+MINUTES = "(epoch_us(restored_at) - epoch_us(started_at)) / 60e6"
+NEW_YORK = f'timezone = "America/New_York"\n{COLUMNS}'
+CLOCKS = '[columns]\nstart = ["date", "off"]\nend = ["date", "on"]\n'
+
+
+def table(*rows):
+    return [HEADER.strip().split(","), *([*row, i] for i, row in enumerate(rows))]
+
+
+def test_minutes_across_clock_changes_and_offsets(tmp_path):
+    rows = table(
+        ("2024-03-10 01:30", "2024-03-10 03:30"),
+        ("2024-11-03 00:30", "2024-11-03 02:30"),
+        ("2024-11-03 01:50", "2024-11-03 01:10"),
+        ("2024-06-01T10:00:00-04:00", "2024-06-01T15:00:00Z"),
+        ("2024-06-01 10:00:50", "2024-06-01 10:01:10"),
+        ("2024-03-10 02:30", "2024-03-10 04:00"),
+        ("2024-11-03 01:10", "2024-11-03 01:50"),
+    )
+    home = read(tmp_path, rows, NEW_YORK)
+    assert kept(home, MINUTES) == pytest.approx([60, 180, 20, 60, 1 / 3, 30, 40])
+    assert kept(home, "started_at::varchar, started_local::varchar")[3] == (
+        "2024-06-01 14:00:00",
+        "2024-06-01 10:00:00",
+    )
+
+
+@pytest.mark.parametrize("zone", ["Australia/Lord_Howe", "America/Sao_Paulo", "Europe/London"])
+def test_local_times_agree_with_zoneinfo_all_year(zone, tmp_path):
+    walls = [datetime(2018, 1, 1) + timedelta(minutes=25 * k) for k in range(21_000)]
+    home = read(
+        tmp_path,
+        table(*((wall, "2020-01-01") for wall in walls)),
+        f'timezone = "{zone}"\n{COLUMNS}',
+    )
+    instants = [wall.replace(tzinfo=ZoneInfo(zone)).astimezone(UTC) for wall in walls]
+    assert kept(home, "started_at, started_local") == [
+        (each.replace(tzinfo=None), each.astimezone(ZoneInfo(zone)).replace(tzinfo=None))
+        for each in instants
+    ]
+
+
+def test_an_earlier_clock_on_a_shared_date_is_the_next_day(tmp_path):
+    rows = [
+        ("date", "off", "on"),
+        ("2024-06-01", "17:50", "00:00"),
+        ("2024-06-01", "17:50", "24:00"),
+        ("2024-06-01", "5:50 PM", "12:10 AM"),
+        ("2024-06-01", "0.75", "1"),
+        ("2024-11-03", "01:50", "01:10"),
+        ("2024-03-09", "23:00", "04:00"),
+        ("2024-06-02", "17:50", ""),
+        ("2024-06-03", "", "18:00"),
+    ]
+    home = read(tmp_path, rows, f'timezone = "America/New_York"\n{CLOCKS}')
+    assert kept(home, MINUTES) == [370, 370, 380, 360, 20, 240]
+    assert rejected(home) == [(8, "not_restored"), (9, "bad_start")]
+
+
+def test_clocks_as_bare_numbers(tmp_path):
+    home = read(tmp_path, "date,off,on\n20240601,1750,1\n20240601,930,2400\n", CLOCKS)
+    assert kept(home, MINUTES) == [371, 870]
+
+
+def test_bare_clocks_with_seconds(tmp_path):
+    home = read(tmp_path, "date,off,on\n20240601,93000,113000\n20240601,1500,10000\n", CLOCKS)
+    assert kept(home, MINUTES) == [120, 45]
+
+
+def test_dates_that_a_spreadsheet_half_swapped_are_refused(tmp_path):
+    swapped = [(datetime(2024, day, 3, 10), datetime(2024, day, 3, 11)) for day in range(7, 13)]
+    rows = table(*swapped, ("13/03/2024 10:00", "13/03/2024 11:00"))
+    assert "swapped day and month" in refusal(tmp_path, {"a.xlsx": workbook(data=rows)})
+
+
+def test_clocks_and_durations_of_a_workbook(tmp_path):
+    day = date(2024, 6, 1)
+    rows = [("date", "off", "on", "lasted")]
+    rows += [(day, time(17, 50), timedelta(hours=24), timedelta(hours=30, minutes=5))]
+    rows += [(day, time(9, 59, 59, 900_000), time(11), time(1, 30))]
+    files = {"a.xlsx": workbook(data=rows)}
+    assert kept(read(tmp_path / "a", files, CLOCKS), MINUTES) == [370, 60]
+    lasting = '[columns]\nstart = ["date", "off"]\nduration_hours = "lasted"'
+    assert kept(read(tmp_path / "b", files, lasting), MINUTES) == [1805, 90]
+
+
+def test_many_spellings_of_one_time_in_one_column(tmp_path):
+    spellings = [
+        *("2024-03-25 14:05:00", "2024-03-25T14:05", "2024/3/25 14:05", "2024.03.25 14:05:00.000"),
+        *("3/25/2024 2:05 PM", "03/25/24 14:05", "3-25-2024 2:05:00pm", "03.25.2024, 14.05"),
+        *("25 Mar 2024 14:05", "25-MAR-24 02.05.00.000000 PM", "March 25, 2024 at 2:05 p.m."),
+        *("Mon, 25 March 2024 14:05", "Mar 25th 2024 14h05", "25MAR2024:14:05:00"),
+        *("Mon Mar 25 14:05:00 2024", "20240325T140500", "202403251405", "20240325140500"),
+        *("45376.586805556", "45376,586805556", "2024-03-25\xa014:05", "2024-Mar-25 1405"),
+        *("1711375500", "1711375500000", "1711375500.0", "2024-03-25T14:05:00Z"),
+        *("2024-03-25 10:05-04", "2024-03-25T19:35:00+0530", "2024-03-25 14:05 UTC"),
+    ]
+    rows = table(*((each, "2024-03-25 24:00") for each in spellings))
+    home = read(tmp_path, rows, f'timezone = "UTC"\n{COLUMNS}')
+    assert rejected(home, "detail") == []
+    assert set(kept(home, "started_at, restored_at")) == {
+        (datetime(2024, 3, 25, 14, 5), datetime(2024, 3, 26))
+    }
+
+
+def test_what_is_no_time_is_never_guessed_at(tmp_path):
+    nonsense = [
+        *("2024-02-30 10:00", "2024-03-25 25:00", "2024-03-25 10:61", "2024-03-25 24:30"),
+        *("Mar 25 14:05:00", "2024", "14:05", "2024-03-25 10", "1900-01-01 00:00:00"),
+        *("9999-12-31 00:00:00", "1.71E+12", "2024-03-25 14:05 EST", "2024-03-25 14:05 AM"),
+        *("infinity", "Mayhem 25 2024", "2024-13-25 10:00:00", "0"),
+    ]
+    home = read(tmp_path, table(*((each, "2030-01-01 00:00") for each in nonsense)))
+    assert kept(home) == []
+    assert rejected(home, "reason, detail") == [("bad_start", f"start: {n}") for n in nonsense]
+
+
+def test_one_date_settles_the_order_for_the_whole_file(tmp_path):
+    rows = table(("03/04/2024 10:00", "03/04/2024 11:00"), ("12/04/2024 10:00", "13/04/2024 11:00"))
+    assert kept(read(tmp_path, rows), "started_at::date::varchar") == ["2024-04-03", "2024-04-12"]
+
+
+OPEN = table(("03/04/2024 10:00", "03/04/2024 11:00"))
+DAY_FIRST = table(("25/04/2024 10:00", "25/04/2024 11:00"))
+MONTH_FIRST = table(("04/26/2024 10:00", "04/26/2024 11:00"))
+
+
+def test_an_open_order_follows_the_setting_or_files_with_the_same_headers(tmp_path):
+    setting = read(tmp_path / "a", OPEN, f"{COLUMNS}[records]\nday_first = false")
+    assert kept(setting, "started_at::date::varchar") == ["2024-03-04"]
+    beside = read(tmp_path / "b", {"a.csv": OPEN, "b.csv": DAY_FIRST})
+    assert kept(beside, "started_at::date::varchar") == ["2024-04-03", "2024-04-25"]
+
+
+@pytest.mark.parametrize(
+    ("files", "setting"),
+    [
+        ({"a.csv": OPEN}, ""),
+        ({"a.csv": DAY_FIRST + MONTH_FIRST[1:]}, ""),
+        ({"a.csv": OPEN, "b.csv": DAY_FIRST, "c.csv": MONTH_FIRST}, ""),
+        ({"a.csv": OPEN, "b.csv": [[*row, "more"] for row in DAY_FIRST]}, ""),
+        ({"a.csv": OPEN + DAY_FIRST[1:]}, "[records]\nday_first = false"),
+    ],
+    ids=["open", "contradicts itself", "others disagree", "other headers", "against the setting"],
+)
+def test_an_unsettled_order_is_refused(files, setting, tmp_path):
+    message = refusal(tmp_path, files, COLUMNS + setting)
+    assert "a.csv" in message
+    assert "day_first" in message
+
+
+def test_two_digit_years_in_front_are_not_taken_for_days(tmp_path):
+    rows = table(*((f"24-03-{day} 10:00", f"24-03-{day} 11:00") for day in range(10, 20)))
+    assert "four-digit years" in refusal(tmp_path, rows)
+
+
+def test_a_territory_may_not_mix_instants_and_bare_clocks(tmp_path):
+    rows = table(
+        ("2024-06-01 10:00Z", "2024-06-01 11:00Z"), ("2024-06-02 10:00", "2024-06-02 11:00")
+    )
+    assert "timezone" in refusal(tmp_path, rows)
+
+
+@pytest.mark.parametrize("day_first", [True, False])
+def test_the_quick_readings_of_usual_times_agree_with_the_patterns(day_first):
+    chance = random.Random(1)
+
+    def number(most):
+        return str(chance.randint(0, most)).zfill(chance.randint(1, 2))
+
+    days, clocks = [], []
+    for _ in range(5000):
+        year, mark = chance.choice(["2023", "2024"]), chance.choice("-/.")
+        parts = chance.choice([[number(32), number(32), year], [year, number(13), number(32)]])
+        days.append(mark.join(parts))
+        seconds = chance.choice(["", f":{number(61)}", f":{number(61)}.{number(9999)}"])
+        clocks.append(f"{number(25)}:{number(61)}{seconds}{chance.choice(['', ' AM', ' PM', 'Z'])}")
+    # Only the patterns take a word before the clock, or a point after the day.
+    query = """
+        select
+            read_time(day || ' ' || clock, $1), read_time(day || ' at ' || clock, $1),
+            read_time(day, $1), read_time(day || '.', $1),
+            read_lone_clock(clock, null), read_clock(lower(clock))
+        from (select unnest($2) as day, unnest($3) as clock)
+    """
+    with connect() as database:
+        database.load_macros()
+        rows = database.connection.execute(query, [day_first, days, clocks]).fetchall()
+    assert [row[0::2] for row in rows] == [row[1::2] for row in rows]
+    assert sum(row[0]["wall"] is not None for row in rows) > 1000

@@ -1,0 +1,62 @@
+-- One row per snapshot, with the time until which it holds and its event.
+with readings as (
+    select
+        territory,
+        started_at,
+        exact_sum(customers) as customers_out
+    from validated_outages
+    where is_snapshots
+    group by all
+),
+
+held as (
+    select
+        *,
+        customers_out > 0
+        and customers_out >= getvariable('settings.snapshots.min_customers') as is_out,
+        lead(started_at) over (partition by territory order by started_at) as next_at,
+        least(next_at, started_at + span_of(getvariable('settings.snapshots.step_min')))
+            as held_until,
+        minutes_between(started_at, next_at) as step_min
+    from readings
+),
+
+usual_steps as (
+    select
+        territory,
+        median(step_min) as median_step_min
+    from held
+    group by territory
+),
+
+stretches as (
+    select
+        *,
+        lag(held_until) over (partition by territory order by started_at) as earlier_until,
+        earlier_until is null or earlier_until < started_at as is_beginning
+    from held
+    where is_out
+),
+
+named as (
+    select
+        territory,
+        started_at,
+        held_until,
+        getvariable('settings.snapshots.step_min') is null
+        and coalesce(step_min > 4 * median_step_min, false)
+            as has_gap,
+        event_name(territory, max(if(is_beginning, started_at, null)) over (
+            partition by territory order by started_at
+        )) as event_id
+    from stretches
+    inner join usual_steps using (territory)
+)
+
+select
+    validated_outages.* replace (held_until as restored_at),
+    event_id,
+    coalesce(has_gap, false) as has_gap
+from validated_outages
+left join named using (territory, started_at)
+where is_snapshots

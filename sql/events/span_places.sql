@@ -1,9 +1,0 @@
--- One row per outage record, in numbers alone, for linking by distance.
-select
-    rowid as span_number,
-    dense_rank() over (order by territory) as territory,
-    epoch_us(span_start) as started,
-    epoch_us(span_end) as ended,
-    coalesce(latitude, 'nan'::double) as latitude,
-    coalesce(longitude, 'nan'::double) as longitude
-from numbered_spans

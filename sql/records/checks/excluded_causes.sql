@@ -1,0 +1,8 @@
+-- One row per cause in exclude_causes.
+select
+    cause,
+    (
+        select count(*) from rejected_outages
+        where reason = 'excluded' and lower(detail) = 'cause: ' || lower(cause)
+    ) as row_count
+from (select unnest(getvariable('settings.records.exclude_causes')::json::varchar[]) as cause)
