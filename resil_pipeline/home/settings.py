@@ -2,32 +2,28 @@
 
 import codecs
 import re
-import unicodedata
 import zoneinfo
 from fnmatch import fnmatchcase
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
     StrictBool,
     model_validator,
 )
 
 from resil_pipeline.errors import listed, nearest, quoted
+from resil_pipeline.home.correction_settings import Aliases, Decision
+from resil_pipeline.home.reliability_settings import Dimensions, Reliability
+from resil_pipeline.home.section import Positive, Section, Text, not_boolean
 
 END_FIELDS = ("end", "duration_min", "duration_hours")
+DIMENSION = "dimension:"
+"""Before its name, a dimension is a field like any other."""
 SNAPSHOT_FIELDS = ("time", "customers_out")
 RECORD_FIELDS = ("start", *END_FIELDS, "customers", "load_mw", "cause", "latitude", "longitude")
-
-
-def _text(value: str) -> str:
-    if not value.strip():
-        raise ValueError("is empty; give it a value or remove the line")
-    return unicodedata.normalize("NFC", value.strip())
 
 
 def _timezone(name: str) -> str:
@@ -65,39 +61,21 @@ def _time_headers(value: object) -> object:
     return headers
 
 
-def _not_boolean(value: object) -> object:
-    if isinstance(value, bool):
-        raise ValueError("must be a number")
-    return value
-
-
 def _by_year(value: object) -> object:
     return value if isinstance(value, dict) else {EVERY_YEAR: value}
 
 
 EVERY_YEAR = 0
-Text = Annotated[str, AfterValidator(_text)]
 Zone = Annotated[Text, AfterValidator(_timezone)]
 Encoding = Annotated[Text, AfterValidator(_encoding)]
 TimeHeaders = Annotated[tuple[Text, ...], BeforeValidator(_time_headers)]
-Positive = Annotated[float, Field(gt=0, lt=1e9), BeforeValidator(_not_boolean)]
 Served = Annotated[dict[int, Positive], BeforeValidator(_by_year)]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, defer_build=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _refuse_unknown_keys(cls, given: Any) -> Any:
-        for key in given if isinstance(given, dict) else ():
-            if key not in cls.model_fields:
-                raise ValueError(f"has the unknown key {quoted(key)}. {_suggestion(key, cls)}")
-        return given
 
 
 class Columns(Section):
     """Our field = their header."""
+
+    place: ClassVar[str] = "under [columns]"
 
     start: TimeHeaders | None = None
     end: TimeHeaders | None = None
@@ -112,6 +90,9 @@ class Columns(Section):
     longitude: Text | None = None
     time: TimeHeaders | None = None
     customers_out: Text | None = None
+    status: Text | None = None
+    updated: Text | None = None
+    polled: Text | None = None
 
     def headers(self) -> dict[str, tuple[str, ...]]:
         """The header, or the date and clock headers, of each field that is set."""
@@ -132,10 +113,13 @@ class Spelling(Section):
 
 
 class Records(Spelling):
+    place: ClassVar[str] = "under [records]"
+
     keep_duplicates: StrictBool = False
     same_name: Literal["accumulate", "replace"] | None = None
-    repeated_ids: Literal["separate", "steps", "latest"] = "separate"
+    repeated_ids: Literal["separate", "steps", "latest", "continued"] = "separate"
     exclude_causes: tuple[Text, ...] = ()
+    cancelled_statuses: tuple[Text, ...] = ()
 
 
 class Source(Spelling):
@@ -143,6 +127,7 @@ class Source(Spelling):
     territory: Text | None = None
     timezone: Zone | None = None
     columns: Columns | None = None
+    corrects: StrictBool = False
 
     def matches(self, name: str) -> bool:
         pattern = self.files.casefold()
@@ -153,14 +138,19 @@ class Source(Spelling):
 
 
 class Events(Section):
+    place: ClassVar[str] = "under [events]"
+
     cap_hours: Annotated[Positive, Field(lt=1e6)] | None = None
     within_km: Positive | None = None
     simultaneous: Literal["count", "net"] = "count"
 
 
 class Snapshots(Section):
+    place: ClassVar[str] = "under [snapshots]"
+
     step_min: Positive | None = None
-    min_customers: Annotated[float, Field(ge=0, lt=1e9), BeforeValidator(_not_boolean)] = 1
+    min_customers: Annotated[float, Field(ge=0, lt=1e9), BeforeValidator(not_boolean)] = 1
+    dropout_min: Positive | None = None
 
 
 class Reading(Spelling):
@@ -173,18 +163,27 @@ class Reading(Spelling):
 
 
 class Config(Section):
+    place: ClassVar[str] = "at the top, above every [section]"
+
     timezone: Zone | None = None
     refresh_cron: Text = "0 5 * * *"
     memory_limit: Annotated[Text, AfterValidator(_memory)] = "3GB"
     stale_after_days: Positive = 30
+    keep_runs: Annotated[int, Field(ge=1, strict=True)] = 100
     simulated: StrictBool = False
     columns: Columns = Field(default_factory=Columns)
     records: Records = Field(default_factory=Records)
     events: Events = Field(default_factory=Events)
     snapshots: Snapshots = Field(default_factory=Snapshots)
-    pools: dict[Text, Annotated[tuple[Text, ...], Field(min_length=1)]] = {}
-    customers_served: dict[Text, Served] = {}
+    pools: dict[Text, Annotated[tuple[Text, ...], Field(min_length=1)]] = Field(
+        default_factory=dict
+    )
+    customers_served: dict[Text, Served] = Field(default_factory=dict)
     sources: tuple[Source, ...] = ()
+    aliases: Aliases = Field(default_factory=dict)
+    decisions: tuple[Decision, ...] = ()
+    dimensions: Dimensions = Field(default_factory=dict)
+    reliability: Reliability = Field(default_factory=Reliability)
 
     def reading(self, file_name: str) -> Reading:
         """How to read this file. The first source that matches it applies."""
@@ -208,9 +207,10 @@ class Config(Section):
             key: getattr(self.records if getattr(source, key) is None else source, key)
             for key in Spelling.model_fields
         }
+        labels = {DIMENSION + name: (header,) for name, header in self.dimensions.items()}
         return Reading(
-            headers=inherited | own,
-            optional_fields=frozenset(optional),
+            headers=inherited | own | labels,
+            optional_fields=frozenset({*optional, *labels}),
             territory=source.territory,
             timezone=source.timezone or self.timezone,
             **spelling,
@@ -261,17 +261,3 @@ def _refuse_incomplete(place: str, fields: set[str]) -> None:
         raise ValueError(f"needs exactly one of end, duration_min and duration_hours in {place}")
     elif ("latitude" in fields) != ("longitude" in fields):
         raise ValueError(f"needs both latitude and longitude in {place}, or neither")
-
-
-def _suggestion(key: str, section: type[Section]) -> str:
-    places: dict[str, type[Section]] = {
-        "at the top, above every [section]": Config,
-        "under [columns]": Columns,
-        "under [records]": Records,
-        "under [events]": Events,
-        "under [snapshots]": Snapshots,
-    }
-    for place, other in places.items():
-        if key in other.model_fields:
-            return f"It belongs {place}"
-    return f"Did you mean {nearest(key, section.model_fields)[0]}?"

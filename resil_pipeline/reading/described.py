@@ -19,6 +19,7 @@ def describe(sheet: Loaded) -> dict[str, Any]:
         "mapped_headers": json.dumps(sheet.header.names(), ensure_ascii=False),
         "is_snapshots": "time" in columns,
         "has_customers": "customers" in columns or "time" in columns,
+        "is_polls": "polled" in columns,
         "has_load": "load_mw" in columns,
         "fixed_territory": None if "territory" in columns else sheet.reading.territory or "system",
         "timezone": sheet.reading.timezone,

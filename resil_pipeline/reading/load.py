@@ -16,7 +16,7 @@ from resil_pipeline.reading import limits
 from resil_pipeline.reading.formats.opening import open_sheets
 from resil_pipeline.reading.header import Header, NoOutages, find_header, header_key
 from resil_pipeline.reading.raw_writer import RawWriter
-from resil_pipeline.reading.sheet import Row, Sheet, Unreadable, holds_time
+from resil_pipeline.reading.sheet import NoTable, Row, Sheet, Unreadable, holds_time
 
 
 @dataclass
@@ -70,6 +70,8 @@ def _choose(sheets: list[Sheet], reading: Reading) -> tuple[list[tuple[Sheet, He
             raise Unreadable(f"{place}{fault}") from None
     if not any(sheet.head for sheet in sheets):
         raise Unreadable("is empty. Export it again.")
+    if not tables and not any(holds_time(row) or len(row) > 3 for s in sheets for row in s.head):
+        raise NoTable(str(faults[0][2])) if "no table" in str(faults[0][2]) else faults[0][2]
     if not tables:
         raise max(faults, key=lambda each: each[0])[2]
     skipped = [name for time_count, name, _ in faults if time_count]

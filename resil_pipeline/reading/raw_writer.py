@@ -1,6 +1,7 @@
 """Writing sheets' cells to raw_outages, many sheets at a time."""
 
-from resil_pipeline.engine.database import Database
+from resil_pipeline.engine.database import Database, literal
+from resil_pipeline.home.settings import DIMENSION
 from resil_pipeline.reading.header import Header, header_key
 
 _RAW_COLUMNS = {
@@ -13,6 +14,7 @@ _RAW_COLUMNS = {
     "customers_out": ("customers_text",),
     "load_mw": ("load_text",),
     **{name: (f"{name}_text",) for name in ("territory", "cause", "id", "latitude", "longitude")},
+    **{name: (f"{name}_text",) for name in ("status", "updated", "polled")},
 }
 _ROWS_PER_WRITE = 1_000_000
 
@@ -66,8 +68,14 @@ def _insertion(header: Header) -> str:
     mapped = {
         column: cells[position]
         for name, positions in header.positions.items()
-        for column, position in zip(_RAW_COLUMNS[name], positions, strict=False)
+        for column, position in zip(_RAW_COLUMNS.get(name, ()), positions, strict=False)
     }
+    if labels := [
+        f"{literal(name.removeprefix(DIMENSION))}, {cells[position]}"
+        for name, (position, *_) in header.positions.items()
+        if name.startswith(DIMENSION)
+    ]:
+        mapped["label_texts"] = f"json_object({', '.join(labels)})"
     # In the order of their headers, so that a row has one digest on sheets whose columns differ.
     ordered = sorted(range(len(cells)), key=lambda i: header_key(header.cells[i]))
     joined = ", chr(31), ".join(cells[i] for i in ordered)

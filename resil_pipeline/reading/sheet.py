@@ -18,6 +18,10 @@ class Unreadable(Exception):
     """Why a file cannot be read, and the remedy. Whoever catches it knows the file's name."""
 
 
+class NoTable(Unreadable):
+    """The file is plainly something else, such as a PDF, a picture or a letter."""
+
+
 @dataclass
 class Sheet:
     """One table of a file: a worksheet, a member of a zip, or the whole file."""

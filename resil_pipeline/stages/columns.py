@@ -39,3 +39,5 @@ EVENT_COUNT = Column("event_count", "bigint", "Number of events.")
 
 INPUT_ROW = (SOURCE_FILE, SOURCE_ROW)
 TERRITORY_OR_POOL = (TERRITORY, IS_POOL)
+OUTAGE_ID = Column("outage_id", "varchar", "The utility's own id of the outage.")
+OUTAGE_KEY = Column("outage_key", "varchar", "Rows of a territory that share it are one outage.")

@@ -122,6 +122,10 @@ judged as (
         source_row,
         territory,
         started_at,
+        started_local,
+        outage_id,
+        customers,
+        cause,
         case
             when original is not null then 'duplicate'
             when list_contains(list_transform(

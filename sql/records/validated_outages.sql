@@ -13,6 +13,7 @@ select
     outage_id,
     latitude,
     longitude,
-    is_snapshots
+    is_snapshots,
+    if(getvariable('settings.records.repeated_ids') = 'steps', outage_id, null) as outage_key
 from parsed_outages
 anti join rejected_outages using (source_file, source_row)

@@ -23,7 +23,7 @@ from resil_pipeline.reading.formats.workbook import (
     read_workbook,
     with_errors_as_text,
 )
-from resil_pipeline.reading.sheet import Sheet, Unreadable
+from resil_pipeline.reading.sheet import NoTable, Sheet, Unreadable
 
 _NO_TABLES = {
     b"%PDF": "a PDF",
@@ -148,7 +148,10 @@ def _is_table(member_name: str) -> bool:
 
 
 def _no_table(kind: str) -> Unreadable:
-    return Unreadable(f"is no table: it is {kind}. Export the outages as CSV or .xlsx.")
+    is_plain = kind in ("a PDF", "a picture", "a zip with no table in it")
+    return (NoTable if is_plain else Unreadable)(
+        f"is no table: it is {kind}. Export the outages as CSV or .xlsx."
+    )
 
 
 def _too_large(limit: int) -> Unreadable:

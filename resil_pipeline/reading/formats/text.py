@@ -8,7 +8,7 @@ from pathlib import Path
 
 from resil_pipeline.home.encoding import ELSE_WESTERN
 from resil_pipeline.reading import limits
-from resil_pipeline.reading.sheet import Unreadable
+from resil_pipeline.reading.sheet import NoTable, Unreadable
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -38,7 +38,7 @@ def plain_text(path: Path, encoding: str | None, spare: Path, *, limit_lines: bo
     chosen = marked or encoding or "utf-8"
     sample = start.decode(chosen, "replace")
     if len(_CONTROL_CODES.findall(sample.replace("\0", ""))) > len(sample) / 50:
-        raise Unreadable("is no table: it holds binary data. Export the outages as CSV or .xlsx.")
+        raise NoTable("is no table: it holds binary data. Export the outages as CSV or .xlsx.")
     if chosen == "utf-8" and (plain := _measure(path, limit_lines, is_assumed=False)):
         return plain
     is_guess = chosen == "utf-8-sig" or not (marked or encoding)

@@ -33,9 +33,9 @@ def read_files(archive: Archive, config: Config, database: Database, scratch: Pa
 
 
 def _reading_settings(config: Config) -> object:
-    judging = {"keep_duplicates", "repeated_ids", "exclude_causes"}
+    judging = {"keep_duplicates", "repeated_ids", "exclude_causes", "cancelled_statuses"}
     return [
-        config.model_dump(mode="json", include={"timezone", "columns", "sources"}),
+        config.model_dump(mode="json", include={"timezone", "columns", "sources", "dimensions"}),
         config.records.model_dump(exclude=judging),
     ]
 

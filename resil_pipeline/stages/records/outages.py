@@ -12,6 +12,10 @@ rejected_outages = Table(
         Column("detail", "varchar", "The offending cell, or the row that took its place."),
         shared.TERRITORY,
         shared.STARTED_AT,
+        shared.STARTED_LOCAL,
+        shared.OUTAGE_ID,
+        shared.CUSTOMERS,
+        shared.CAUSE,
     ],
     checks=[
         Check(
@@ -37,10 +41,11 @@ validated_outages = Table(
         shared.IS_CUSTOMERS_BLANK,
         shared.CAUSE,
         shared.LOAD_MW,
-        Column("outage_id", "varchar", "The utility's own id of the outage."),
+        shared.OUTAGE_ID,
         Column("latitude", "double", "Degrees north; null if blank, unreadable or at 0, 0."),
         Column("longitude", "double", "Degrees east; null if blank, unreadable or at 0, 0."),
         shared.IS_SNAPSHOTS,
+        shared.OUTAGE_KEY,
     ],
     checks=[
         Check(

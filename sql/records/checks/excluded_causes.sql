@@ -3,6 +3,6 @@ select
     cause,
     (
         select count(*) from rejected_outages
-        where reason = 'excluded' and lower(detail) = 'cause: ' || lower(cause)
+        where reason = 'excluded' and lower(detail) = 'cause: ' || lower(named.cause)
     ) as row_count
-from (select unnest(getvariable('settings.records.exclude_causes')::json::varchar[]) as cause)
+from (select unnest(getvariable('settings.records.exclude_causes')::json::varchar[]) as cause) as named
