@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 
@@ -31,8 +32,8 @@ _SCRIPTS = (
 )
 
 
-def render_report(database: Database) -> str:
-    """report.html, from the published tables."""
+def render_report(database: Database, notices: Sequence[str] = ()) -> str:
+    """report.html, from the published tables. `notices` say why not to rely on them."""
     data = htmlsafe_json_dumps(
         contents(database), default=str, ensure_ascii=False, separators=(",", ":")
     )
@@ -45,6 +46,7 @@ def render_report(database: Database) -> str:
     return TEMPLATES.get_template("page.html").render(
         **overview,
         **LIMITS,
+        notices=[*notices, *overview["held_files"]],
         rejections=database.rows("report/rejections"),
         scripts=scripts,
         script_digests=[_digest(script) for script in scripts],

@@ -10,8 +10,13 @@ select
     (select count(*) filter (where not is_pool) from territories) as territory_count,
     (select count(*) filter (where is_pool) from territories) as pool_count,
     (select count(*) from check_results) as check_count,
+    (select count(*) filter (where not is_passed) from check_results) as failed_count,
+    (
+        select coalesce(list(left(message, 2000)), []) from check_results
+        where not is_passed and check_name = 'no_file_is_held'
+    ) as held_files,
     (
         select list(left(message, 2000) order by check_name) from check_results
-        where not is_passed
+        where not is_passed and check_name != 'no_file_is_held'
     ) as warnings
 from publication
