@@ -1,12 +1,41 @@
 """The settings of the reliability indices."""
 
+import re
+from contextlib import suppress
+from datetime import date
 from typing import Annotated, ClassVar
 
-from pydantic import BeforeValidator, Field, StrictBool
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 
+from resil_pipeline.errors import quoted
 from resil_pipeline.home.section import Section, Text, not_boolean
 
-Dimensions = dict[Text, Text]
+BUILT_IN_DIMENSIONS = ("all", "month", "cause")
+
+
+def _own_names(dimensions: dict[str, str]) -> dict[str, str]:
+    for name in dimensions:
+        if name.casefold() in BUILT_IN_DIMENSIONS:
+            raise ValueError(
+                f"has {quoted(name)}, but all, month and cause are built in. Choose another name"
+            )
+        if "=" in name:
+            raise ValueError(
+                f"has {quoted(name)}, which --where NAME=LABEL could not select. Leave out the ="
+            )
+    return dimensions
+
+
+def _day_of_every_year(text: object) -> str:
+    if isinstance(text, str) and re.fullmatch(r"\d\d-\d\d", text):
+        with suppress(ValueError):
+            return date.fromisoformat(f"2001-{text}").strftime("%m-%d")
+    raise ValueError(
+        'must be a month and a day that every year has, in quotes, such as "07-01" for 1 July'
+    )
+
+
+Dimensions = Annotated[dict[Text, Text], AfterValidator(_own_names)]
 
 
 class Reliability(Section):
@@ -14,5 +43,5 @@ class Reliability(Section):
 
     sustained_min: Annotated[float, Field(ge=0, lt=1e6), BeforeValidator(not_boolean)] = 5
     is_limit_sustained: StrictBool = False
-    year_starts: Text = "01-01"
+    year_starts: Annotated[str, BeforeValidator(_day_of_every_year)] = "01-01"
     supply_causes: tuple[Text, ...] = ()

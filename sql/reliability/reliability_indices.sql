@@ -1,4 +1,4 @@
--- One row per territory and local year with records (IEEE 1366).
+-- One row per territory and reporting year with records (IEEE 1366).
 with spans as (
     select
         territory,
@@ -11,7 +11,8 @@ with spans as (
             territory,
             started_local::date as record_day
         from validated_outages
-        semi join customers_served using (territory)
+        semi join served_years using (territory)
+        where getvariable('settings.customers_served') != '{}'
     )
     group by territory
 ),
@@ -19,17 +20,18 @@ with spans as (
 years as (
     select
         *,
-        make_date(year, 1, 1) as new_year,
-        make_date(year, 12, 31) as last_of_year,
+        (year || '-' || getvariable('settings.reliability.year_starts'))::date as new_year,
+        (new_year + interval 1 year)::date - 1 as last_of_year,
         last_of_year - new_year + 1 as day_count
-    from customers_served
+    from served_years
     inner join spans using (territory)
+    where has_indices
 ),
 
 totals as (
     select
         territory,
-        year(day) as year,
+        year,
         sum(saidi_min order by day) as saidi_min,
         sum(saifi order by day) as saifi,
         max(major_event_threshold_min) as major_event_threshold_min,
@@ -40,7 +42,7 @@ totals as (
         sum(saifi * (saidi_min <= major_event_threshold_min)::int order by day)
             as saifi_without_major_days
     from daily_reliability
-    group by territory, year(day)
+    group by territory, year
 )
 
 select

@@ -6,9 +6,11 @@ select
 from (
     select distinct
         territory,
-        year(started_local) as year
+        reporting_year(started_local, getvariable('settings.reliability.year_starts')) as year
     from validated_outages
-    where list_contains(json_keys(getvariable('settings.customers_served')), territory)
+    where
+        getvariable('settings.customers_served') != '{}'
+        and list_contains(json_keys(getvariable('settings.customers_served')), territory)
 ) as years
 left join reliability_indices using (territory, year)
 order by all

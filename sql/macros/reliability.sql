@@ -1,0 +1,11 @@
+-- The reporting year is named after the calendar year in which it starts. `year_starts` is MM-DD.
+create or replace temp macro reporting_year(local_time, year_starts) as
+(
+    year(local_time)
+    - (100 * month(local_time) + day(local_time) < replace(year_starts, '-', '')::int)::int
+);
+
+create or replace temp macro counts_as_sustained(minutes, limit_min, is_limit_sustained) as
+if(is_limit_sustained, minutes >= limit_min, minutes > limit_min);
+
+create or replace temp macro cause_label(cause) as if(is_blank(cause), 'unknown', cause);

@@ -1,0 +1,38 @@
+-- One row per accepted row and dimension of [dimensions].
+with labelled as (
+    select
+        source_file,
+        source_row,
+        territory,
+        label_texts
+    from validated_outages
+    inner join raw_outages using (source_file, source_row)
+    where getvariable('settings.dimensions') != '{}'
+),
+
+-- Rows share their labels, so each combination is read once.
+cells as (
+    select
+        label_texts,
+        dimension,
+        tidy((label_texts::json::map(varchar, varchar))[dimension]) as cell
+    from (select distinct label_texts from labelled)
+    cross join (select unnest(json_keys(getvariable('settings.dimensions'))) as dimension)
+),
+
+labels as (
+    select
+        label_texts,
+        dimension,
+        coalesce(read_name(cell), 'unknown') as label
+    from cells
+)
+
+select
+    source_file,
+    source_row,
+    territory,
+    dimension,
+    label
+from labelled
+inner join labels on labelled.label_texts is not distinct from labels.label_texts
