@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from resil_pipeline.api import Curve, Refusal, decompose, fit_curve, predict
+    from resil_pipeline.api import Curve, Refusal, decompose, fit_curve, predict, rerun
 
-__all__ = ["Curve", "Refusal", "decompose", "fit_curve", "predict"]
+__all__ = ["Curve", "Refusal", "decompose", "fit_curve", "predict", "rerun"]
 
 
 def __getattr__(name: str) -> object:

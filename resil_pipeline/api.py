@@ -1,6 +1,7 @@
 """The public Python API, which `resil_pipeline` exports. Everything else is private."""
 
 import warnings
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +13,11 @@ from resil_pipeline.method import decompose as jordan
 from resil_pipeline.method.figures import outage_counts
 from resil_pipeline.method.fit import NO_CURVE, Curve, Points, fit_curves
 from resil_pipeline.method.model_name import ModelName
+from resil_pipeline.method.rerun_levers import RerunLevers
 from resil_pipeline.results import predictions
+from resil_pipeline.results import rerun as replay
 
-__all__ = ["Curve", "Refusal", "decompose", "fit_curve", "predict"]
+__all__ = ["Curve", "Refusal", "decompose", "fit_curve", "predict", "rerun"]
 
 
 def decompose(curve: ArrayLike) -> pd.DataFrame:
@@ -84,6 +87,50 @@ def predict(
     ]
     for note in notes:
         warnings.warn(note, stacklevel=2)
-    frame = pd.DataFrame([answer.figures for answer in answers])
+    return _frame([answer.figures for answer in answers])
+
+
+def rerun(
+    *,
+    home: Path | str | None = None,
+    territory: str | None = None,
+    where: Mapping[str, str | Iterable[str]] | None = None,
+    prevent: float | str = 0.0,
+    shorten: float | str = 0.0,
+    customers: float | str = 0.0,
+    cost_per_customer_hour: float | None = None,
+) -> pd.DataFrame:
+    """What `resil rerun --json` prints, with one row for each territory and pool.
+
+    `where` gives each dimension a label or several. A lever is a share such as 0.5, or text as
+    the command takes it, such as "50%" or "30min". The figures of `before` and `after` become
+    columns such as `saifi_before`. Notes and errors are as in `predict`.
+    """
+    filters = []
+    for dimension, given in (where or {}).items():
+        labels = list(given) if pd.api.types.is_list_like(given) else [given]
+        if not labels:
+            raise ValueError(f"where has no label for {dimension!r}, so it would select nothing.")
+        filters += [(dimension, str(label)) for label in labels]
+    levers = RerunLevers.read(prevent, shorten, customers)
+    reruns, notes = replay.rerun(
+        replay.Question(levers, filters, cost_per_customer_hour, territory, home)
+    )
+    rows = []
+    for figures, cautions in reruns:
+        notes += [f"{figures['territory']}: {caution}" for caution in cautions]
+        sides = {side: figures.pop(side) for side in ("before", "after")}
+        rows.append(
+            figures
+            | {f"{key}_{side}": sides[side][key] for key in sides["before"] for side in sides}
+        )
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return _frame(rows)
+
+
+def _frame(rows: list[predictions.Row]) -> pd.DataFrame:
+    """A column with no figure at all is still one of numbers."""
+    frame = pd.DataFrame(rows)
     missing = frame.columns[frame.isna().all()].difference(["territory"])
     return frame.astype(dict.fromkeys(missing, float))

@@ -4,9 +4,13 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from resil_pipeline.method.figures import outage_counts
 from resil_pipeline.method.fit import Curve
-from resil_pipeline.method.formulas import ProcessModel
+from resil_pipeline.method.formulas import ProcessModel, outage_hours
+
+MOST_LEVERAGE = 3
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ class Investment(NamedTuple):
     is_limited: bool
     # Even so, the mean last restore comes before the mean last outage: the fit itself has it so.
     is_out_of_range: bool
+    # Customer hours move by over MOST_LEVERAGE times one of the levers.
+    is_oversensitive: bool
 
 
 def invest(model: ProcessModel, outage_count: int, levers: Levers) -> Investment:
@@ -65,19 +71,45 @@ def invest(model: ProcessModel, outage_count: int, levers: Levers) -> Investment
             restore_gap=levers.restore_gap * share,
         )
 
+    return Investment(
+        _moved(model, levers),
+        n,
+        levers,
+        is_limited,
+        is_out_of_range=slack < min(saving, 0.0),
+        is_oversensitive=_is_oversensitive(model, outage_count, levers),
+    )
+
+
+def _is_oversensitive(model: ProcessModel, outage_count: int, levers: Levers) -> bool:
+    """Each lever is judged by the step that it adds, so that a large one cannot hide a small one.
+
+    Customer hours rest on the small difference between the two gaps, which a change in either
+    multiplies. They follow customers per outage in proportion, so that lever needs no judging.
+    """
+    n = levers.outages_left(outage_count)
+    delayed = _moved(model, Levers(first_restore_delay=levers.first_restore_delay))
+    steps = [(model, outage_count), (model, n), (delayed, n), (_moved(model, levers), n)]
+    hours = np.concatenate([outage_hours(each, np.array([size])) for each, size in steps])
+    # A formula that has turned negative has lost all its hours, and more.
+    hours = np.nan_to_num(hours)
+    moves = [n / outage_count - 1, levers.first_restore_delay / 100, levers.restore_gap / 100]
+    return bool(np.any(np.abs(np.diff(hours)) > MOST_LEVERAGE * np.abs(moves) * hours[:-1]))
+
+
+def _moved(model: ProcessModel, levers: Levers) -> ProcessModel:
     delay_factor = 1 + levers.first_restore_delay / 100
     gap_factor = 1 + levers.restore_gap / 100
     customer_factor = 1 + levers.customers / 100
-    after = replace(
+    return replace(
         model,
-        first_restore_delay_mean=delay * delay_factor,
+        first_restore_delay_mean=model.first_restore_delay_mean * delay_factor,
         first_restore_delay_sd=model.first_restore_delay_sd * delay_factor,
         restore_gap_mean=_scaled(model.restore_gap_mean, gap_factor),
         restore_gap_sd=_scaled(model.restore_gap_sd, gap_factor),
         customers_mean=model.customers_mean * customer_factor,
         customers_sd=model.customers_sd * customer_factor,
     )
-    return Investment(after, n, levers, is_limited, is_out_of_range=slack < min(saving, 0.0))
 
 
 def _scaled(curve: Curve, factor: float) -> Curve:

@@ -23,8 +23,26 @@ def test_the_text_leads_with_the_change_and_says_what_the_levels_are(resil):
     assert rows[1] == "Change Before After"
     assert "Restore duration, mean (h) -5.0% 50.6 48.1" in rows
     assert any(row.startswith("Customer hours, mean -42.2% 16,208") for row in rows)
-    assert "not the calibrated forecast" in text and "takes off 42%" in text
+    assert "not the calibrated forecast" in text
     assert "Limited" not in text
+
+
+@pytest.mark.parametrize(
+    ("levers", "is_doubted"),
+    [
+        (["--restore-gap", "-5%"], True),
+        (["--restore-gap", "+5%"], True),
+        (["--restore-gap", "-50%"], True),
+        (["--restore-gap", "-1%", "--customers", "-60%"], True),
+        (["--customers", "-60%"], False),
+        (["--first-restore-delay", "-20%", "--outages", "-10%"], False),
+        ([], False),
+    ],
+)
+def test_customer_hours_that_move_over_three_times_a_lever_are_doubted(resil, levers, is_doubted):
+    text = resil("what-if", 100, *levers, *PAPER).out
+    assert ("Do not rely on the change in customer hours" in text) == is_doubted
+    assert ("`resil rerun`" in resil("what-if", 100, *levers, *PAPER, "--json").err) == is_doubted
 
 
 def test_all_four_levers_move_together(resil):

@@ -29,10 +29,6 @@ _LEVELS = (
     "Go by the changes. The levels are those of the paper's formulas, not the calibrated forecast "
     "of `resil predict`."
 )
-_SENSITIVITY = (
-    "Customer hours are very sensitive to the restore gap: with the paper's coefficients at 100 "
-    "outages, 5% off the gap takes off 42%."
-)
 
 
 class FormulaModel(StrEnum):
@@ -88,8 +84,6 @@ def what_if(
     if restored_share < 1:
         notes.append(f"Durations end once {percent(restored_share)} of the outages are restored.")
     notes.append(_LEVELS)
-    if any(each.before.figures["customer_hours_mean"] is not None for each in comparisons):
-        notes.append(_SENSITIVITY)
 
     if as_json:
         say_json(
@@ -139,6 +133,19 @@ def _changed(old: float | None, new: float | None) -> str:
 def _cautions(comparison: "Comparison", asked: "Levers") -> list[str]:
     before, after, investment = comparison
     cautions = list(dict.fromkeys(before.cautions + after.cautions))
+    areas = {"customer_hours_mean": "customer hours", "energy_not_served_mean_mwh": "energy"}
+    shown = [
+        words
+        for key, words in areas.items()
+        if before.figures.get(key) is not None or after.figures.get(key) is not None
+    ]
+    if investment.is_oversensitive and shown:
+        cautions.insert(
+            0,
+            f"Do not rely on the change in {' and '.join(shown)}: it is over three times the "
+            "lever, which is an artefact of the formula. To price an investment, replay your own "
+            "history with `resil rerun`.",
+        )
     if investment.is_limited:
         cautions.append(
             "Limited: the formulas stop holding once the mean last restore would come before the "
