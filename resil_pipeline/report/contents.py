@@ -3,6 +3,8 @@
 from typing import Any
 
 from resil_pipeline.engine.database import Database
+from resil_pipeline.engine.queries import PARTS, reads, with_parts
+from resil_pipeline.home.reliability_settings import Reliability
 from resil_pipeline.method.fit import Curve
 from resil_pipeline.method.formulas import CARRINGTON_2021
 from resil_pipeline.method.models import CONFIDENCE
@@ -17,6 +19,9 @@ LIMITS = {
     "most_curves": 5,
     "most_gap_dots": 300,
     "most_silences": 12,
+    "most_earlier_years": 5,
+    "most_dimensions": 8,
+    "most_labels": 10,
 }
 # What all drawn territories share between them, and the most that one gets.
 _SHARED_LIMITS = {
@@ -24,6 +29,7 @@ _SHARED_LIMITS = {
     "most_worst_events": (3_600, 500),
     "most_dots": (1_600, 400),  # For each doubling of event size.
     "most_moments": (4_800, 2_000),  # For each event with curves.
+    "most_years": (120, 10),  # That can be chosen, to see their months and labels.
 }
 _QUERIES = (
     "territory_list",
@@ -37,6 +43,10 @@ _QUERIES = (
     "size_ranges",
     "backtest",
     "yearly_indices",
+    "monthly_indices",
+    "worst_labels",
+    "restorations",
+    "risks",
     "silences",
 )
 
@@ -56,12 +66,25 @@ def contents(database: Database) -> dict[str, Any]:
         ),
         "confidence": CONFIDENCE,
         "events_needed": events_needed(CONFIDENCE),
+        "year_starts": reliability_settings(database).year_starts,
         "paper": _paper_coefficients(),
     }
 
 
+def reliability_settings(database: Database) -> Reliability:
+    return Reliability.model_validate(database.settings.get("reliability", {}))
+
+
+def can_answer(database: Database, query: str) -> bool:
+    """A file that an earlier release published lacks the newer tables, until it is refreshed."""
+    read = {name for each in with_parts(query) for name in reads(each).relations}
+    return read - PARTS.keys() <= database.table_names()
+
+
 def _table(database: Database, name: str) -> dict[str, Any]:
     """Column names once and rows as lists, which is a third the size of a list of objects."""
+    if not can_answer(database, f"report/{name}"):
+        return {"columns": [], "rows": []}
     result = database.connection.execute(database.query(f"report/{name}"))
     return {"columns": [column[0] for column in result.description], "rows": result.fetchall()}
 

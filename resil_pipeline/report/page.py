@@ -9,7 +9,7 @@ from pathlib import Path
 from jinja2.utils import htmlsafe_json_dumps
 
 from resil_pipeline.engine.database import Database
-from resil_pipeline.report.contents import LIMITS, contents
+from resil_pipeline.report.contents import LIMITS, contents, reliability_settings
 from resil_pipeline.report.templating import TEMPLATES
 
 _SCRIPT_FOLDER = Path(__file__).parent / "scripts"
@@ -23,6 +23,8 @@ _SCRIPTS = (
     "planner",
     "summary",
     "events",
+    "restoration",
+    "risk",
     "sizes",
     "fits",
     "territories",
@@ -48,6 +50,7 @@ def render_report(database: Database, notices: Sequence[str] = ()) -> str:
         **LIMITS,
         notices=[*notices, *overview["held_files"]],
         rejections=database.rows("report/rejections"),
+        reliability=reliability_settings(database),
         scripts=scripts,
         script_digests=[_digest(script) for script in scripts],
     )

@@ -48,7 +48,7 @@ def test_fewer_outages_are_rounded_and_stay_on_the_same_curves(n, change, left):
 
 
 def test_the_time_levers_stop_together_where_the_last_restore_meets_the_last_outage():
-    model, n, applied, is_limited, is_out_of_range = invest(
+    model, n, applied, is_limited, is_out_of_range, _ = invest(
         CARRINGTON_2021, 100, Levers(-10, -20, -40, -15)
     )
     assert is_limited and not is_out_of_range

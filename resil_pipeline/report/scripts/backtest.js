@@ -53,34 +53,6 @@ function backtestEvidence(territory, outageCount) {
   return [paragraph(`In the backtest, such bounds held for ${told(score)}.`, remarks[verdict(score)]), failures];
 }
 
-function coverageFigure(territory, metric) {
-  const bars = [["calibrated", "Calibrated", BLUE], ["gamma", "Gamma", ORANGE]].map(([model, name, color]) => {
-    const scores = BANDS.map((band) => scoreOf(territory, model, metric, band)).filter(Boolean);
-    return scores.length && {
-      type: "bar",
-      name,
-      x: scores.map((score) => bandName(score.size_band)),
-      y: scores.map((score) => 100 * score.coverage),
-      text: scores.map((score) => percent(score.coverage, 1)),
-      textposition: "auto",
-      insidetextanchor: "start",
-      textangle: 0,
-      marker: { color },
-      ...tooltips(scores, (score) => [name, `Held for ${heldFor(score)}`]),
-    };
-  });
-  if (!bars.some(Boolean)) return null;
-  const aim = 100 * DATA.confidence;
-  const line = { color: INK, width: 1.5, dash: "dash" };
-  return figure(`coverage-${metric}`, `${METRICS[metric]} within its bound`, bars, {
-    height: 270,
-    xaxis: axis("Outages in the event", { type: "category", categoryarray: BANDS.map(bandName).filter(
-      (name) => bars.some((bar) => bar && bar.x.includes(name))) }),
-    yaxis: axis("Share of test events", { range: [0, 102], ticksuffix: "%" }),
-    shapes: [{ type: "line", xref: "paper", x0: 0, x1: 1, y0: aim, y1: aim, line, name: `Aim: ${aim}%`, showlegend: true }],
-  });
-}
-
 function showBacktest(territory) {
   if (!territory.fitted_event_count) return fill("backtest");
   const rows = Object.keys(METRICS)
@@ -94,19 +66,17 @@ function showBacktest(territory) {
     )
     .filter((row) => Number.isFinite((row.calibrated ?? row.gamma)?.coverage));
   if (!rows.length) return fill("backtest", paragraph("There are too few events to try any bound."));
-  const held = (score) =>
-    Number.isFinite(score?.coverage) ? `${number(score.held_count)} of ${number(score.event_count)}` : NO_FIGURE;
   const loss = (score) => (score?.metric === "customer_hours" ? amount : duration)(score?.pinball_loss);
   fill(
     "backtest",
-    pair(coverageFigure(territory, "event_duration"), coverageFigure(territory, "restore_duration")),
     table(rows, [
       ["Bound on", (row) => METRICS[row.metric], "text"],
       ["Outages", (row) => bandName(row.band)],
-      ["Calibrated: held for", (row) => held(row.calibrated)],
+      ["Events tried", (row) => number((row.calibrated ?? row.gamma).event_count)],
+      ["Calibrated: held for", (row) => percent(row.calibrated?.coverage, 1)],
       ["Verdict", (row) => verdict(row.calibrated), "text"],
       ["Calibrated: loss", (row) => loss(row.calibrated)],
-      ["Gamma: held for", (row) => held(row.gamma)],
+      ["Gamma: held for", (row) => percent(row.gamma?.coverage, 1)],
       ["Gamma: loss", (row) => loss(row.gamma)],
     ]),
     note("The loss is the mean pinball loss. It punishes a bound both for misses and for being needlessly high, so lower is better."),

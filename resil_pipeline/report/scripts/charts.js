@@ -7,6 +7,7 @@ const SKY = "#56b4e9";
 const INK = "#1c2733";
 const GREY = "#7d8b99";
 const SHADE = "rgba(86, 180, 233, 0.28)";
+const LONGEST_LABEL = 24;
 const PRINTED_WIDTHS = { whole: 690, half: 335 };
 const DURATION_TICKS = [
   [1 / 60, "1 s"], [1, "1 min"], [10, "10 min"], [HOUR, "1 hour"], [6 * HOUR, "6 hours"],
@@ -109,6 +110,21 @@ function figure(id, title, traces, layout, ...notes) {
   chart.drawing = { traces: traces.flat().filter(Boolean), layout };
   chart.style.height = `${layout.height ?? 340}px`;
   return element("figure", element("figcaption", title), chart, notes.filter(Boolean).map((n) => note(n)));
+}
+
+/** A bar for each row, beside its name. They stand at numbers, since shortened names may be alike. */
+function namedBars(id, title, rows, traces, xTitle, remark) {
+  const label = ({ name }) => {
+    const letters = [...name];
+    return plain(letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…` : name);
+  };
+  const y = [...rows.keys()];
+  return figure(id, title, traces.map((trace) => ({ type: "bar", orientation: "h", y, ...trace })), {
+    height: 110 + 26 * rows.length,
+    barmode: "overlay",
+    xaxis: axis(xTitle),
+    yaxis: axis("", { tickvals: y, ticktext: rows.map(label), autorange: "reversed", showgrid: false, zeroline: false }),
+  }, remark);
 }
 
 /** In place of a chart with nothing to show. */

@@ -6,6 +6,11 @@ const PROCESSES = [
   { prefix: "load_", id: "load", title: "Load", unit: "Megawatts" },
 ];
 
+const EVENT_COLUMNS = [
+  ["Began", (event) => moment(event.started_local) + (event.is_ongoing ? " (ongoing)" : ""), "text"],
+  ["Territory", (event) => event.member_name ?? NO_FIGURE, "text"],
+];
+
 function processFigure(points, { prefix, id, title, unit }) {
   const [out, back] = ["outage", "restore"].map((kind) => column(points, `${prefix}${kind}_process`));
   if (!(highest(out) > 0)) return null;
@@ -52,14 +57,9 @@ function showEvent(event) {
   fill(
     "events",
     element("h3", `The event of ${eventName(event)}`),
-    tiles([
-      ["Outages", number(event.outage_count)],
-      ["First restore after", duration(event.first_restore_delay_min)],
-      ["Restore duration", duration(event.restore_duration_min)],
-      ["Event duration", duration(event.event_duration_min)],
-      ["Customer hours", amount(event.customer_hours)],
-      ["MWh not served", amount(event.energy_not_served_mwh)],
-    ]),
+    event.first_restore_delay_min !== null && event.restore_duration_min > 0 && paragraph(
+      `The first restore came after ${duration(event.first_restore_delay_min)}, and the ${event.is_ongoing ? "latest" : "last"} ${duration(event.restore_duration_min)} after that.`,
+    ),
     event.is_ongoing && caution("This event may not be over, so its figures may yet grow."),
     event.has_gap && caution("The feed was silent for part of this event, and the last reading was taken to hold."),
     figures.length && pair(figures.slice(0, 2)),
@@ -78,12 +78,10 @@ function showEvents(territory) {
   const order = MEASURES[territory.worst_by].toLowerCase().replace(" (mwh)", "");
   byId("worst").replaceChildren(
     table(events, [
-      ["Began", (event) => moment(event.started_local) + (event.is_ongoing ? " (ongoing)" : ""), "text"],
-      ["Territory", (event) => event.member_name ?? NO_FIGURE, "text"],
+      ...EVENT_COLUMNS,
       ["Outages", (event) => number(event.outage_count)],
       ["Duration", (event) => duration(event.event_duration_min)],
       ["Customer hours", (event) => amount(event.customer_hours)],
-      ["Most customers out", (event) => amount(event.peak_customers_out)],
       ["MWh not served", (event) => amount(event.energy_not_served_mwh)],
       ["Main cause", (event) => event.main_cause ?? NO_FIGURE, "text"],
     ]),

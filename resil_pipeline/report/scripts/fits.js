@@ -100,7 +100,6 @@ function showFits(territory) {
       ["Events", (range) => number(range.event_count)],
       ["Events for each n", (range) => number(range.events_per_size, 1)],
       ["Gaps for each n", (range) => number(range.samples_per_size)],
-      ["Overlap", (range) => percent(range.overlap_fraction)],
     ]),
     note("The figures for each n are means over the sizes that occur."),
   );

@@ -1,8 +1,8 @@
 // Choosing a territory, and showing every section for it.
 
 const SECTIONS = [
-  showSummary, showPlanner, showEvents, showTimeline, showSizes, showBacktest, showReliability,
-  showTerritories, showFits, showQuality,
+  showSummary, showPlanner, showReliability, showBreakdown, showEvents, showRestoration, showRisk,
+  showTimeline, showTerritories, showSizes, showBacktest, showFits, showQuality,
 ];
 
 function showTerritory(place) {

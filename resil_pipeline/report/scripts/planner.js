@@ -1,6 +1,6 @@
 // What to expect and announce. Every figure is one of the table `forecasts`; none is interpolated.
 
-/** The size that the summary speaks of: a round one that the data support, or else a middling one. */
+/** The size that the planner opens with: a round one that the data support, or else a middling one. */
 function headlineSize(territory) {
   const supported = territory.supported_outage_count;
   if (territory.fitted_event_count < DATA.events_needed) {

@@ -4,7 +4,7 @@ function showQuality(territory) {
   const { silences, blank_customer_count: blankCount, gap_event_count: gapCount } = territory;
   const silenceCount = silences[0]?.silence_count;
   const findings = [
-    `${counted(territory.rejected_count, "row")} set aside.`,
+    TABLES.territory_list.length > 1 && `${counted(territory.rejected_count, "row")} set aside.`,
     !territory.has_customers && "No customer counts, and so no customer figures.",
     blankCount === 0 && "No blank customer counts.",
     blankCount > 0 && `${counted(blankCount, "blank customer count")} taken as 0, so customer figures may be too low.`,

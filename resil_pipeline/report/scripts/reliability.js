@@ -1,48 +1,151 @@
-// The yearly indices of IEEE 1366.
+// The indices of IEEE 1366: by year, by month, and by cause and the user's own dimensions.
 
-function indexFigure(years, index, title, unit, digits) {
-  const bars = [
-    [index.replace("{}", ""), "All days", SKY],
-    [index.replace("{}", "_without_major_days"), "Without major event days", BLUE],
-  ].map(([name, label, color]) => hasAny(years, name) && {
-    type: "bar",
-    name: label,
-    x: years.map(yearName),
-    y: column(years, name),
-    marker: { color },
-    ...tooltips(years, (year) => [yearName(year), `${label}: ${number(year[name], digits)}`]),
-  });
-  return figure(title.toLowerCase(), title, bars, {
-    height: 270,
-    xaxis: axis("Year", { type: "category" }),
-    yaxis: axis(unit),
+const BASES = {
+  all: "All interruptions",
+  without_major_days: "Without major event days",
+  without_supply_loss: "Without loss of supply",
+  without_both: "Without major event days or loss of supply",
+};
+
+const [FIRST_MONTH, FIRST_DAY] = DATA.year_starts.split("-").map(Number);
+
+function yearName({ year, is_partial_year: isPartial }) {
+  const next = DATA.year_starts === "01-01" ? "" : `–${String(year + 1).slice(-2)}`;
+  return `${year}${next}${isPartial ? "*" : ""}`;
+}
+
+/** A year's SAIDI in each of its months. A year that starts within a month touches thirteen. */
+function monthlySaidi(territory, year, basis) {
+  const own = territory.monthly_indices.filter((row) => row.year === year.year);
+  const [all, chosen] = ["all", basis].map((name) => own.find((row) => row.basis === name));
+  return Array.from({ length: FIRST_DAY > 1 ? 13 : 12 }, (_, position) => {
+    const count = FIRST_MONTH - 1 + position;
+    const label = `${year.year + Math.floor(count / 12)}-${String((count % 12) + 1).padStart(2, "0")}`;
+    // In a partial year, a month with no records is unknown rather than perfect.
+    const isKnown = !year.is_partial_year || all.months.includes(label);
+    const minutes = isKnown ? (chosen?.saidi_min[chosen.months.indexOf(label)] ?? 0) : null;
+    return { position, name: MONTHS[count % 12], calendarYear: label.slice(0, 4), minutes };
   });
 }
 
-const yearName = (year) => `${year.year}${year.is_partial_year ? "*" : ""}`;
+function hasBasis(year, basis) {
+  const column = {
+    all: "saidi_min",
+    without_major_days: "saidi_without_major_days_min",
+    without_supply_loss: "saidi_without_supply_min",
+    without_both: "saidi_without_both_min",
+  }[basis];
+  return year[column] !== null;
+}
+
+function monthFigure(territory, year, basis) {
+  const trace = (each, look) => {
+    const months = monthlySaidi(territory, each, basis);
+    return {
+      name: yearName(each),
+      x: column(months, "position"),
+      y: column(months, "minutes"),
+      ...tooltips(months, (month) => [`${month.name} ${month.calendarYear}: ${amount(month.minutes)} min`]),
+      ...look,
+    };
+  };
+  const marks = [[VERMILION, "circle"], [INK, "square"], [ORANGE, "diamond"], [BLUE, "triangle-up"], [GREY, "x"]];
+  const earlier = territory.yearly_indices
+    .filter((each) => each.year < year.year)
+    .slice(-DATA.limits.most_earlier_years)
+    .filter((each) => hasBasis(each, basis))
+    .toReversed()
+    .map((each, i) => trace(each, { mode: "markers", marker: { color: marks[i][0], symbol: marks[i][1], size: 8 } }));
+  const months = monthlySaidi(territory, year, basis);
+  return figure(
+    "saidi-by-month",
+    `SAIDI by month${earlier.length ? ", against earlier years" : ""}`,
+    [trace(year, { type: "bar", marker: { color: SKY } }), earlier],
+    {
+      height: 300,
+      xaxis: axis("", { tickvals: column(months, "position"), ticktext: column(months, "name"), showgrid: false, zeroline: false }),
+      yaxis: axis("Minutes per customer", { rangemode: "tozero" }),
+    },
+  );
+}
+
+function labelFigure(part, position) {
+  const rows = part.worst.map(([name, minutes, saifi, outageCount]) => ({ name, minutes, saifi, outageCount }));
+  const otherCount = part.label_count - rows.length;
+  const otherShare = 1 - rows.reduce((sum, row) => sum + row.minutes, 0) / part.whole_min;
+  const bars = {
+    name: "SAIDI",
+    showlegend: false,
+    x: column(rows, "minutes"),
+    text: rows.map((row) => percent(row.minutes / part.whole_min)),
+    textposition: "auto",
+    textangle: 0,
+    marker: { color: BLUE },
+    ...tooltips(rows, (row) => [
+      row.name,
+      `SAIDI: ${amount(row.minutes)} min`,
+      `SAIFI: ${significant(row.saifi, 2)}`,
+      counted(row.outageCount, "sustained outage"),
+    ]),
+  };
+  return namedBars(`saidi-by-dimension-${position}`, `SAIDI by ${part.dimension}`, rows, [bars], "Minutes per customer",
+    otherCount && `${counted(otherCount, "other")}: ${percent(Math.max(otherShare, 0))}.`);
+}
+
+function showYear(territory, year, basis) {
+  const parts = territory.worst_labels.filter((row) => row.year === year.year && row.basis === basis);
+  fill(
+    "breakdown",
+    element("p.printed", element("b", `${yearName(year)}: ${BASES[basis].toLowerCase()}`)),
+    monthFigure(territory, year, basis),
+    parts.length && pair(parts.map(labelFigure)),
+    parts.some((part) => part.dimension !== "cause") &&
+      note("Each part is divided by all the customers served, so that the parts add up. A place with more customers ranks higher for that alone."),
+  );
+}
+
+function showBreakdown(territory) {
+  const years = territory.yearly_indices.slice(-DATA.limits.most_years).toReversed();
+  if (!years.length) return fill("breakdown");
+  const [yearChooser, basisChooser] = [byId("year"), byId("basis")];
+  yearChooser.replaceChildren(...years.map((year) => new Option(yearName(year))));
+  basisChooser.onchange = () => showYear(territory, years[yearChooser.selectedIndex], basisChooser.value);
+  yearChooser.onchange = () => {
+    const chosen = basisChooser.value;
+    const bases = Object.keys(BASES).filter((basis) => hasBasis(years[yearChooser.selectedIndex], basis));
+    basisChooser.replaceChildren(...bases.map((basis) => new Option(BASES[basis], basis, false, basis === chosen)));
+    basisChooser.onchange();
+  };
+  yearChooser.onchange();
+}
 
 function showReliability(territory) {
   const years = territory.yearly_indices;
-  if (!hasAny(years, "saidi_min")) return fill("reliability");
+  if (!years.length) return fill("reliability");
+  // Many systems log no momentary interruptions, and a MAIFI of 0 would flatter them.
+  const hasMomentary = years.some((year) => year.maifi > 0);
   fill(
     "reliability",
-    years.length > 1 && pair(
-      indexFigure(years, "saidi{}_min", "SAIDI", "Minutes per customer", 1),
-      indexFigure(years, "saifi{}", "SAIFI", "Interruptions per customer", 2),
-    ),
     table(years, [
       ["Year", yearName, "text"],
+      ["Customers served", (year) => number(year.customers_served)],
       ["SAIDI (min)", (year) => number(year.saidi_min, 1)],
       ["SAIFI", (year) => number(year.saifi, 2)],
       ["CAIDI (min)", (year) => number(year.caidi_min, 1)],
       ["ASAI", (year) => percent(year.asai, 4)],
+      hasMomentary && ["MAIFI", (year) => number(year.maifi, 2)],
       ["Major event days", (year) => number(year.major_event_days)],
-      ["SAIDI without them (min)", (year) => number(year.saidi_without_major_days_min, 1)],
+      ["SAIDI without them", (year) => number(year.saidi_without_major_days_min, 1)],
       ["SAIFI without them", (year) => number(year.saifi_without_major_days, 2)],
+      ["SAIDI without loss of supply", (year) => number(year.saidi_without_supply_min, 1)],
+      ["SAIDI without both", (year) => number(year.saidi_without_both_min, 1)],
     ]),
     note(
       years.some((year) => year.is_partial_year) && "* The records cover only part of this year, so its indices look too good. ",
-      years.some((year) => year.major_event_days === null) && "Major event days are known only for years with enough history before them.",
+      DATA.year_starts !== "01-01" && `Years start on ${FIRST_DAY} ${MONTHS[FIRST_MONTH - 1]}. `,
+      hasMomentary && "MAIFI is the SAIFI of the shorter interruptions in these records. ",
+      years.some((year) => year.major_event_days === null) && "Major event days are known only for years with enough history before them. ",
+      territory.is_pool && "The pool counts as one utility: each year it serves the customers of the members with records, and it has major event days of its own.",
     ),
   );
 }

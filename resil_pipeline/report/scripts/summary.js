@@ -1,23 +1,18 @@
 // The answers in plain words.
 
 function worstInWords(territory) {
-  const [worst, ...next] = territory.worst_events.slice(0, 3);
+  const [worst] = territory.worst_events;
   if (!worst) return paragraph("There are no events.");
-  const place = (event) => (event.member_name ? ` in ${event.member_name}` : "");
-  const others = next.map((event) => `${day(event.started_local)}${place(event)} (${eventFacts(event).join(", ")})`);
+  const place = worst.member_name ? ` in ${worst.member_name}` : "";
   return paragraph(
-    element("b", `The ${next.length ? "worst" : "only"} event began on ${day(worst.started_local)}${place(worst)}`),
+    element("b", `The ${territory.event_count > 1 ? "worst" : "only"} event began on ${day(worst.started_local)}${place}`),
     ` and ${worst.is_ongoing ? "has so far lasted" : "lasted"} ${duration(worst.event_duration_min)}`,
     eventFacts(worst).length && `: ${eventFacts(worst).join(", ")}`,
     ".",
-    others.length && ` Next came ${others.join(" and ")}.`,
   );
 }
 
-function forecastInWords(territory) {
-  if (territory.planner.length) {
-    return advice(territory, forecastFor(territory, headlineSize(territory)));
-  }
+function whyNoForecast(territory) {
   return paragraph(
     territory.is_snapshots
       ? "There is no forecast: these data are snapshots of customers out, which count no outages."
@@ -50,8 +45,8 @@ function showSummary(territory) {
         : ["Most outages in an event", number(territory.largest_outage_count)],
       ["Longest event", duration(territory.longest_event_min)],
     ]),
-    forecastInWords(territory),
     worstInWords(territory),
-    ongoing && caution(`${counted(ongoing, "event")} may not be over, and so count${ongoing === 1 ? "s" : ""} toward no forecast.`),
+    !territory.planner.length && whyNoForecast(territory),
+    ongoing && note(`${counted(ongoing, "event")} may not be over, and so count${ongoing === 1 ? "s" : ""} toward no forecast.`),
   );
 }

@@ -1,22 +1,8 @@
 // All territories side by side.
 
 const MOST_BARS = 15;
-const LONGEST_LABEL = 22;
-
-/** A bar for each territory. They stand at numbers, since shortened names may be alike. */
-function territoryFigure(id, title, rows, traces, xTitle, remark) {
-  const label = ({ name }) => {
-    const letters = [...name];
-    return plain(letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…` : name);
-  };
-  const y = [...rows.keys()];
-  return figure(id, title, traces.map((trace) => ({ type: "bar", orientation: "h", y, ...trace })), {
-    height: 110 + 26 * rows.length,
-    barmode: "overlay",
-    xaxis: axis(xTitle),
-    yaxis: axis("", { tickvals: y, ticktext: rows.map(label), autorange: "reversed", showgrid: false, zeroline: false }),
-  }, remark);
-}
+// Among fewer territories, the table shows as much at a glance.
+const FEWEST_BARS = 6;
 
 function totalsFigure(territories) {
   const measure = Object.keys(MEASURES).find((name) => territories.filter((row) => row[name] > 0).length > 1);
@@ -29,7 +15,7 @@ function totalsFigure(territories) {
     marker: { color: BLUE },
     ...tooltips(rows, (row) => [row.name, `${MEASURES[measure]}: ${amount(row[measure])}`]),
   };
-  return territoryFigure("territory-totals", `${MEASURES[measure]} in all`, rows, [bars], MEASURES[measure],
+  return namedBars("territory-totals", `${MEASURES[measure]} in all`, rows, [bars], MEASURES[measure],
     rows.length < known.length && `The ${MOST_BARS} highest in the table below.`);
 }
 
@@ -44,7 +30,7 @@ function forecastsFigure(territories, size) {
     marker: { color },
     ...tooltips(rows, (row) => [row.name, `${name}: ${duration(row[`event_duration_${kind}_min`])}`]),
   }));
-  return territoryFigure("territory-forecasts", `An event of ${size}`, rows, bars, `Event duration (${unit})`,
+  return namedBars("territory-forecasts", `An event of ${size}`, rows, bars, `Event duration (${unit})`,
     rows.length < territories.length &&
       `${rows.length < known.length ? `The ${MOST_BARS} longest of the` : "Only"} territories whose data support this size.`);
 }
@@ -55,7 +41,8 @@ function showTerritories(territory) {
   if (territories.length < 2) return fill("territories");
   const size = counted(DATA.limits.compared_outage_count, "outage");
   const forecast = (name) => (row) => (row.is_extrapolated ? NO_FIGURE : duration(row[name]));
-  const figures = [totalsFigure(territories), forecastsFigure(territories, size)].filter(Boolean);
+  const figures =
+    territories.length < FEWEST_BARS ? [] : [totalsFigure(territories), forecastsFigure(territories, size)].filter(Boolean);
   fill(
     "territories",
     element("p.lead", "Totals depend on how large a territory is and how long its records run, so they do not rank performance."),
