@@ -1,0 +1,1 @@
+"""How long until the customers who are out now are back. Times are minutes since 1970."""

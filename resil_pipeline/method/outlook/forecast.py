@@ -1,0 +1,141 @@
+"""Each territory's outlook at its as-of time."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from resil_pipeline.method.arrays import Floats
+from resil_pipeline.method.outlook.moments import Moments, moment_times
+from resil_pipeline.method.outlook.readings import Readings
+from resil_pipeline.method.outlook.teachers import Teacher, Teachers
+from resil_pipeline.method.outlook.territory import History, Place, to_minutes
+
+USUAL_SHARE = 0.9
+TABLED_SHARES = (0.5, USUAL_SHARE, 0.99)
+# Each of these shares has a model of its own, and the others lie between them.
+LEARNED_SHARES = (0.1, 0.25, 0.5, 0.75, USUAL_SHARE, 0.95, 0.99, 1.0)
+
+
+class Outlook(NamedTuple):
+    """A row of the table outlooks, which describes the fields."""
+
+    territory: str
+    as_of: datetime
+    as_of_local: datetime
+    timezone: str | None
+    open_outages: int | None
+    customers_out: float | None
+    customers_share: float
+    confidence: float
+    remaining_median_min: float | None = None
+    remaining_bound_min: float | None = None
+    restored_median_local: datetime | None = None
+    restored_bound_local: datetime | None = None
+    is_extrapolated: bool = False
+    learned_from: str | None = None
+    is_history_short: bool = False
+    is_possible_dropout: bool = False
+
+
+def outlooks(
+    asked: Sequence[Place],
+    places: Sequence[Place],
+    history_of: Callable[[Place], History],
+    shares: Sequence[float],
+    confidence: float,
+) -> Iterator[Outlook]:
+    """For each asked place with customers out, and each share. It may borrow from all `places`."""
+    learned = _shares_around([*shares, USUAL_SHARE])
+    usual = learned.index(USUAL_SHARE)
+
+    def moments_of(place: Place) -> Moments:
+        as_of = to_minutes(place.as_of)
+        known = history_of(place).known_at(as_of)
+        return known.moments(moment_times(known.start.min(initial=as_of), as_of), learned)
+
+    teachers = Teachers(places, moments_of, usual)
+    for place in asked:
+        as_of = to_minutes(place.as_of)
+        known = history_of(place).known_at(as_of)
+        is_dropout = isinstance(known, Readings) and known.may_be_in_dropout()
+        nobody_out = Outlook(
+            territory=place.territory,
+            as_of=place.as_of,
+            as_of_local=local_time(place.as_of, place.timezone),
+            timezone=place.timezone,
+            open_outages=None,
+            customers_out=0.0,
+            customers_share=USUAL_SHARE,
+            confidence=confidence,
+            is_possible_dropout=is_dropout,
+        )
+        if not known.has_customers_out():
+            if is_dropout:
+                yield from (nobody_out._replace(customers_share=share) for share in shares)
+            continue
+        own = moments_of(place)
+        now = own.take(slice(-1, None))
+        teacher, has_enough = teachers.choose(place, own, as_of, now.size[0], known.storm_size)
+        minutes = _in_order(teacher, now, learned, confidence)
+        model = teacher and teacher.model(usual)
+        for share in shares:
+            median, bound = (_figure(np.interp(share, learned, each)) for each in minutes.T)
+            yield nobody_out._replace(
+                open_outages=None if place.is_snapshots else int(now.open_outages[0]),
+                customers_out=_figure(now.customers_out[0]),
+                customers_share=share,
+                remaining_median_min=median,
+                remaining_bound_min=bound,
+                restored_median_local=_local_after(place, median),
+                restored_bound_local=_local_after(place, bound),
+                is_extrapolated=model is None or bool(now.size[0] > model.largest_size),
+                learned_from=teacher.source if teacher else None,
+                is_history_short=not has_enough,
+            )
+
+
+def observed_minutes(history: History, at: datetime, until: datetime, share: float) -> float | None:
+    """How long it really took from `at`, as far as was known at `until`."""
+    times = np.array([to_minutes(at)])
+    taken = history.known_at(to_minutes(until)).moments(times, [share]).restored_at - times
+    return _figure(taken.item()) if taken.size else None
+
+
+def local_time(time: datetime, timezone: str | None) -> datetime:
+    if timezone is None:
+        return time
+    return time.replace(tzinfo=UTC).astimezone(ZoneInfo(timezone)).replace(tzinfo=None)
+
+
+def _shares_around(shares: Sequence[float]) -> list[float]:
+    lowest = max((each for each in LEARNED_SHARES if each <= min(shares)), default=0)
+    highest = min(each for each in LEARNED_SHARES if each >= max(shares))
+    return [each for each in LEARNED_SHARES if lowest <= each <= highest]
+
+
+def _in_order(
+    teacher: Teacher | None, now: Moments, shares: list[float], confidence: float
+) -> Floats:
+    """The median and bound for each share. The usual share's, which the backtest tries, stand as
+    they are, and the others give way so that none falls as the share rises."""
+    minutes = np.full((len(shares), 2), np.nan)
+    for column in range(len(shares)):
+        if teacher and (model := teacher.model(column)):
+            [minutes[column]] = model.minutes(now, confidence)
+    usual = shares.index(USUAL_SHARE)
+    minutes[usual:] = np.maximum.accumulate(minutes[usual:])
+    minutes[usual::-1] = np.fmin.accumulate(minutes[usual::-1])
+    return minutes
+
+
+def _figure(value: float) -> float | None:
+    return round(float(value), 6) if np.isfinite(value) else None
+
+
+def _local_after(place: Place, minutes: float | None) -> datetime | None:
+    if minutes is None:
+        return None
+    return local_time(place.as_of + timedelta(seconds=round(minutes * 60)), place.timezone)

@@ -1,0 +1,111 @@
+"""The time left until one share is restored: a trend, its spread, and ranked misses of the past.
+
+No shape is assumed for the misses. A bound adds the one of the right rank among the past moments
+nearest in size (a conformal quantile).
+"""
+
+import numpy as np
+
+from resil_pipeline.method.arrays import Floats, Integers
+from resil_pipeline.method.outlook.moments import WEEK, Moments, from_log_minutes, log_minutes
+from resil_pipeline.method.size_profile import events_needed
+
+NEIGHBOURS = 400
+# How firmly each sign is held to having no effect, in moments' worth of evidence.
+TREND_FIRMNESS = 30.0
+SPREAD_FIRMNESS = 3000.0
+# No moment's spread is taken as less than this share of the usual.
+LEAST_SPREAD = 0.5
+# The moments of one storm are alike, so a miss is measured with its whole week left out.
+WEEK_FOLDS = 5
+# Past the largest backlog seen, the powers of it with which the median and a 95% bound grow.
+# With crews that grow as √n a duration grows as √n, and with fixed crews as n.
+GROWTH = (0.5, 0.75)
+# Sizes within this ratio of each other share their neighbours.
+_SIZE_STEP = 1.2
+
+
+class TimeLeft:
+    """Learned from the moments whose outcome, for the share in one column, is known."""
+
+    def __init__(self, lessons: Moments, column: int) -> None:
+        self._lowest, self._highest = lessons.signs.min(axis=0), lessons.signs.max(axis=0)
+        # So that a few storms are not drowned by many quiet hours.
+        weight = np.sqrt(lessons.size)
+        weight /= weight.mean()
+        self._centre = weight @ lessons.signs / len(weight)
+        self._unit = np.sqrt(weight @ (lessons.signs - self._centre) ** 2 / len(weight)) + 1e-6
+        terms = self._terms(lessons.signs)
+        logs = log_minutes(lessons.restored_at[:, column] - lessons.at)
+
+        fold = np.unique(lessons.at // WEEK, return_inverse=True)[1] % WEEK_FOLDS
+        weighted = terms.T * weight
+        parts = [(weighted[:, own], own) for own in fold == np.arange(WEEK_FOLDS)[:, None]]
+        squares = np.array([part @ terms[own] for part, own in parts])
+        sums = np.array([part @ logs[own] for part, own in parts])
+        square, total = squares.sum(axis=0), sums.sum(axis=0)
+        self._trend = _ridge(square, total, TREND_FIRMNESS)
+        without_fold = _ridge(square - squares, total - sums, TREND_FIRMNESS)
+        miss = logs - (terms * without_fold[fold]).sum(axis=1)
+
+        self._spread = _ridge(square, weighted @ np.abs(miss), SPREAD_FIRMNESS)
+        by_size = np.argsort(lessons.size, kind="stable")
+        self._size, self._miss = lessons.size[by_size], (miss / self._spread_at(terms))[by_size]
+
+    @property
+    def largest_size(self) -> float:
+        return float(self._size[-1])
+
+    def minutes(self, now: Moments, confidence: float) -> Floats:
+        """A row for each moment: the median, and the bound unless the lessons are too few."""
+        terms = self._terms(now.signs)
+        steps, step = np.unique(
+            np.round(np.log(now.size) / np.log(_SIZE_STEP)), return_inverse=True
+        )
+        misses = np.array(
+            [
+                np.sort(self._miss[first:stop])[_ranks(stop - first, confidence)]
+                for first, stop in zip(*self._nearest(_SIZE_STEP**steps), strict=True)
+            ]
+        )
+        beyond = np.log(np.maximum(now.size / self.largest_size, 1))
+        logs = (
+            (terms * self._trend).sum(axis=1)[:, None]
+            + self._spread_at(terms)[:, None] * misses[step]
+            + beyond[:, None] * np.interp([0.5, confidence], [0.5, 0.95], GROWTH)
+        )
+        minutes = np.maximum(from_log_minutes(logs), 1.0)
+        if len(self._size) < events_needed(confidence):
+            minutes[:, 1] = np.nan
+        return minutes
+
+    def _terms(self, signs: Floats) -> Floats:
+        """A sign outside all that was seen counts as the nearest that was."""
+        scaled = (np.clip(signs, self._lowest, self._highest) - self._centre) / self._unit
+        return np.column_stack([np.ones(len(signs)), scaled])
+
+    def _spread_at(self, terms: Floats) -> Floats:
+        least = max(LEAST_SPREAD * float(self._spread[0]), 1e-9)
+        return np.maximum((terms * self._spread).sum(axis=1), least)
+
+    def _nearest(self, size: Floats) -> tuple[Integers, Integers]:
+        """For each size, the range of the lessons nearest in ratio, with all that tie."""
+        count = min(NEIGHBOURS, len(self._size))
+        first = np.searchsorted(self._size[:-count] * self._size[count:], size**2)
+        return (
+            np.searchsorted(self._size, self._size[first], side="left"),
+            np.searchsorted(self._size, self._size[first + count - 1], side="right"),
+        )
+
+
+def _ranks(count: int, confidence: float) -> Integers:
+    """Of the median and the bound: a new miss is as likely to take any rank as any other."""
+    ranks = np.ceil((count + 1) * np.array([0.5, confidence]) - 1e-9).astype(np.int64)
+    return np.minimum(ranks, count) - 1
+
+
+def _ridge(square: Floats, total: Floats, firmness: float) -> Floats:
+    """Coefficients from the normal equations, of one problem or a stack. The constant is free."""
+    penalty = np.diag(np.append(1e-9, np.full(total.shape[-1] - 1, firmness)))
+    solved = np.linalg.solve(square + penalty, total[..., None])
+    return solved[..., 0].astype(np.float64)

@@ -1,0 +1,54 @@
+"""The outlook's backtest: later moments, forecast by models that knew only earlier outcomes."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from resil_pipeline.method.arrays import Floats
+from resil_pipeline.method.outlook.forecast import USUAL_SHARE
+from resil_pipeline.method.outlook.moments import MOMENT_STEP, Moments, moment_times
+from resil_pipeline.method.outlook.teachers import Teachers
+from resil_pipeline.method.outlook.territory import History, Place, to_minutes
+
+
+class Trials(NamedTuple):
+    """The moments of one territory between two cuts."""
+
+    territory: str
+    learned_from: str
+    moments: Moments
+    median_min: Floats
+    bound_min: Floats
+
+
+def trials(
+    places: Sequence[Place], histories: Mapping[str, History], confidence: float
+) -> Iterator[Trials]:
+    def moments_of(place: Place) -> Moments:
+        history, as_of = histories[place.territory].accepted(), to_minutes(place.as_of)
+        last = as_of // MOMENT_STEP * MOMENT_STEP
+        return history.moments(moment_times(history.start.min(initial=last), last), [USUAL_SHARE])
+
+    teachers = Teachers(places, moments_of, column=0)
+    for place in places:
+        history = histories[place.territory].accepted()
+        starts = history.outage_starts()
+        if not len(starts):
+            continue
+        own = moments_of(place)
+        cuts = [float(starts[len(starts) * fifths // 5]) for fifths in (2, 3, 4)]
+        for cut, next_cut in pairwise([*cuts, np.inf]):
+            tested = own.take(
+                (own.at > cut)
+                & (own.at <= next_cut)
+                & (own.size >= history.least_tested_size(cut))
+                & np.isfinite(own.known_at[:, 0])
+            )
+            if not len(tested.at):
+                continue
+            teacher, _ = teachers.choose(place, own, cut, history.storm_size, history.storm_size)
+            if teacher and (model := teacher.model(0)):
+                median, bound = model.minutes(tested, confidence).T
+                yield Trials(place.territory, teacher.source, tested, median, bound)
