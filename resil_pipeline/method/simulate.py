@@ -22,6 +22,8 @@ TERRITORY_NAMES = ("Riverside", "Hillcrest", "Lakeview")
 OUTAGES_PER_YEAR = (2600, 1600, 800)
 STORM_SHARE = 0.45
 LARGEST_STORM = 600
+LAST_STORM_SIZE = 320
+LAST_STORM_HOURS = 9
 BLANK_SHARE = 0.01
 DUPLICATE_SHARE = 0.003
 
@@ -67,6 +69,30 @@ def simulate_outages(
     )
 
 
+def storm_under_way(seed: int, first_id: int) -> pd.DataFrame:
+    """Further records for the first territory: a storm that is not over at the last moment."""
+    random = np.random.default_rng(seed)
+    storm = _storms_of(random, np.array([LAST_STORM_SIZE]), minutes=0)
+    began = LAST_MOMENT - np.timedelta64(LAST_STORM_HOURS, "h")
+    started_at, restored_at = (
+        began + (minutes * 60).astype("timedelta64[s]")
+        for minutes in (storm.start, storm.start + storm.duration)
+    )
+    records = pd.DataFrame(
+        {
+            "outage_id": first_id + np.arange(LAST_STORM_SIZE),
+            "territory": TERRITORY_NAMES[0],
+            "started_at": started_at,
+            "restored_at": pd.Series(restored_at).where(restored_at <= LAST_MOMENT),
+            "customers": _customers(random, LAST_STORM_SIZE),
+            "cause": pd.array(CAUSES).take(storm.cause),
+            "latitude": (40 + storm.north).round(4),
+            "longitude": (-100 + storm.east).round(4),
+        }
+    )
+    return records[started_at <= LAST_MOMENT]
+
+
 def _territory(seed: int, number: int, years: float, ids: range) -> pd.DataFrame:
     random = np.random.default_rng([seed, number])
     minutes = years * MINUTES_PER_YEAR
@@ -83,8 +109,7 @@ def _territory(seed: int, number: int, years: float, ids: range) -> pd.DataFrame
     start = np.where(start + seconds > length, start + seconds - length, start)
     started_at = LAST_MOMENT - (length - start).astype("timedelta64[s]")
 
-    # Most faults take out a transformer or a fused branch, and a few a whole feeder.
-    customers = np.ceil(np.minimum(random.lognormal(2.5, 1.8, count), 4000)).astype(np.int64)
+    customers = _customers(random, count)
     is_blank = random.random(count) < BLANK_SHARE
     rank = np.empty(count, dtype=np.int64)
     rank[np.argsort(start, kind="stable")] = np.arange(count)
@@ -124,7 +149,13 @@ def _storms(random: np.random.Generator, count: int, minutes: float) -> _Outages
     odds = sizes**-1.9
     drawn = random.choice(sizes, count // 3 + 1, p=odds / odds.sum())
     size = np.diff(np.unique(np.minimum(np.cumsum(drawn), count)), prepend=0)
+    return _storms_of(random, size, minutes)
+
+
+def _storms_of(random: np.random.Generator, size: Integers, minutes: float) -> _Outages:
+    """Storms of these sizes, which begin at random within so many minutes."""
     storm = np.repeat(np.arange(len(size)), size)
+    count = len(storm)
 
     def each_storm(spread: float) -> Floats:
         return random.lognormal(0, spread, len(size))[storm]
@@ -150,6 +181,11 @@ def _storms(random: np.random.Generator, count: int, minutes: float) -> _Outages
         north=north,
         east=east,
     )
+
+
+def _customers(random: np.random.Generator, count: int) -> Integers:
+    """Most faults take out a transformer or a fused branch, and a few a whole feeder."""
+    return np.ceil(np.minimum(random.lognormal(2.5, 1.8, count), 4000)).astype(np.int64)
 
 
 def _work_minutes(random: np.random.Generator, count: int) -> Floats:

@@ -53,9 +53,8 @@ def expected(outlook: Outlook) -> str | None:
 def announcement(outlook: Outlook) -> str | None:
     if (minutes := outlook.remaining_bound_min) is None:
         return None
-    is_doubtful = outlook.is_extrapolated or outlook.is_history_short or outlook.is_possible_dropout
     return (
-        f"Announce{' with caution' if is_doubtful else ''}: {_share(outlook)} restored by "
+        f"Announce{' with caution' if outlook.is_doubtful else ''}: {_share(outlook)} restored by "
         f"{promised_time(outlook)} (within {_counted(math.ceil(minutes / 60), 'hour')}), with "
         f"{_percent(outlook.confidence)} confidence."
     )

@@ -39,17 +39,19 @@ def demo(
         "resil-demo"
     ),
 ) -> None:
-    """Simulate five years of outages in a home of their own, and run everything."""
+    """Simulate five years of outages and a storm under way, in a home of their own."""
     import pandas as pd
 
-    from resil_pipeline.method.simulate import CUSTOMERS_SERVED
+    from resil_pipeline.method.simulate import CUSTOMERS_SERVED, storm_under_way
 
     place = Home.find(home)
     _refuse_real_home(place)
-    tell("Simulating five years of outages.")
+    tell("Simulating five years of outages, the last hours of them in a storm.")
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, _FILE)
-        write_simulated(file, seed=1)
+        count = write_simulated(file, seed=1)
+        storm = storm_under_way(seed=1, first_id=count + 1)
+        storm.to_csv(file, mode="a", header=False, index=False, lineterminator="\n")
         if not place.config_file.exists():
             names = sorted(pd.read_csv(file)["territory"].unique())
             served = "".join(f"{json.dumps(name)} = {CUSTOMERS_SERVED}\n" for name in names)
@@ -60,6 +62,7 @@ def demo(
     say()
     say("The demo's data are simulated. Try next:")
     say(f"  open {home / 'report.html'} in a browser")
+    say(f"  resil outlook --customers-share 0.99 {where}")
     say(f"  resil predict 50 {where}")
     say(f"  resil what-if 50 --restore-gap -5% {where}")
     say(f"  resil ui {where}")

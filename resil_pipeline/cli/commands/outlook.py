@@ -26,7 +26,7 @@ def outlook(
         str | None,
         typer.Option(
             metavar="TIME",
-            help='Replay a past moment, such as "2024-03-08 09:00": local, unless it has an offset.',
+            help='Replay a moment, such as "2024-03-08 09:00": local, unless it has an offset.',
         ),
     ] = None,
     confidence: ConfidenceOption = 0.95,
