@@ -2,8 +2,11 @@ import math
 from datetime import date, datetime, timedelta
 from statistics import mean, stdev
 
+import pytest
 from pytest import approx
 
+from resil_pipeline.errors import Refusal
+from resil_pipeline.home.settings_file import load_config
 from resil_pipeline_tests.homes import COLUMNS, HEADER, build, make_home, warnings, working
 
 SERVED = f"{COLUMNS}[customers_served]\nsystem = 1000"
@@ -67,3 +70,53 @@ def test_customers_served_by_year(tmp_path):
         (2024, 0.05),
     ]
     assert "2025" in warnings(home)["every_year_has_indices"]
+
+
+def test_a_year_with_no_customers_served_feeds_the_threshold_with_the_nearest_figure(tmp_path):
+    before = daily(datetime(2022, 12, 2), 30)
+    rows = [*before, *daily(datetime(2024, 1, 1), 1)]
+    settings = f"{COLUMNS}[customers_served]\nsystem = {{ 2019 = 7, 2023 = 500, 2024 = 1000 }}"
+    logs = [math.log(count * 60 / 500) for *_, count in before]
+    home = indices(tmp_path, rows, settings)
+    assert working(home, "select year, major_event_threshold_min from reliability_indices") == [
+        approx((2024, math.exp(mean(logs) + 2.5 * stdev(logs))))
+    ]
+    assert working(home, "select day from daily_reliability") == [(date(2024, 1, 1),)]
+
+
+def test_the_sustained_limit_and_the_reporting_year_are_settings(tmp_path):
+    rows = [
+        ("2023-06-30 23:59:00", "2023-07-01 00:59:00", 1),
+        ("2023-07-01 00:00:00", "2023-07-01 00:03:00", 20),
+        ("2024-06-30 10:00:00", "2024-06-30 10:02:59", 300),
+    ]
+    more = '[reliability]\nsustained_min = 3\nis_limit_sustained = true\nyear_starts = "07-01"'
+    home = build(indices(tmp_path, rows, f"{SERVED}\n{more}"), "reliability_breakdown")
+    assert working(home, "select year, saifi, asai from reliability_indices") == [
+        approx((2022, 0.001, 1 - 0.06 / (365 * 1440)), rel=1e-12),
+        approx((2023, 0.02, 1 - 0.06 / (366 * 1440)), rel=1e-12),
+    ]
+    months = "select year, label, saifi, maifi from reliability_breakdown where dimension = 'month'"
+    assert working(home, months) == [
+        (2022, "2023-06", 0.001, 0),
+        (2023, "2023-07", 0.02, 0),
+        (2023, "2024-06", 0, 0.3),
+    ]
+    assert "every_year_has_indices" not in warnings(home)
+
+
+@pytest.mark.parametrize(
+    ("lines", "said"),
+    [
+        *(
+            (f"[reliability]\nyear_starts = {day}", 'year_starts must be .* such as "07-01"')
+            for day in ('"02-29"', '"31-01"', '"July"', "7", "2024-07-01")
+        ),
+        ("[reliability]\nsustained_min = -1", "sustained_min must be greater"),
+        ('[dimensions]\nMonth = "M"', "built in"),
+        ('[dimensions]\n"a=b" = "M"', "Leave out the ="),
+    ],
+)
+def test_a_wrong_setting_is_refused(tmp_path, lines, said):
+    with pytest.raises(Refusal, match=said):
+        load_config(make_home(tmp_path, COLUMNS + lines).config_file)

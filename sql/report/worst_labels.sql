@@ -13,9 +13,9 @@ select
         getvariable('most_labels')
     ) as worst
 from drawn_breakdown
-where dimension not in ('all', 'month') and year_number <= getvariable('most_years')
+where dimension not in ('all', 'month') and saidi_min > 0 and year_number <= getvariable('most_years')
 group by place, year, basis, dimension
-having bool_or(label != 'unknown') and whole_min > 0
+having bool_or(label != 'unknown')
 qualify
     row_number() over (partition by place, year, basis order by dimension != 'cause', dimension)
     <= getvariable('most_dimensions')

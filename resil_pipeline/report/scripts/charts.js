@@ -116,7 +116,9 @@ function figure(id, title, traces, layout, ...notes) {
 function namedBars(id, title, rows, traces, xTitle, remark) {
   const label = ({ name }) => {
     const letters = [...name];
-    return plain(letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…` : name);
+    // Names that begin alike differ at their ends.
+    if (letters.length > LONGEST_LABEL) letters.splice(LONGEST_LABEL - 8, letters.length - LONGEST_LABEL + 1, "…");
+    return plain(letters.join(""));
   };
   const y = [...rows.keys()];
   return figure(id, title, traces.map((trace) => ({ type: "bar", orientation: "h", y, ...trace })), {

@@ -6,8 +6,9 @@ const PROCESSES = [
   { prefix: "load_", id: "load", title: "Load", unit: "Megawatts" },
 ];
 
-const EVENT_COLUMNS = [
-  ["Began", (event) => moment(event.started_local) + (event.is_ongoing ? " (ongoing)" : ""), "text"],
+/** The columns that name an event. `format` writes its start. */
+const eventColumns = (format) => [
+  ["Began", (event) => format(event.started_local) + (event.is_ongoing ? " (ongoing)" : ""), "text"],
   ["Territory", (event) => event.member_name ?? NO_FIGURE, "text"],
 ];
 
@@ -78,7 +79,7 @@ function showEvents(territory) {
   const order = MEASURES[territory.worst_by].toLowerCase().replace(" (mwh)", "");
   byId("worst").replaceChildren(
     table(events, [
-      ...EVENT_COLUMNS,
+      ...eventColumns(moment),
       ["Outages", (event) => number(event.outage_count)],
       ["Duration", (event) => duration(event.event_duration_min)],
       ["Customer hours", (event) => amount(event.customer_hours)],

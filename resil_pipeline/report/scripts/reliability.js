@@ -1,11 +1,13 @@
 // The indices of IEEE 1366: by year, by month, and by cause and the user's own dimensions.
 
+// A storm flattens all other months, so they are drawn a second time on the basis `calm`.
 const BASES = {
-  all: "All interruptions",
-  without_major_days: "Without major event days",
-  without_supply_loss: "Without loss of supply",
-  without_both: "Without major event days or loss of supply",
+  all: { name: "All interruptions", saidi: "saidi_min", calm: "without_major_days" },
+  without_major_days: { name: "Without major event days", saidi: "saidi_without_major_days_min" },
+  without_supply_loss: { name: "Without loss of supply", saidi: "saidi_without_supply_min", calm: "without_both" },
+  without_both: { name: "Without major event days or loss of supply", saidi: "saidi_without_both_min" },
 };
+const hasBasis = (year, basis) => Number.isFinite(year[BASES[basis]?.saidi]);
 
 const [FIRST_MONTH, FIRST_DAY] = DATA.year_starts.split("-").map(Number);
 
@@ -28,17 +30,7 @@ function monthlySaidi(territory, year, basis) {
   });
 }
 
-function hasBasis(year, basis) {
-  const column = {
-    all: "saidi_min",
-    without_major_days: "saidi_without_major_days_min",
-    without_supply_loss: "saidi_without_supply_min",
-    without_both: "saidi_without_both_min",
-  }[basis];
-  return year[column] !== null;
-}
-
-function monthFigure(territory, year, basis) {
+function monthFigure(territory, year, basis, title) {
   const trace = (each, look) => {
     const months = monthlySaidi(territory, each, basis);
     return {
@@ -55,15 +47,15 @@ function monthFigure(territory, year, basis) {
     .slice(-DATA.limits.most_earlier_years)
     .filter((each) => hasBasis(each, basis))
     .toReversed()
-    .map((each, i) => trace(each, { mode: "markers", marker: { color: marks[i][0], symbol: marks[i][1], size: 8 } }));
+    .map((each, i) => trace(each, { mode: "markers", marker: { color: marks[i][0], symbol: marks[i][1], size: 7 } }));
   const months = monthlySaidi(territory, year, basis);
   return figure(
-    "saidi-by-month",
-    `SAIDI by month${earlier.length ? ", against earlier years" : ""}`,
+    `months-${basis}`,
+    title,
     [trace(year, { type: "bar", marker: { color: SKY } }), earlier],
     {
       height: 300,
-      xaxis: axis("", { tickvals: column(months, "position"), ticktext: column(months, "name"), showgrid: false, zeroline: false }),
+      xaxis: axis("", { tickvals: column(months, "position"), ticktext: column(months, "name"), tickangle: -90, showgrid: false, zeroline: false }),
       yaxis: axis("Minutes per customer", { rangemode: "tozero" }),
     },
   );
@@ -71,13 +63,14 @@ function monthFigure(territory, year, basis) {
 
 function labelFigure(part, position) {
   const rows = part.worst.map(([name, minutes, saifi, outageCount]) => ({ name, minutes, saifi, outageCount }));
+  const share = (value) => (value < 0.005 ? "under 1%" : percent(value));
   const otherCount = part.label_count - rows.length;
   const otherShare = 1 - rows.reduce((sum, row) => sum + row.minutes, 0) / part.whole_min;
   const bars = {
     name: "SAIDI",
     showlegend: false,
     x: column(rows, "minutes"),
-    text: rows.map((row) => percent(row.minutes / part.whole_min)),
+    text: rows.map((row) => share(row.minutes / part.whole_min)),
     textposition: "auto",
     textangle: 0,
     marker: { color: BLUE },
@@ -89,15 +82,19 @@ function labelFigure(part, position) {
     ]),
   };
   return namedBars(`saidi-by-dimension-${position}`, `SAIDI by ${part.dimension}`, rows, [bars], "Minutes per customer",
-    otherCount && `${counted(otherCount, "other")}: ${percent(Math.max(otherShare, 0))}.`);
+    otherCount && `Not drawn: ${number(otherCount)} more, with ${share(otherShare)} of the minutes.`);
 }
 
 function showYear(territory, year, basis) {
   const parts = territory.worst_labels.filter((row) => row.year === year.year && row.basis === basis);
+  const { calm } = BASES[basis];
   fill(
     "breakdown",
-    element("p.printed", element("b", `${yearName(year)}: ${BASES[basis].toLowerCase()}`)),
-    monthFigure(territory, year, basis),
+    element("p.printed", element("b", `${yearName(year)}: ${BASES[basis].name.toLowerCase()}`)),
+    pair(
+      monthFigure(territory, year, basis, "SAIDI by month"),
+      hasBasis(year, calm) && monthFigure(territory, year, calm, "The same without major event days"),
+    ),
     parts.length && pair(parts.map(labelFigure)),
     parts.some((part) => part.dimension !== "cause") &&
       note("Each part is divided by all the customers served, so that the parts add up. A place with more customers ranks higher for that alone."),
@@ -113,7 +110,7 @@ function showBreakdown(territory) {
   yearChooser.onchange = () => {
     const chosen = basisChooser.value;
     const bases = Object.keys(BASES).filter((basis) => hasBasis(years[yearChooser.selectedIndex], basis));
-    basisChooser.replaceChildren(...bases.map((basis) => new Option(BASES[basis], basis, false, basis === chosen)));
+    basisChooser.replaceChildren(...bases.map((basis) => new Option(BASES[basis].name, basis, false, basis === chosen)));
     basisChooser.onchange();
   };
   yearChooser.onchange();

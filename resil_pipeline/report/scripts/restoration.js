@@ -38,7 +38,7 @@ function showRestoration(territory) {
   fill(
     "restoration",
     table(events, [
-      ...EVENT_COLUMNS,
+      ...eventColumns((start) => day(start).replaceAll(" ", "\u00a0")),
       ["Most customers out", (event) => amount(event.peak_customers_out)],
       ...[50, 90, 95].map((share) => [`${share}% back`, (event) => duration(event[`restored_${share}_min`])]),
       ...[8, 12, 24, 48].map((hours) => [`Out over ${hours}\u00a0h`, (event) => amount(event[`customers_over_${hours}h`])]),
