@@ -9,6 +9,7 @@ from resil_pipeline.method.fit import Curve
 from resil_pipeline.method.formulas import CARRINGTON_2021
 from resil_pipeline.method.models import CONFIDENCE
 from resil_pipeline.method.size_profile import events_needed
+from resil_pipeline.report.outlook import outlook_contents
 
 LIMITS = {
     "most_territories": 24,
@@ -60,6 +61,9 @@ def contents(database: Database) -> dict[str, Any]:
     database.keep("report/parts/ranked_events", **shares)
     return {
         "tables": {name: _table(database, name) for name in _QUERIES},
+        "outlook": outlook_contents(database)
+        if can_answer(database, "report/outlook_replays")
+        else {"storms": [], "replays": []},
         "limits": LIMITS | shares,
         "is_comparison_cut": database.value(
             "select max(abs(place)) > getvariable('most_compared') from territory_totals"

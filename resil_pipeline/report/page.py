@@ -9,7 +9,7 @@ from pathlib import Path
 from jinja2.utils import htmlsafe_json_dumps
 
 from resil_pipeline.engine.database import Database
-from resil_pipeline.report.contents import LIMITS, contents, reliability_settings
+from resil_pipeline.report.contents import LIMITS, can_answer, contents, reliability_settings
 from resil_pipeline.report.templating import TEMPLATES
 
 _SCRIPT_FOLDER = Path(__file__).parent / "scripts"
@@ -30,6 +30,7 @@ _SCRIPTS = (
     "territories",
     "reliability",
     "quality",
+    "outlook",
     "main",
 )
 
@@ -49,7 +50,10 @@ def render_report(database: Database, notices: Sequence[str] = ()) -> str:
         **overview,
         **LIMITS,
         notices=[*notices, *overview["held_files"]],
-        rejections=database.rows("report/rejections"),
+        **{
+            name: database.rows(f"report/{name}") if can_answer(database, f"report/{name}") else []
+            for name in ("rejections", "open_count", "doubts", "largest_changes")
+        },
         reliability=reliability_settings(database),
         scripts=scripts,
         script_digests=[_digest(script) for script in scripts],

@@ -85,10 +85,10 @@ def test_a_doubtful_forecast_says_why(mixed_home, read_report):
     assert "untested" in report.plan(10) and "with caution" in report.plan(10)
 
     report.choose("Worsening")
-    assert "bound on event duration did not hold" in report.text("#summary .body")
+    assert "bound on event duration did not hold" in report.text("#planner .body")
     assert "announce with caution" in report.plan(3)
     assert "No past event was this small" in report.plan(2)
-    assert report.rows("#backtest")[0][3] == "Did not hold"
+    assert report.rows("#backtest")[0][4] == "Did not hold"
 
     report.choose(MARKUP)
     assert "Too few events to announce a time." in report.plan(3)
@@ -99,7 +99,19 @@ def test_territories_with_next_to_nothing_get_sentences(mixed_home, read_report)
     report = read_report(mixed_home)
     report.choose("Singles")
     assert "There is no forecast" in report.text("#summary")
-    assert report.sections() == ["summary", "events", "timeline", "territories", "quality"]
+    assert report.sections() == [
+        *(
+            "outlook",
+            "summary",
+            "events",
+            "restoration",
+            "risk",
+            "timeline",
+            "territories",
+            "quality",
+        )
+    ]
+    assert "It takes a year" in report.text("#risk")
     assert report.rows("#worst")[0][0] == "2 Jun 2024, 00:00"
     report.choose("One pair")
     assert "too few to show a trend" in report.text("#sizes")
@@ -110,7 +122,7 @@ def test_territories_with_next_to_nothing_get_sentences(mixed_home, read_report)
     report.choose("Unrestored")
     assert "There are no events." in report.text("#summary")
     assert "No customer counts" not in report.text("#quality")
-    assert report.sections() == ["summary", "territories", "quality"]
+    assert report.sections() == ["outlook", "summary", "territories", "quality"]
 
 
 def test_a_home_with_one_outage_or_none_has_a_report(tmp_path, read_report):

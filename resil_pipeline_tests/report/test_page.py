@@ -67,7 +67,7 @@ def test_the_charts_and_tables_hold_the_published_figures(demo_home, read_report
     )
     assert report.text("#events .body code") == event["event_id"]
     assert f"{event['started_local']:%b %Y, %H:%M}" in report.text("#events h3")
-    assert figure(report.tiles("events")["Outages"]) == event["outage_count"]
+    assert figure(report.rows("#worst")[2][1]) == event["outage_count"]
     for chart, prefix in (("curves-components", ""), ("curves-customers", "customer_")):
         for name in ("Outage process", "Restore process", "Resilience curve"):
             column = prefix + name.lower().replace(" ", "_")
@@ -98,8 +98,9 @@ def test_the_charts_and_tables_hold_the_published_figures(demo_home, read_report
     assert fit_rows["Restore gap, standard deviation"][1] == "35.3 +\xa043.7\xa0e−0.0224n"
 
     middling = stored("event_metrics", "and outage_count between 11 and 20 and not is_ongoing")
+    overlaps = dict(report.points("overlap", "Overlap"))
     size_count = len({event["outage_count"] for event in middling})
-    assert [figure(cell.rstrip("%")) for cell in fit_rows["11–20"]] == pytest.approx(
+    assert [*map(figure, fit_rows["11–20"]), overlaps["11–20"]] == pytest.approx(
         [
             len(middling),
             len(middling) / size_count,
@@ -113,9 +114,11 @@ def test_the_charts_and_tables_hold_the_published_figures(demo_home, read_report
         "forecast_backtest",
         "and model = 'calibrated' and metric = 'event_duration' and size_band = '2-9'",
     )
-    held = round(score["coverage"] * score["event_count"])
-    assert report.rows("#backtest")[0][2] == f"{held:,} of {score['event_count']:,}"
-    assert [row[1] for row in report.rows("#reliability")] == [
+    assert report.rows("#backtest")[0][2:4] == [
+        f"{score['event_count']:,}",
+        f"{score['coverage']:.1%}",
+    ]
+    assert [row[2] for row in report.rows("#reliability")] == [
         f"{year['saidi_min']:,.1f}" for year in stored("reliability_indices", "order by year")
     ]
 
@@ -159,7 +162,7 @@ def test_the_page_forbids_the_network_and_scripts_other_than_its_own(demo_home, 
     ("publisher", "said", "left_out"),
     [
         ("massachusetts", "MEC has no records for 365 days", "#reliability"),
-        ("cpuc", "Too few events to announce a time.", "#coverage-event_duration"),
+        ("cpuc", "Too few events to announce a time.", "#breakdown"),
         ("bpa", "No customer counts", "#curves-customers"),
         ("eaglei_cook", "these data are snapshots", "#planner"),
     ],

@@ -1,7 +1,7 @@
 // Choosing a territory, and showing every section for it.
 
 const SECTIONS = [
-  showSummary, showPlanner, showReliability, showBreakdown, showEvents, showRestoration, showRisk,
+  showSummary, showPlanner, showReliability, showBreakdown, showEvents, showReplay, showRestoration, showRisk,
   showTimeline, showTerritories, showSizes, showBacktest, showFits, showQuality,
 ];
 

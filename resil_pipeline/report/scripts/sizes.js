@@ -64,6 +64,7 @@ function overlapFigure(territory) {
   const ranges = territory.size_ranges;
   const bars = {
     type: "bar",
+    name: "Overlap",
     x: ranges.map(rangeName),
     y: ranges.map((range) => 100 * range.overlap_fraction),
     width: Math.min(0.8, 0.2 * ranges.length),

@@ -1,0 +1,90 @@
+"""The report's indices, restoration and risk, and its notices."""
+
+import shutil
+
+import pytest
+from pytest import approx
+
+from resil_pipeline.engine.database import connect
+from resil_pipeline.engine.published import open_published
+from resil_pipeline.home.folder import Home
+from resil_pipeline.report.page import render_report
+from resil_pipeline_tests.homes import COLUMNS, HEADER, ROOT, build, make_home, published
+from resil_pipeline_tests.labelled_homes import ODD_TOWNS, labelled_home
+from resil_pipeline_tests.report.reader import figure
+
+
+def test_the_sections_hold_the_published_figures_and_labels_stay_text(built_once, read_report):
+    home = labelled_home(built_once)
+    report = read_report(home)
+
+    [first, *_] = published(home, "from event_risk where territory = 'North' order by rank")
+    assert report.points("risk-chart", "Event")[0] == approx(
+        [first["customer_hours"], first["times_per_year"]], rel=1e-4
+    )
+    assert "cannot tell how rare the worst event is" in report.text("#risk")
+    assert "from once in 58 years to 1.6 times a year" in report.text("#risk")
+    [worst] = published(home, "from event_restoration where event_id = ?", first["event_id"])
+    row = report.rows("#restoration")[0]
+    assert row[3] == f"{worst['restored_90_min'] / 60:.1f} hours"
+    assert figure(row[6]) == worst["customers_over_12h"] > 0
+
+    def saidi(year, basis, dimension):
+        rows = published(
+            home,
+            "from reliability_breakdown where territory = 'Company' and year = ? and basis = ? "
+            "and dimension = ? order by label",
+            *(year, basis, dimension),
+        )
+        return [row["saidi_min"] for row in rows]
+
+    report.choose("Company (pool)")
+    assert "risk" not in report.sections()
+    assert [row[:3] for row in report.rows("#reliability")] == [
+        [str(year), served, f"{saidi(year, 'all', 'all')[0]:.1f}"]
+        for year, served in ((2021, "5,000"), (2022, "5,800"), (2023, "5,800"))
+    ]
+    report.page.select_option("#basis", "without_supply_loss")
+    report.page.select_option("#year", "2022")
+    for basis, year in (
+        ("without_supply_loss", 2022),
+        ("without_supply_loss", 2021),
+        ("without_both", 2022),
+    ):
+        drawn = [minutes for _, minutes in report.points(f"months-{basis}", str(year))]
+        assert drawn == approx(saidi(year, basis, "month"), abs=1e-4)
+    assert report.points("months-without_both", "2021") == []
+    assert [minutes for minutes, _ in report.points("saidi-by-dimension-2", "SAIDI")] == approx(
+        sorted(saidi(2022, "without_supply_loss", "town"), reverse=True), abs=1e-4
+    )
+    assert "SAIDI by <i>feeder's" in report.text("#breakdown")
+    assert "Not drawn: 4 more" in report.text("#breakdown")
+    assert set(ODD_TOWNS) < set(report.page.locator("#breakdown .ytick").all_text_contents())
+    assert report.page.locator("#breakdown i").count() == 0
+
+
+def test_months_follow_the_reporting_year_and_those_with_no_records_stay_empty(
+    tmp_path, read_report
+):
+    rows = "".join(f"{day} 10:00,{day} 11:00,10\n" for day in ("2023-04-06", "2024-04-05"))
+    settings = f'{COLUMNS}[customers_served]\nsystem = 100\n[reliability]\nyear_starts = "04-06"'
+    home = build(make_home(tmp_path, settings, {"a.csv": HEADER + rows}))
+    report = read_report(home)
+    assert [y for _, y in report.points("months-all", "2023–24*")] == [6, *[None] * 11, 6]
+    assert "Years start on 6 Apr." in report.text("#reliability")
+
+
+@pytest.mark.slow
+def test_notices_and_held_files_come_first_and_once_even_on_an_earlier_releases_file(tmp_path):
+    shutil.unpack_archive(ROOT / "resil_pipeline_tests/released_homes/format_1.zip", tmp_path)
+    home = Home(tmp_path)
+    with connect(home.published_file) as database:
+        database.connection.execute(
+            "insert into check_results by name select 'no_file_is_held' as check_name, "
+            "false as is_passed, 'a.csv is held' as message"
+        )
+    with open_published(home) as database:
+        html = render_report(database, ["The <last> refresh failed."])
+    top = html[html.index("<main>") : html.index("<section")]
+    assert "The &lt;last&gt; refresh failed." in top and "a.csv is held" in top
+    assert html.count("a.csv is held") == 1
