@@ -64,7 +64,7 @@ def demo(
     say(f"  open {home / 'report.html'} in a browser")
     say(f"  resil outlook --customers-share 0.99 {where}")
     say(f"  resil predict 50 {where}")
-    say(f"  resil what-if 50 --restore-gap -5% {where}")
+    say(f"  resil rerun --where cause=Tree --prevent 50% {where}")
     say(f"  resil ui {where}")
     say("  resil run your_outages.csv")
 

@@ -14,8 +14,6 @@ NEIGHBOURS = 400
 # How firmly each sign is held to having no effect, in moments' worth of evidence.
 TREND_FIRMNESS = 30.0
 SPREAD_FIRMNESS = 3000.0
-# No moment's spread is taken as less than this share of the usual.
-LEAST_SPREAD = 0.5
 # The moments of one storm are alike, so a miss is measured with its whole week left out.
 WEEK_FOLDS = 5
 # Past the largest backlog seen, the powers of it with which the median and a 95% bound grow.
@@ -38,7 +36,8 @@ class TimeLeft:
         terms = self._terms(lessons.signs)
         logs = log_minutes(lessons.restored_at[:, column] - lessons.at)
 
-        fold = np.unique(lessons.at // WEEK, return_inverse=True)[1] % WEEK_FOLDS
+        week = np.unique(lessons.at // WEEK, return_inverse=True)[1]
+        fold = week % WEEK_FOLDS
         weighted = terms.T * weight
         parts = [(weighted[:, own], own) for own in fold == np.arange(WEEK_FOLDS)[:, None]]
         squares = np.array([part @ terms[own] for part, own in parts])
@@ -51,6 +50,7 @@ class TimeLeft:
         self._spread = _ridge(square, weighted @ np.abs(miss), SPREAD_FIRMNESS)
         by_size = np.argsort(lessons.size, kind="stable")
         self._size, self._miss = lessons.size[by_size], (miss / self._spread_at(terms))[by_size]
+        self._week = week[by_size]
 
     @property
     def largest_size(self) -> float:
@@ -64,7 +64,7 @@ class TimeLeft:
         )
         misses = np.array(
             [
-                np.sort(self._miss[first:stop])[_ranks(stop - first, confidence)]
+                self._ranked_misses(slice(first, stop), confidence)
                 for first, stop in zip(*self._nearest(_SIZE_STEP**steps), strict=True)
             ]
         )
@@ -85,8 +85,18 @@ class TimeLeft:
         return np.column_stack([np.ones(len(signs)), scaled])
 
     def _spread_at(self, terms: Floats) -> Floats:
-        least = max(LEAST_SPREAD * float(self._spread[0]), 1e-9)
-        return np.maximum((terms * self._spread).sum(axis=1), least)
+        """Never under the usual: the rare backlogs that look surest are the least known."""
+        usual = max(float(self._spread[0]), 1e-9)
+        return np.maximum((terms * self._spread).sum(axis=1), usual)
+
+    def _ranked_misses(self, neighbours: slice, confidence: float) -> Floats:
+        """Those of the median and the bound. The fewer weeks the neighbours come from, the less
+        they can tell of the next, and the higher the bound's rank."""
+        misses = np.sort(self._miss[neighbours])
+        week_count = np.count_nonzero(np.bincount(self._week[neighbours]))
+        levels = np.array([0.5, confidence + (confidence - 0.5) / week_count])
+        ranks = np.ceil((len(misses) + 1) * levels - 1e-9).astype(np.int64)
+        return misses[np.minimum(ranks, len(misses)) - 1]
 
     def _nearest(self, size: Floats) -> tuple[Integers, Integers]:
         """For each size, the range of the lessons nearest in ratio, with all that tie."""
@@ -96,12 +106,6 @@ class TimeLeft:
             np.searchsorted(self._size, self._size[first], side="left"),
             np.searchsorted(self._size, self._size[first + count - 1], side="right"),
         )
-
-
-def _ranks(count: int, confidence: float) -> Integers:
-    """Of the median and the bound: a new miss is as likely to take any rank as any other."""
-    ranks = np.ceil((count + 1) * np.array([0.5, confidence]) - 1e-9).astype(np.int64)
-    return np.minimum(ranks, count) - 1
 
 
 def _ridge(square: Floats, total: Floats, firmness: float) -> Floats:

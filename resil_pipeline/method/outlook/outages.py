@@ -91,6 +91,9 @@ class Outages:
 
         age = at[moment] - self.start[row]
         open_outages = total(_is_first(moment, self.key[row]))
+        end = self.end[by_end]
+        pace = [np.log((_count_within(end, at, hours * HOUR) + 1) / rows) for hours in (3, 6)]
+        storminess = np.log(np.maximum(open_outages / self.storm_size, 1))
         signs = [
             np.log(open_outages),
             # How many outages the customers are spread over, were they all of one size.
@@ -100,7 +103,11 @@ class Outages:
             np.minimum(total((age > DAY) * customers) / out, _MOST_OVERDUE),
             np.log(recent_peak(row_count, 3 * DAY)[is_moment] / rows),
             np.log((_count_within(self.start, at, 3 * DAY) + 1) / rows),
-            *_pace(self.start[by_end], self.end[by_end], at, rows),
+            *pace,
+            # In a storm outages queue for crews, so the backlog and the pace count for more.
+            storminess,
+            storminess * pace[1],
+            *_recent_lengths(self.start[by_end], end, at),
             *time_of_day(at),
         ]
         return Moments(
@@ -123,18 +130,15 @@ class Outages:
         return row[order], time[order]
 
 
-def _pace(start: Floats, end: Floats, at: Floats, backlog: Floats) -> list[Floats]:
-    """How many outages were restored lately, and how long they had lasted. In order of end."""
+def _recent_lengths(start: Floats, end: Floats, at: Floats) -> list[Floats]:
+    """How long the outages had lasted that ended in the last 6 and 24 hours. In order of end."""
     lengths = np.append(0.0, np.cumsum(log_minutes(np.minimum(end - start, LONGEST_OPEN))))
     restored = count_up_to(end, at)
     usual = (lengths[restored] + np.log(2 * HOUR)) / (restored + 1)
     return [
-        *(np.log((_count_within(end, at, hours * HOUR) + 1) / backlog) for hours in (3, 6)),
-        *(
-            (lengths[restored] - lengths[restored - count] + _USUAL_WEIGHT * usual)
-            / (count + _USUAL_WEIGHT)
-            for count in (_count_within(end, at, hours * HOUR) for hours in (6, 24))
-        ),
+        (lengths[restored] - lengths[restored - count] + _USUAL_WEIGHT * usual)
+        / (count + _USUAL_WEIGHT)
+        for count in (_count_within(end, at, hours * HOUR) for hours in (6, 24))
     ]
 
 

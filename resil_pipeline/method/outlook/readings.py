@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from resil_pipeline.method.arrays import Flags, Floats, Integers
 from resil_pipeline.method.outlook.moments import (
@@ -13,6 +14,7 @@ from resil_pipeline.method.outlook.moments import (
     HOUR,
     LONGEST_OPEN,
     MOMENT_STEP,
+    WEEK,
     Moments,
     count_up_to,
     recent_peak,
@@ -81,11 +83,15 @@ class Readings:
         level, logs = np.log1p(out), np.append(0.0, np.cumsum(np.log1p(every)))
         stop = np.flatnonzero(is_moment) + 1
         month_ago = np.maximum(stop - round(30 * DAY / MOMENT_STEP), 0)
+        steps = round(WEEK / MOMENT_STEP)
+        last_week = sliding_window_view(np.append(np.zeros(steps), every), steps)[stop - 1]
         signs = [
             level,
             level - (logs[stop] - logs[month_ago]) / (stop - month_ago),
             np.log1p(recent_peak(every, 3 * DAY)[is_moment]) - level,
             *(np.log1p(self._out_at(at - hours * HOUR)) - level for hours in (1, 3, 12)),
+            # How often in the last week it was as low as it must fall.
+            np.log1p(np.count_nonzero(last_week <= out[:, None] / 10, axis=1)),
             *time_of_day(at),
         ]
         # The hair more keeps (1 − 0.9) × 100 from coming to less than 10.
