@@ -24,7 +24,7 @@ SIMILAR_RATIO = 1.5
 
 
 class PastEvents(NamedTuple):
-    """Finished events of two or more outages. A measure that an event lacks is NaN."""
+    """Finished events of two or more outages, in order of start. A missing measure is NaN."""
 
     outage_count: Floats
     restore_duration_min: Floats

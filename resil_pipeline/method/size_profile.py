@@ -3,9 +3,12 @@
 A smooth trend in the logarithm takes out most of the effect of size. What is left is how far each
 past event missed the trend, and a bound is the trend plus a ranked miss of the events nearest in
 size (a conformal quantile). No shape is assumed for the misses, so slow storms count in full.
+Where the latest of those events ran above the rest, the bound follows them.
 """
 
 import math
+from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +19,9 @@ from resil_pipeline.method.figures import supported_outage_count
 # Enough for a 99% bound. One number for every confidence keeps the bounds in order.
 BOUND_NEIGHBOURS = 100
 MEAN_NEIGHBOURS = 30
+# A bound answers to the latest of its neighbours, and to the latest of the very nearest.
+RECENT_EVENTS = 20
+CLOSE_NEIGHBOURS = 40
 FEWEST_EVENTS = 10
 # Keeps events that are over in no time from ruling the logarithms. A share of the median.
 OFFSET_SHARE = 0.25
@@ -50,12 +56,15 @@ def events_needed(confidence: float) -> int:
 
 
 class SizeProfile:
-    """Means and bounds that never fall as the size rises. Events with a NaN value are left out."""
+    """Means and bounds that never fall as the size rises.
+
+    The events come in order of start. Those with a NaN value are left out.
+    """
 
     def __init__(self, outage_count: Floats, value: Floats, growth: Growth) -> None:
         known = np.flatnonzero(~np.isnan(value))
         known = known[np.lexsort((value[known], outage_count[known]))]
-        self._size, self._value = outage_count[known], value[known]
+        self._size, self._value, self._turn = outage_count[known], value[known], known
         self._is_trivial = not self._value.any()
         if self._is_trivial:
             return
@@ -108,9 +117,12 @@ class SizeProfile:
         first, stop = self._nearest(BOUND_NEIGHBOURS)
         # A new event is as likely to take any rank among its neighbours as any other.
         rank = np.ceil((stop - first + 1) * confidence - 1e-9).astype(np.int64) - 1
-        misses = [
+        ranked = [
             np.partition(self._miss[a:b], k)[k] for a, b, k in zip(first, stop, rank, strict=True)
         ]
+        # A drift can only raise the bound, which would bias a median.
+        wariness = np.interp(confidence, [0.5, 0.95], [0.0, 1.0])
+        misses = np.maximum(ranked + wariness * self._drift, self._recent_floor(confidence))
         # The hair on top keeps rounding from putting a bound under the very value it came from.
         logs = np.maximum.accumulate(self._knot_trend + misses) + 1e-12
         beyond = np.maximum(self._beyond(outage_count), 1.0)
@@ -118,9 +130,36 @@ class SizeProfile:
         learned = self._between_knots(logs, outage_count) * beyond**power
         supported = supported_outage_count(self._size)
         last_sure = self._between_knots(logs, np.array([supported]))
-        least_power = np.interp(confidence, [0.5, 0.95], [0.0, self._growth.wary])
-        wary = last_sure * (outage_count / supported) ** least_power
+        wary = last_sure * (outage_count / supported) ** (wariness * self._growth.wary)
         return np.where(outage_count > supported, np.maximum(learned, wary), learned)
+
+    @cached_property
+    def _drift(self) -> Floats:
+        """By knot, how far its latest neighbours ran above them all, less a standard error."""
+        return np.array(
+            [
+                max(latest.mean() - every.mean() - every.std() / math.sqrt(len(latest)), 0.0)
+                for every, latest in self._with_latest(BOUND_NEIGHBOURS)
+            ]
+        )
+
+    def _recent_floor(self, confidence: float) -> Floats:
+        """For each knot, the least bound that its latest close neighbours would not have passed
+        more often than is to be expected, plus a standard deviation: at 95%, twice in twenty."""
+        latest = np.sort([latest for _, latest in self._with_latest(CLOSE_NEIGHBOURS)])
+        expected = latest.shape[1] * (1 - confidence)
+        floor: Floats = latest[:, -1 - math.ceil(expected + math.sqrt(expected * confidence))]
+        return floor
+
+    def _with_latest(self, count: int) -> Iterator[tuple[Floats, Floats]]:
+        """For each knot, the misses of the nearest events, and those of the latest of them."""
+        recent = min(RECENT_EVENTS, len(self._size))
+        for first, stop in zip(*self._nearest(count), strict=True):
+            misses = self._miss[first:stop]
+            yield (
+                misses,
+                misses[np.sort(np.argpartition(self._turn[first:stop], -recent)[-recent:])],
+            )
 
     def _nearest(self, count: int) -> tuple[Integers, Integers]:
         """For each knot, the range of the events nearest in ratio of size, with all that tie."""

@@ -87,6 +87,21 @@ def test_bounds_hold_for_new_events_as_often_as_they_say(confidence, past_count)
     )
 
 
+def test_a_bound_follows_its_latest_events_where_they_ran_slow_and_not_where_the_first_did():
+    def coverage(slow):
+        held = []
+        for seed in range(30):
+            past, new = lawful_events(seed, 400), lawful_events(seed + 1000, 500)
+            minutes = past.restore_duration_min.copy()
+            minutes[slow] *= 2
+            profile = SizeProfile(past.outage_count, minutes, DURATION_GROWTH)
+            held.append(profile.bound(new.outage_count, 0.95) >= 2 * new.restore_duration_min)
+        return np.mean(held)
+
+    assert coverage(slice(-100, None)) > 0.92
+    assert coverage(slice(100)) < 0.87
+
+
 def test_means_recover_a_known_law_within_a_tenth():
     n = np.array([2, 5, 10, 20])
     figures = calibrated_figures(lawful_events(0, 20_000), n)
@@ -96,12 +111,11 @@ def test_means_recover_a_known_law_within_a_tenth():
     assert figures.energy_not_served_mean_mwh == pytest.approx(figures.customer_hours_mean / 500)
 
 
-def test_an_answer_depends_neither_on_the_other_sizes_asked_nor_on_the_order_of_events():
+def test_an_answer_does_not_depend_on_the_other_sizes_asked():
     events = lawful_events(1, 500)
-    backwards = PastEvents._make(column[::-1] for column in events)
     together = calibrated_figures(events, SIZES, 0.9, restored(events, 0.8))
     for index in (0, 35, 317, 319):
-        alone = calibrated_figures(backwards, SIZES[index], 0.9, restored(backwards, 0.8))
+        alone = calibrated_figures(events, SIZES[index], 0.9, restored(events, 0.8))
         for name in MEANS + BOUNDS:
             assert getattr(alone, name)[0] == getattr(together, name)[index]
 

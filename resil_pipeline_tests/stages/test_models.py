@@ -165,3 +165,24 @@ def test_bounds_until_a_share_hold_for_held_out_simulated_events(simulated, shar
         sizes.append(events.outage_count[test])
         held.append((delay + minutes)[test] <= figures.event_duration_bound_min)
     assert_holds(np.concatenate(sizes), np.concatenate(held), 0.9)
+
+
+def test_events_with_over_a_fifth_of_their_counts_blank_teach_durations_but_no_customer_hours(
+    tmp_path,
+):
+    def event(day, blank_count, minutes):
+        start = day * 1440
+        return [(at(start), at(start + minutes), "" if i < blank_count else 60) for i in range(5)]
+
+    rows = [row for day in range(20) for row in event(day, 1, 100)]
+    rows += [row for day in range(20, 60) for row in event(day, 2, 40)]
+    files = {"outages.csv": [HEADER.strip().split(","), *rows]}
+    home = build(make_home(tmp_path, files=files), "forecasts", "forecast_backtest")
+    [figures] = working(
+        home,
+        "select customer_hours_mean, customer_hours_bound, event_duration_mean_min "
+        "from forecasts where outage_count = 5",
+    )
+    assert figures == approx((400, 400, 60))
+    tested = working(home, "select distinct metric from forecast_backtest order by 1")
+    assert tested == [("event_duration",), ("restore_duration",)]

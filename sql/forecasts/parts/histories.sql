@@ -20,8 +20,7 @@ select
     restore_gap_squares,
     customers_interrupted,
     record_count
-from event_metrics
-inner join territory_members as members on event_metrics.territory = members.member
-inner join squares on event_metrics.event_id = squares.event_id
-where outage_count >= 2 and not is_ongoing
-order by members.territory, started_at, event_metrics.event_id
+from teaching_events
+inner join territory_members as members on teaching_events.territory = members.member
+inner join squares on teaching_events.event_id = squares.event_id
+order by members.territory, started_at, teaching_events.event_id

@@ -1,4 +1,4 @@
--- One row per territory or pool and event that its forecast learns from.
+-- One row per territory or pool and event that its forecast learns from, in order of start.
 -- With no territory given, all of them.
 with partly_restored as (
     -- Whole microseconds add up alike in any order.
@@ -23,11 +23,8 @@ select
     customer_hours,
     energy_not_served_mwh,
     coalesce(partly_restored.duration_min, 0) as partial_restore_duration_min
-from event_metrics
-inner join territory_members as members on event_metrics.territory = members.member
-left join partly_restored on event_metrics.event_id = partly_restored.event_id
-where
-    outage_count >= 2
-    and not is_ongoing
-    and members.territory = coalesce(getvariable('territory')::varchar, members.territory)
-order by members.territory
+from teaching_events
+inner join territory_members as members on teaching_events.territory = members.member
+left join partly_restored on teaching_events.event_id = partly_restored.event_id
+where members.territory = coalesce(getvariable('territory')::varchar, members.territory)
+order by members.territory, started_at, teaching_events.event_id
