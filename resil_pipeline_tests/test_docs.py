@@ -1,8 +1,11 @@
 """The manual says what the product does."""
 
+import json
 import re
 import runpy
 import shlex
+import subprocess
+import sys
 import tomllib
 
 import pytest
@@ -10,7 +13,9 @@ import typer
 
 from resil_pipeline.cli.app import app
 from resil_pipeline.home import settings as config
-from resil_pipeline_tests.homes import ROOT, published
+from resil_pipeline_tests.homes import COLUMNS, ROOT, published
+from resil_pipeline_tests.labelled_homes import labelled_home
+from resil_pipeline_tests.old_duckdb import PYTHON_WITH_DUCKDB_1_0
 
 
 def page(name):
@@ -39,8 +44,35 @@ def test_the_readmes_commands_work(resil, tmp_path, monkeypatch):
 
 def test_the_queries_for_bi_tools_give_rows(demo_home):
     queries = blocks("docs/bi-tools.md", "sql")
-    assert len(queries) == 10
+    assert len(queries) == 16
     assert [query for query in queries if not published(demo_home, query)] == []
+
+
+@pytest.mark.slow
+def test_the_queries_for_bi_tools_give_the_same_on_duckdb_1_0(demo_home, built_once):
+    script = """
+import duckdb, json, sys
+file = duckdb.connect(sys.argv[1], read_only=True)
+rows = [file.execute(query).fetchall() for query in sys.argv[2:]]
+numbers = [sum(cell for row in own for cell in row if type(cell) is float) for own in rows]
+print(json.dumps([duckdb.__version__, [*map(len, rows), *numbers]]))
+"""
+    for home in (demo_home, labelled_home(built_once)):
+        words = ["-c", script, home.published_file, *blocks("docs/bi-tools.md", "sql")]
+        (version, old), (_, new) = (
+            json.loads(subprocess.check_output([*python, *words]))
+            for python in (PYTHON_WITH_DUCKDB_1_0, [sys.executable])
+        )
+        assert (version, old) == ("1.0.0", pytest.approx(new))
+
+
+def test_the_example_of_a_rerun_saves_what_its_query_says(resil, built_once):
+    home = labelled_home(built_once)
+    [command] = blocks("docs/reliability.md", "sh")
+    *_, company = json.loads(resil(*shlex.split(command)[1:], "--home", home.root, "--json").out)
+    [saved] = published(home, blocks("docs/bi-tools.md", "sql")[-1])
+    hours = company["before"]["customer_hours"] - company["after"]["customer_hours"]
+    assert saved == pytest.approx({"outages": company["selected_outages"], "customer_hours": hours})
 
 
 def test_the_table_reference_is_current():
@@ -54,6 +86,14 @@ def test_every_setting_is_described_and_the_example_is_valid():
     sections = ("Config", "Columns", "Records", "Events", "Snapshots", "Source")
     keys = {key for section in sections for key in getattr(config, section).model_fields}
     assert keys <= set(re.findall(r"`\[*(\w+)\]*`", page("docs/configuration.md")))
+
+
+def test_the_reliability_settings_are_described_and_their_example_is_valid():
+    [example] = blocks("docs/reliability.md", "toml")
+    settings = config.Config.model_validate(tomllib.loads(COLUMNS + example))
+    assert [
+        key for key, _ in settings.reliability if f"`{key}`" not in page("docs/reliability.md")
+    ] == []
 
 
 def test_every_command_and_flag_is_described():

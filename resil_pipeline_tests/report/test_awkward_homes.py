@@ -85,7 +85,7 @@ def test_a_doubtful_forecast_says_why(mixed_home, read_report):
     assert "untested" in report.plan(10) and "with caution" in report.plan(10)
 
     report.choose("Worsening")
-    assert "bound on event duration did not hold" in report.text("#planner .body")
+    assert "bound on event duration did not hold" in report.plan(3)
     assert "announce with caution" in report.plan(3)
     assert "No past event was this small" in report.plan(2)
     assert report.rows("#backtest")[0][4] == "Did not hold"
@@ -122,7 +122,7 @@ def test_territories_with_next_to_nothing_get_sentences(mixed_home, read_report)
     report.choose("Unrestored")
     assert "There are no events." in report.text("#summary")
     assert "No customer counts" not in report.text("#quality")
-    assert report.sections() == ["outlook", "summary", "territories", "quality"]
+    assert report.sections() == ["summary", "territories", "quality"]
 
 
 def test_a_home_with_one_outage_or_none_has_a_report(tmp_path, read_report):

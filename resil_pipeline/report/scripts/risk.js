@@ -46,7 +46,7 @@ function showRisk(territory) {
     ),
     paragraph(
       `${number(worst.years, 1)} years of records cannot tell how rare the worst event is: one as bad could come from ${oftenRange(worst)}. `,
-      "Of anything worse they say only that it has not happened yet. The ranges are 90% intervals, and assume that the weather and the network stay as they were.",
+      "They give no figure for anything worse. The ranges are 90% intervals, and assume that the weather and the network stay as they were.",
     ),
     riskFigure(risks),
   );
