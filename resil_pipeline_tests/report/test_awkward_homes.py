@@ -100,16 +100,8 @@ def test_territories_with_next_to_nothing_get_sentences(mixed_home, read_report)
     report.choose("Singles")
     assert "There is no forecast" in report.text("#summary")
     assert report.sections() == [
-        *(
-            "outlook",
-            "summary",
-            "events",
-            "restoration",
-            "risk",
-            "timeline",
-            "territories",
-            "quality",
-        )
+        *("summary", "events", "restoration", "risk", "timeline"),
+        *("territories", "quality"),
     ]
     assert "It takes a year" in report.text("#risk")
     assert report.rows("#worst")[0][0] == "2 Jun 2024, 00:00"

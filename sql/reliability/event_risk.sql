@@ -15,16 +15,16 @@ with worst as (
 ranked as (
     select
         territory,
-        unnest(events, recursive := true),
+        unnest(events) as ranked_event,
         generate_subscripts(events, 1) as rank
     from worst
 )
 
 select
-    event_id,
+    ranked_event.event_id,
     territory,
     rank,
-    customer_hours,
+    ranked_event.customer_hours,
     years,
     rank / years as times_per_year,
     count_low / years as times_per_year_low,

@@ -10,14 +10,18 @@ with labelled as (
     where getvariable('settings.dimensions') != '{}'
 ),
 
+dimensions as (
+    select unnest(json_keys(getvariable('settings.dimensions'))) as dimension
+),
+
 -- Rows share their labels, so each combination is read once.
 cells as (
     select
         label_texts,
         dimension,
-        tidy((label_texts::json::map(varchar, varchar))[dimension]) as cell
+        tidy((label_texts::json::map (varchar, varchar))[dimension]) as cell
     from (select distinct label_texts from labelled)
-    cross join (select unnest(json_keys(getvariable('settings.dimensions'))) as dimension)
+    cross join dimensions
 ),
 
 labels as (

@@ -9,7 +9,9 @@ from changes
 -- In a first publication everything is new, which tells nothing.
 qualify bool_or(changes.outages_before > 0) over ()
 order by
-    abs(coalesce(changes.customer_hours_after, 0) - coalesce(changes.customer_hours_before, 0)) desc,
+    abs(
+        coalesce(changes.customer_hours_after, 0) - coalesce(changes.customer_hours_before, 0)
+    ) desc,
     changes.territory asc,
     year asc
 limit 10

@@ -13,7 +13,8 @@ select
         getvariable('most_labels')
     ) as worst
 from drawn_breakdown
-where dimension not in ('all', 'month') and saidi_min > 0 and year_number <= getvariable('most_years')
+where
+    dimension not in ('all', 'month') and saidi_min > 0 and year_number <= getvariable('most_years')
 group by place, year, basis, dimension
 having bool_or(label != 'unknown')
 qualify

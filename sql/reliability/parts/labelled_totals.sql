@@ -61,11 +61,18 @@ by_month_and_cause as (
 )
 
 select
-    * exclude (month_end, cause),
+    member,
+    year,
+    major_day,
+    is_supply_loss,
     unnest(['all', 'month', 'cause']) as dimension,
-    unnest(['all', strftime(month_end, '%Y-%m'), cause_label(cause)]) as label
+    unnest(['all', strftime(month_end, '%Y-%m'), cause_label(cause)]) as label,
+    outages,
+    customers_interrupted,
+    customer_minutes,
+    momentary_customers
 from by_month_and_cause
-union all by name
+union all
 select
     member,
     year,

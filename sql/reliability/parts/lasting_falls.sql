@@ -1,5 +1,5 @@
--- One row per event of snapshots: when its curve first falls by 50, 90 and 95% of its peak and stays
--- there for an hour. Only the readings that rise again after the first fall need to be sorted.
+-- One row per event of snapshots: when its curve first falls by 50, 90 and 95% of its peak and
+-- stays there for an hour. Only the readings that rise again after the first fall are sorted.
 with levels as (
     select
         event_id,

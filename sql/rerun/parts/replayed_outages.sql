@@ -37,7 +37,7 @@ select
     customers as customers_before,
     customers * if(is_selected, getvariable('customer_factor'), 1) as customers_after,
     duration_min as duration_before_min,
-    -- In whole microseconds, so that an outage shortened to the sustained limit lands exactly on it.
+    -- In whole microseconds, so that one shortened to the sustained limit lands exactly on it.
     if(
         is_selected,
         greatest(
