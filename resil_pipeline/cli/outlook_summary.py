@@ -34,8 +34,8 @@ def say_outlooks(database: Database) -> None:
 
 def say_answer(answer: Answer, *, is_replay: bool = False) -> None:
     outlook = answer.outlook
-    age = "" if is_replay else f" ({words.age(outlook)})"
-    say(f"{outlook.territory}: {words.backlog(outlook)}, as of {words.as_of(outlook)}{age}.")
+    age = "the newest record by then" if is_replay else words.age(outlook)
+    say(f"{outlook.territory}: {words.backlog(outlook)}, as of {words.as_of(outlook)} ({age}).")
     for line in (
         words.expected(outlook),
         words.announcement(outlook),

@@ -96,6 +96,8 @@ def evidence(answer: Answer) -> str | None:
         return "The backtest tries no backlog of under 10 outages."
     if score is None:
         return "The backtest could not try the bound on a backlog of this size here."
+    if outlook.open_outages is None and outlook.customers_out < score["fewest_customers"]:
+        return f"The backtest tried only storms, with {score['fewest_customers']:,.0f} or more out."
     size = "in storms" if score["size_band"] == "all" else f"with {score['size_band']} outages open"
     count = score["moment_count"]
     return (

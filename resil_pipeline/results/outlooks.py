@@ -67,7 +67,7 @@ def answers(database: Database, question: Question) -> list[Answer]:
         found, observed = _worked_out(database, question, names)
     scores = {
         (row["territory"], row["size_band"]): row
-        for row in database.select("from outlook_backtest")
+        for row in database.rows("results/outlook_backtest_bands")
     }
     found.sort(key=lambda each: (-(each.customers_out or each.open_outages or 0), each.territory))
     return [
@@ -78,13 +78,15 @@ def answers(database: Database, question: Question) -> list[Answer]:
 
 def why_none(database: Database, question: Question) -> str:
     """What to say where there is no answer."""
-    if question.at is not None:
-        return f"The records show no customer out at {question.at}."
     names = _members(database, question.territory)
     places = [Place(**row) for row in database.rows("outlook/parts/outlook_places")]
     own = [place for place in places if place.territory in names]
     if not own:
         return "There are no records. Add some with `resil run FILE`."
+    if question.at is not None and any(
+        _on_stored_clock(question.at, place.timezone) <= place.as_of for place in own
+    ):
+        return f"The records show no customer out at {question.at}."
     newest = max(forecast.local_time(place.as_of, place.timezone) for place in own)
     rows = database.select("select territory from open_outages")
     has_open = any(row["territory"] in names for row in rows)

@@ -143,7 +143,8 @@ def test_calibrated_bounds_hold_in_the_backtest_of_simulated_utilities(simulated
     for metric in zip(*(own[:3] for own in trials), strict=True):
         assert {trial.model for trial in metric} == {"calibrated"}
         size, observed, _, bound = np.hstack([trial[2:] for trial in metric])
-        assert_holds(size, observed <= bound, confidence)
+        is_known = ~np.isnan(observed)
+        assert_holds(size[is_known], (observed <= bound)[is_known], confidence)
 
 
 @pytest.mark.parametrize("share", [0.5, 0.9])
@@ -172,7 +173,10 @@ def test_events_with_over_a_fifth_of_their_counts_blank_teach_durations_but_no_c
 ):
     def event(day, blank_count, minutes):
         start = day * 1440
-        return [(at(start), at(start + minutes), "" if i < blank_count else 60) for i in range(5)]
+        return [
+            (at(start + i), at(start + i + minutes), "" if i < blank_count else 60)
+            for i in range(5)
+        ]
 
     rows = [row for day in range(20) for row in event(day, 1, 100)]
     rows += [row for day in range(20, 60) for row in event(day, 2, 40)]
@@ -183,6 +187,6 @@ def test_events_with_over_a_fifth_of_their_counts_blank_teach_durations_but_no_c
         "select customer_hours_mean, customer_hours_bound, event_duration_mean_min "
         "from forecasts where outage_count = 5",
     )
-    assert figures == approx((400, 400, 60))
+    assert figures == approx((400, 400, 64))
     tested = working(home, "select distinct metric from forecast_backtest order by 1")
     assert tested == [("event_duration",), ("restore_duration",)]

@@ -18,7 +18,10 @@ class Trials(NamedTuple):
 
     territory: str
     learned_from: str
-    moments: Moments
+    at: Floats
+    open_outages: Floats
+    customers_out: Floats
+    observed_min: Floats
     median_min: Floats
     bound_min: Floats
 
@@ -50,5 +53,12 @@ def trials(
                 continue
             teacher, _ = teachers.choose(place, own, cut, history.storm_size, history.storm_size)
             if teacher and (model := teacher.model(0)):
-                median, bound = model.minutes(tested, confidence).T
-                yield Trials(place.territory, teacher.source, tested, median, bound)
+                yield Trials(
+                    place.territory,
+                    teacher.source,
+                    tested.at,
+                    tested.open_outages,
+                    tested.customers_out,
+                    tested.restored_at[:, 0] - tested.at,
+                    *model.minutes(tested, confidence).T,
+                )

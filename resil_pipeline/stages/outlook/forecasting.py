@@ -5,7 +5,6 @@ import pandas as pd
 
 from resil_pipeline.method.models import CONFIDENCE
 from resil_pipeline.method.outlook.forecast import TABLED_SHARES, outlooks
-from resil_pipeline.method.outlook.moments import joined
 from resil_pipeline.method.outlook.territory import History, Place, histories
 from resil_pipeline.method.outlook.trials import trials
 
@@ -20,19 +19,20 @@ def tabulate_trials(outlook_places: pd.DataFrame, outlook_records: pd.DataFrame)
     folds = list(trials(*_territories(outlook_places, outlook_records), CONFIDENCE))
     if not folds:
         return pd.DataFrame()
-    moments = joined(fold.moments for fold in folds)
-    owner = np.repeat(np.arange(len(folds)), [len(fold.median_min) for fold in folds])
+    owner = np.repeat(np.arange(len(folds)), [len(fold.at) for fold in folds])
+    names, sources, *numbers = zip(*folds, strict=True)
+    at, outages, customers, observed, median, bound = map(np.concatenate, numbers)
     return pd.DataFrame(
         {
-            "territory": pd.array([fold.territory for fold in folds]).take(owner),
-            "moment_at": moments.at.astype("datetime64[m]").astype("datetime64[us]"),
-            "open_outages": moments.open_outages,
-            "customers_out": moments.customers_out,
+            "territory": pd.array(names).take(owner),
+            "moment_at": at.astype("datetime64[m]").astype("datetime64[us]"),
+            "open_outages": outages,
+            "customers_out": customers,
             "confidence": CONFIDENCE,
-            "observed_min": (moments.restored_at[:, 0] - moments.at).round(6),
-            "median_min": np.concatenate([fold.median_min for fold in folds]).round(6),
-            "bound_min": np.concatenate([fold.bound_min for fold in folds]).round(6),
-            "learned_from": pd.array([fold.learned_from for fold in folds]).take(owner),
+            "observed_min": observed.round(6),
+            "median_min": median.round(6),
+            "bound_min": bound.round(6),
+            "learned_from": pd.array(sources).take(owner),
         }
     )
 

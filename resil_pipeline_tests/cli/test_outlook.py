@@ -1,0 +1,210 @@
+import json
+import math
+import shutil
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from resil_pipeline.cli.outlook_summary import say_outlooks
+from resil_pipeline.engine.database import connect
+from resil_pipeline.engine.published import open_published
+from resil_pipeline.home.folder import Home
+from resil_pipeline.method.outlook.forecast import Outlook
+from resil_pipeline.results import outlook_words
+from resil_pipeline_tests import outlook_homes
+from resil_pipeline_tests.homes import COLUMNS, at, build, make_home, published, resil_here
+from resil_pipeline_tests.outlook_homes import NEWCOMER, ZONE, records, storm_peak
+
+
+@pytest.fixture
+def whole(built_once):
+    return outlook_homes.whole_history(built_once)
+
+
+@pytest.fixture
+def export(built_once):
+    return outlook_homes.storm_export(built_once)
+
+
+def ask(home, *words):
+    outcome = resil_here("outlook", "--home", home.root, "--json", *words)
+    assert outcome.status == 0, outcome.err
+    return {row["territory"]: row for row in json.loads(outcome.out)}
+
+
+def read(home, *words):
+    return resil_here("outlook", "--home", home.root, *words).out
+
+
+def minutes_until_90(territory, time):
+    out = records().query("territory == @territory and started_at <= @time < restored_at")
+    out = out.sort_values("restored_at")
+    done = out[10 * out.customers.cumsum() >= 9 * out.customers.sum()].restored_at.iloc[0]
+    return (done - time).total_seconds() / 60
+
+
+@pytest.mark.parametrize("words", [[], ["--confidence", 0.8, "--customers-share", 0.7]])
+def test_a_replay_is_exactly_what_an_export_of_that_time_gave(whole, export, words):
+    then = ask(export, *words)
+    assert {"Riverside", "Hamlet", NEWCOMER, "Map"} <= then.keys()
+    instant = storm_peak().replace(tzinfo=UTC)
+    for time in (instant, instant.astimezone(ZoneInfo(ZONE)).replace(tzinfo=None)):
+        replayed = ask(whole, "--at", time, *words)
+        assert all(row.pop("observed_min") > 0 for row in replayed.values())
+        assert replayed == then
+
+
+def test_a_replay_says_what_happened_where_the_records_tell(whole, export):
+    words = ["--territory", "Riverside", "--at", f"{storm_peak()}Z"]
+    [row] = ask(whole, *words).values()
+    as_of = datetime.fromisoformat(row["as_of"])
+    assert row["observed_min"] == approx(minutes_until_90("Riverside", as_of))
+    assert "What happened: it took" in read(whole, *words)
+    assert "do not yet show 90% of these customers restored" in read(export, *words)
+
+
+def test_the_outlook_counts_who_is_out_and_gives_local_times(export):
+    out = records(storm_peak()).query("territory == 'Riverside' and restored_at.isna()")
+    row = ask(export)["Riverside"]
+    assert (row["open_outages"], row["customers_out"]) == (len(out), out.customers.sum())
+    assert published(
+        export, "select count(*) as n from open_outages where territory = 'Riverside'"
+    ) == [{"n": len(out)}]
+    bound = pd.Timestamp(row["as_of"], tz="UTC") + timedelta(minutes=row["remaining_bound_min"])
+    local = bound.round("s").tz_convert(ZONE)
+    assert row["restored_bound_local"] == local.tz_localize(None).isoformat()
+    said, promised = read(export, "--territory", "Riverside"), local.ceil("15min")
+    assert f"restored by {promised:%A} {promised.day} {promised:%B, %H:%M %Z} (within " in said
+    assert f"(within {math.ceil(row['remaining_bound_min'] / 60)} hours)" in said
+    assert " ago)." in said
+
+
+def test_a_promise_across_a_change_of_clocks_is_on_the_new_clock():
+    as_of = datetime(2024, 3, 10, 5, 7)
+    outlook = Outlook("A", as_of, as_of, ZONE, 1, 5, 0.9, 0.95, 60, 180)
+    assert outlook_words.as_of(outlook) == "Sunday 10 March 2024, 00:07 EST"
+    assert outlook_words.expected_time(outlook) == "Sunday 10 March, 01:00 EST"
+    assert outlook_words.promised_time(outlook) == "Sunday 10 March, 04:15 EDT"
+
+
+def test_a_territory_with_little_history_borrows_and_says_so(export):
+    found = ask(export)
+    assert found[NEWCOMER]["learned_from"] == "home"
+    assert found[NEWCOMER]["remaining_bound_min"] > found[NEWCOMER]["remaining_median_min"] > 0
+    assert (found["Hamlet"]["learned_from"], found["Map"]["learned_from"]) == ("pools", "own")
+    said = read(export, "--territory", "hills")
+    assert "borrows from its pools" in said and "Riverside" not in said
+    assert "\x1b" not in read(export)
+
+
+def test_trials_are_the_moments_after_the_first_cut_and_the_backtest_scores_them(whole):
+    own = records().query("territory == 'Riverside'")
+    cut = own.started_at.sort_values().iloc[len(own) * 2 // 5]
+    times = pd.date_range(cut.ceil("3h"), "2026-01-01", freq="3h").to_numpy()[:, None]
+    counts = ((own.started_at.to_numpy() <= times) & (times < own.restored_at.to_numpy())).sum(1)
+    trials = pd.DataFrame(published(whole, "from outlook_trials where territory = 'Riverside'"))
+    assert trials.moment_at.tolist() == list(times[counts >= 10, 0])
+    assert trials.open_outages.tolist() == counts[counts >= 10].tolist()
+    last = trials.iloc[-1]
+    assert last.observed_min == approx(minutes_until_90("Riverside", last.moment_at))
+
+    small = np.log(trials[trials.open_outages < 30].filter(like="_min") + 30)
+    over = small.observed_min - small.bound_min
+    [score] = published(
+        whole, "from outlook_backtest where territory = 'Riverside' and size_band = '10-29'"
+    )
+    assert [score[key] for key in ("moment_count", "coverage", "pinball_loss", "miss_factor")] == (
+        approx(
+            [
+                len(small),
+                (over <= 0).mean(),
+                np.maximum(0.95 * over, -0.05 * over).mean(),
+                np.exp((small.observed_min - small.median_min).abs().mean()),
+            ]
+        )
+    )
+    said = read(whole, "--territory", "Riverside", "--at", f"{trials.moment_at[small.index[0]]}Z")
+    assert f"held at {(over <= 0).sum()} of {len(small)} moments with 10-29 outages open" in said
+
+
+def test_the_summary_opens_with_the_worst_territory_and_a_calm_one_has_no_outlook(
+    whole, export, capsys
+):
+    with open_published(export) as database:
+        say_outlooks(database)
+    lines = capsys.readouterr().out.splitlines()
+    assert " customers out" in lines[0] and lines[2].startswith("  Announce")
+    assert any(line.startswith("  Hamlet") for line in lines)
+    assert "no customer out" in read(whole, "--territory", "Hamlet")
+    assert ask(whole, "--territory", "Hamlet") == {}
+
+
+def test_what_is_open_and_what_is_said_with_nothing_to_learn_from(tmp_path):
+    day = 1440
+    settings = (
+        f'{COLUMNS}territory = "where"\nid = "id"\n[records]\nrepeated_ids = "steps"\n'
+        '[[sources]]\nfiles = "lines.csv"\nterritory = "Lines"\n'
+        'columns = { start = "start", end = "end" }\n'
+        '[[sources]]\nfiles = "map.csv"\nterritory = "Map"\n'
+        'columns = { time = "time", customers_out = "out" }\n'
+    )
+    files = {
+        "outages.csv": [
+            ("start", "end", "customers", "where", "id"),
+            (at(-14 * day), "", 1000, "Town", "forgotten"),
+            (at(1 - 14 * day), "", 7, "Town", "old"),
+            (at(-60), "", 20, "Town", "in steps"),
+            (at(-60), "", 30, "Town", "in steps"),
+            (at(-20 * day), "", 5, "Stale", "forgotten too"),
+            (at(-30), at(0), 5, "Calm", "over"),
+        ],
+        "lines.csv": [("start", "end"), (at(-90), at(-80)), (at(-10), "")],
+        "map.csv": [("time", "out"), (at(-30), 9000), (at(-15), 9100), (at(0), 0)],
+    }
+    home = build(make_home(tmp_path, settings, files))
+    keys = ("open_outages", "customers_out", "remaining_bound_min", "is_possible_dropout")
+    assert {name: [row[key] for key in keys] for name, row in ask(home).items()} == {
+        "Town": [2, 57, None, False],
+        "Lines": [1, None, None, False],
+        "Map": [None, 0, None, True],
+    }
+    assert len(published(home, "from open_outages")) == 4
+    said = read(home)
+    assert "too few past restorations" in said and "may be a dropout" in said
+    assert "Lines: 1 outage open" in said and "Announce" not in said
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "message"),
+    [
+        (["--at", "yesterday"], 2, "Write a time as"),
+        (["--at", "0001-01-01 00:00+05:00"], 2, "Write a time as"),
+        (["--at", "1999-01-01"], 1, "The records begin after"),
+        (["--confidence", "95"], 2, "from 0.5 to 0.99"),
+        (["--customers-share", "nan"], 2, "above 0 and at most 1"),
+        (["--territory", "Riversid"], 1, "Riverside"),
+    ],
+)
+def test_a_question_with_no_answer_is_refused(export, words, status, message):
+    outcome = resil_here("outlook", "--home", export.root, *words)
+    assert outcome.status == status and message in outcome.err
+
+
+def test_results_of_an_earlier_release_need_a_refresh(export, tmp_path):
+    home = Home(tmp_path)
+    shutil.copyfile(export.published_file, home.published_file)
+    with connect(home.published_file) as database:
+        database.connection.execute("drop table outlooks")
+    outcome = resil_here("outlook", "--home", home.root)
+    assert outcome.status == 1 and "`resil run`" in outcome.err
+
+
+@pytest.mark.slow
+def test_the_demo_ends_in_a_storm_under_way(demo_home):
+    [row] = ask(demo_home).values()
+    assert row["open_outages"] > 100 and row["learned_from"] == "own"
+    assert row["remaining_bound_min"] > row["remaining_median_min"] > 120
