@@ -20,7 +20,7 @@ customers = "customers"
 id = "outage_id"
 
 [pools]
-hills = ["Hillcrest", "Hamlet"]
+valley = ["Riverside", "Hamlet"]
 
 [snapshots]
 step_min = 15

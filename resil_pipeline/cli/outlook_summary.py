@@ -38,7 +38,7 @@ def say_answer(answer: Answer, *, is_replay: bool = False) -> None:
     say(f"{outlook.territory}: {words.backlog(outlook)}, as of {words.as_of(outlook)} ({age}).")
     for line in (
         words.expected(outlook),
-        words.announcement(outlook),
+        words.announcement(answer),
         words.what_happened(answer) if is_replay and outlook.customers_out != 0 else None,
         *words.cautions(outlook),
         words.evidence(answer),

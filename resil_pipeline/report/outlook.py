@@ -55,10 +55,10 @@ def _storm(answer: Answer, curve: list[Row], shares: list[Row]) -> dict[str, Any
         # With no zone the age is a guess, and the page is read long after it was made.
         "as_of_utc": f"{outlook.as_of.isoformat()}Z" if outlook.timezone else None,
         "expected": words.expected(outlook),
-        "announcement": words.announcement(outlook),
+        "announcement": words.announcement(answer),
         "expected_time": words.expected_time(outlook),
         "promised_time": words.promised_time(outlook),
-        "is_doubtful": outlook.is_doubtful,
+        "is_doubtful": answer.is_doubtful,
         "cautions": words.cautions(outlook),
         "evidence": words.evidence(answer),
         "so_far": [

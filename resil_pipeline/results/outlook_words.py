@@ -50,11 +50,12 @@ def expected(outlook: Outlook) -> str | None:
     )
 
 
-def announcement(outlook: Outlook) -> str | None:
+def announcement(answer: Answer) -> str | None:
+    outlook = answer.outlook
     if (minutes := outlook.remaining_bound_min) is None:
         return None
     return (
-        f"Announce{' with caution' if outlook.is_doubtful else ''}: {_share(outlook)} restored by "
+        f"Announce{' with caution' if answer.is_doubtful else ''}: {_share(outlook)} restored by "
         f"{promised_time(outlook)} (within {_counted(math.ceil(minutes / 60), 'hour')}), with "
         f"{_percent(outlook.confidence)} confidence."
     )
@@ -100,11 +101,13 @@ def evidence(answer: Answer) -> str | None:
         return f"The backtest tried only storms, with {score['fewest_customers']:,.0f} or more out."
     size = "in storms" if score["size_band"] == "all" else f"with {score['size_band']} outages open"
     count = score["moment_count"]
+    verdict = " That is too few to tell how well it holds." if count < _FEW_MOMENTS else ""
+    if answer.has_failed_backtest:
+        verdict = " That falls well short, so allow more time."
     return (
         f"In the backtest, the {_percent(score['confidence'])} bound for 90% held at "
         f"{round(score['coverage'] * count):,} of {_counted(count, 'moment')} {size} "
-        f"({score['coverage']:.1%})."
-        + (" That is too few to tell how well it holds." if count < _FEW_MOMENTS else "")
+        f"({score['coverage']:.1%}).{verdict}"
     )
 
 

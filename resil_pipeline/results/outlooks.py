@@ -15,6 +15,8 @@ from resil_pipeline.method.outlook.territory import History, Place, histories
 
 Row = dict[str, Any]
 TABLED_CONFIDENCE = 0.95
+# One storm misses at many moments in a row, so a smaller shortfall in coverage may well be chance.
+_MOST_SHORTFALL = 0.1
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,17 @@ class Answer(NamedTuple):
     backtest: Row | None
     # For a past moment: the minutes that it really took, if the records tell.
     observed_min: float | None = None
+
+    @property
+    def has_failed_backtest(self) -> bool:
+        score = self.backtest
+        return score is not None and score["coverage"] < score["confidence"] - _MOST_SHORTFALL
+
+    @property
+    def is_doubtful(self) -> bool:
+        own = self.outlook
+        doubts = (own.is_extrapolated, own.is_history_short, own.is_possible_dropout)
+        return any(doubts) or self.has_failed_backtest
 
 
 def answers(database: Database, question: Question) -> list[Answer]:

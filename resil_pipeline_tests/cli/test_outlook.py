@@ -15,6 +15,7 @@ from resil_pipeline.engine.published import open_published
 from resil_pipeline.home.folder import Home
 from resil_pipeline.method.outlook.forecast import Outlook
 from resil_pipeline.results import outlook_words
+from resil_pipeline.results.outlooks import Answer
 from resil_pipeline_tests import outlook_homes
 from resil_pipeline_tests.homes import COLUMNS, at, build, make_home, published, resil_here
 from resil_pipeline_tests.outlook_homes import NEWCOMER, ZONE, records, storm_peak
@@ -91,13 +92,20 @@ def test_a_promise_across_a_change_of_clocks_is_on_the_new_clock():
     assert outlook_words.promised_time(outlook) == "Sunday 10 March, 04:15 EDT"
 
 
+@pytest.mark.parametrize(("coverage", "is_cautious"), [(0.9, False), (0.8, True)])
+def test_a_bound_that_failed_in_the_backtest_is_announced_with_caution(coverage, is_cautious):
+    outlook = Outlook("A", at(0), at(0), None, 12, 50, 0.9, 0.95, 60, 180)
+    said = outlook_words.announcement(Answer(outlook, {"confidence": 0.95, "coverage": coverage}))
+    assert ("with caution" in said) == is_cautious
+
+
 def test_a_territory_with_little_history_borrows_and_says_so(export):
     found = ask(export)
     assert found[NEWCOMER]["learned_from"] == "home"
     assert found[NEWCOMER]["remaining_bound_min"] > found[NEWCOMER]["remaining_median_min"] > 0
     assert (found["Hamlet"]["learned_from"], found["Map"]["learned_from"]) == ("pools", "own")
-    said = read(export, "--territory", "hills")
-    assert "borrows from its pools" in said and "Riverside" not in said
+    said = read(export, "--territory", "valley")
+    assert "borrows from its pools" in said and "Map" not in said
     assert "\x1b" not in read(export)
 
 

@@ -39,10 +39,6 @@ class Outlook(NamedTuple):
     is_history_short: bool = False
     is_possible_dropout: bool = False
 
-    @property
-    def is_doubtful(self) -> bool:
-        return self.is_extrapolated or self.is_history_short or self.is_possible_dropout
-
 
 def outlooks(
     asked: Sequence[Place],

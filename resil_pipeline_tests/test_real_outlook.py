@@ -1,0 +1,66 @@
+"""The outlook's promises, held against real records."""
+
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from resil_pipeline_tests.homes import ROOT, build, make_home, published, resil_here
+
+SCORES = """
+    select
+        size_band,
+        sum(moment_count) as moments,
+        weighted_avg(coverage, moment_count) as coverage,
+        weighted_avg(pinball_loss, moment_count) as loss
+    from outlook_backtest
+    group by rollup (size_band)
+    order by size_band nulls first
+"""
+
+
+@pytest.mark.parametrize("publisher", ["massachusetts", "lge_ku", "hydro_quebec"])
+def test_the_bound_holds_and_is_tighter_than_a_plain_regression(real_home, real_data, publisher):
+    plain = json.loads((real_data / "outlook_reference.json").read_text())[publisher]["ridge"]
+    home = real_home(publisher)
+    whole, *bands = published(home, SCORES)
+    assert 0.93 <= whole["coverage"] <= 0.98
+    assert min(band["coverage"] for band in bands) >= 0.9
+    assert whole["loss"] < plain["all"]["loss"]
+    [own] = published(home, "select count(*) as n from outlook_trials where learned_from = 'own'")
+    assert own["n"] == plain["all"]["moments"]
+
+
+@pytest.mark.parametrize("publisher", ["massachusetts", "lge_ku", "hydro_quebec", "eaglei_cook"])
+def test_the_docs_show_the_current_figures(real_home, publisher):
+    command = [sys.executable, ROOT / "docs" / "outlook_table.py", real_home(publisher).root]
+    rows = subprocess.check_output(command, text=True).splitlines()
+    page = (ROOT / "docs" / "outlook.md").read_text(encoding="utf-8")
+    assert rows and [row for row in rows if row not in page] == []
+
+
+def test_an_export_in_the_storm_of_march_2018_gives_the_replay_of_that_hour(
+    real_home, real_data, real_files, tmp_path
+):
+    time, files = "2018-03-08 09:00", {}
+    for file in real_files("massachusetts"):
+        rows = pd.read_csv(file, dtype=str, keep_default_na=False)
+        began, ended = (
+            pd.to_datetime(rows[f"Date.{end}"] + " " + rows[f"Time.{end}"], errors="coerce")
+            for end in ("Out", "In")
+        )
+        rows.loc[ended > time, ["Date.In", "Time.In"]] = ""
+        files[f"{file.name.partition('.')[0]}.csv"] = rows[began <= time].to_csv(index=False)
+    settings = (real_data / "massachusetts" / "resil.toml").read_text(encoding="utf-8")
+    export = build(make_home(tmp_path, settings, files))
+
+    question = ["outlook", "--json", "--territory", "MEC", "--home"]
+    [then] = json.loads(resil_here(*question, export.root).out)
+    [replayed] = json.loads(
+        resil_here(*question, real_home("massachusetts").root, "--at", time).out
+    )
+    assert (then["open_outages"], then["customers_out"]) == (907, 234_480)
+    assert round(replayed.pop("observed_min") / 60) == 47
+    assert replayed == then
