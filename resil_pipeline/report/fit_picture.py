@@ -29,9 +29,10 @@ class _Panel:
 def fit_picture(database: Database) -> str:
     """SVG, with a row of four panels for each of the territories with the most events."""
     statistics = database.frame("report/fit_picture", most_territories=MOST_TERRITORIES)
+    models = {territory.name: model for territory, model in process_models(database).items()}
     rows = []
     for name, own in statistics.groupby("territory", sort=False):
-        [model] = process_models(database, str(name)).values()
+        model = models[str(name)]
         panels = {
             quantity: _panel(own, quantity, getattr(model, quantity)) for quantity in EXPONENTIALS
         }

@@ -31,8 +31,8 @@ def events_of(territory, lengths_min, cause="Wind", size=lambda number: 2 + numb
 def mixed_home(tmp_path_factory):
     rows = [
         *events_of(SCRIPT, [60] * 120, cause=MARKUP),
-        # Each event outlasts all before it, so no bound learned from those can hold.
-        *events_of("Worsening", range(20, 1020, 10), size=lambda _: 3),
+        # Each event outlasts the one before it by a growing share, faster than a bound can learn.
+        *events_of("Worsening", [5 * 280 ** ((k / 99) ** 3) for k in range(100)], size=lambda _: 3),
         *events_of(MARKUP, [30, 40, 50]),
         *events_of("Singles", [30, 40], size=lambda _: 1),
         *events_of("One pair", [30]),
