@@ -165,6 +165,7 @@ def test_the_page_forbids_the_network_and_scripts_other_than_its_own(demo_home, 
         ("cpuc", "Too few events to announce a time.", "#breakdown"),
         ("bpa", "No customer counts", "#curves-customers"),
         ("eaglei_cook", "these data are snapshots", "#planner"),
+        ("eaglei_cook", "Probably too short", "#reliability"),
     ],
 )
 def test_real_data_get_the_sections_that_apply(real_home, read_report, publisher, said, left_out):

@@ -51,15 +51,19 @@ def test_snapshots_must_stay_down_for_an_hour(tmp_path):
         for number in range(60)
     }
     rows = [[at(15 * k), out, area] for area, own in feeds.items() for k, out in enumerate(own)]
+    rows += [[at(15 * 33), 7, "T1"], [at(15 * 34), 0, "T1"], [at(15 * 38), 7, "T1"]]
     settings = '[columns]\ntime = "time"\ncustomers_out = "out"\nterritory = "area"'
     home = make_home(tmp_path, settings, {"a.csv": [["time", "out", "area"], *rows]})
     query = "select territory, columns('^restored'), customers_over_8h from event_restoration"
-    found = {area: rest for area, *rest in working(build(home, "event_restoration"), query)}
+    firsts = working(build(home, "event_restoration"), f"{query} where peak_customers_out != 7")
+    found = {area: rest for area, *rest in firsts}
     assert found == {
         area: [*(stays_down_after(own, percent) for percent in (50, 90, 95)), None]
         for area, own in feeds.items()
     }
     assert None in {times[2] for times in found.values()}
+    resumed = "select event_id from event_restoration where is_soon_resumed"
+    assert working(home, resumed) == [(f"T1 {at(0)}",)]
 
 
 def test_risk_counts_finished_events_over_the_years_with_records(tmp_path):

@@ -19,11 +19,21 @@ long_waits as (
     group by event_id
 ),
 
+-- A false reading of 0 ends an event of snapshots, and the next reading begins another.
+resumed as (
+    select event_id from event_metrics
+    where outage_count is null
+    qualify
+        lead(started_at) over (partition by territory order by started_at)
+        < ended_at + interval 1 hour
+),
+
 measured as (
     select
         event_id,
         territory,
         is_ongoing,
+        event_id in (select event_id from resumed) as is_soon_resumed,
         outage_count is null as is_snapshots
     from event_metrics
 )
@@ -40,7 +50,8 @@ select
     if(is_snapshots, null, coalesce(over_12h, 0)) as customers_over_12h,
     if(is_snapshots, null, coalesce(over_24h, 0)) as customers_over_24h,
     if(is_snapshots, null, coalesce(over_48h, 0)) as customers_over_48h,
-    is_ongoing
+    is_ongoing,
+    is_soon_resumed
 from first_falls
 inner join measured using (event_id)
 left join lasting_falls using (event_id)

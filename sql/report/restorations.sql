@@ -3,6 +3,7 @@ select
     place,
     event_number,
     round(minutes_between(started_at, peak_at), 2) as peak_elapsed_min,
+    is_soon_resumed,
     columns('^(restored_\d+_min|customers_over_\d+h)$')
 from ranked_events
 inner join event_metrics on event_number = event_metrics.rowid

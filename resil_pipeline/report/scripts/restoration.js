@@ -35,18 +35,23 @@ function showRestoration(territory) {
     ...row,
   }));
   if (!events.length) return fill("restoration");
+  const isCutShort = (event, share) =>
+    event.is_soon_resumed && event.peak_elapsed_min + event[`restored_${share}_min`] > event.event_duration_min - 0.01;
+  const time = (share) => (event) => duration(event[`restored_${share}_min`]) + (isCutShort(event, share) ? "*" : "");
   fill(
     "restoration",
     table(events, [
       ...eventColumns((start) => day(start).replaceAll(" ", "\u00a0")),
       ["Most customers out", (event) => amount(event.peak_customers_out)],
-      ...[50, 90, 95].map((share) => [`${share}% back`, (event) => duration(event[`restored_${share}_min`])]),
+      ...[50, 90, 95].map((share) => [`${share}% back`, time(share)]),
       ...[8, 12, 24, 48].map((hours) => [`Out over ${hours}\u00a0h`, (event) => amount(event[`customers_over_${hours}h`])]),
     ]),
     note(
       "Times run from the peak until the customers out have fallen by that share of it",
       territory.is_snapshots ? ", and stay there for an hour." : ". The last columns count the customers whose own outage lasted that long.",
     ),
+    events.some((event) => isCutShort(event, 95)) &&
+      caution("* Probably too short: the feed fell to 0, which ended the event, and showed customers out again within the hour. Set dropout_min under [snapshots] in resil.toml to bridge such dips."),
     events.length > 1 && restorationFigure(events),
   );
 }

@@ -32,6 +32,12 @@ event_restoration = Table(
             for hours in (8, 12, 24, 48)
         ),
         Column("is_ongoing", "boolean", "Whether it may not be over, so these may yet grow."),
+        Column(
+            "is_soon_resumed",
+            "boolean",
+            "Whether its snapshots show customers out again within an hour of its end, so that a "
+            "time which runs to that end may be too short.",
+        ),
     ],
 )
 
