@@ -1,5 +1,6 @@
 """What is in the inbox, and what is on its way there."""
 
+import errno
 import hashlib
 import json
 import os
@@ -16,13 +17,18 @@ from resil_pipeline.home.folder import Home, replacing
 TABLE_SUFFIXES = (
     *(".csv", ".tsv", ".tab", ".psv", ".txt", ".dat", ".gz", ".zip"),
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
-    *(".parquet", ".pq", ".json", ".jsonl", ".ndjson", ".geojson"),
+    *(".parquet", ".pq", ".json", ".jsonl", ".ndjson", ".geojson", ".xml"),
 )
 _TEMPORARY_ENDS = (
     *(".tmp", ".temp", ".part", ".partial", ".filepart", ".crdownload", ".download"),
-    *(".swp", ".lock", "~", "#"),
+    *(".swp", ".lock", ".crc", "~", "#"),
 )
-_SYSTEM_NAMES = ("thumbs.db", "desktop.ini", "__macosx")
+_SYSTEM_NAMES = (
+    *("thumbs.db", "desktop.ini", "__macosx"),
+    # What Spark and Hive leave beside their Parquet files.
+    *("_success", "_metadata", "_common_metadata", "_temporary", "_delta_log", "_spark_metadata"),
+)
+_SYSTEM_BEGINNINGS = (".", "~", "_committed_", "_started_")
 # Some file systems keep times to two seconds: a file as young as that may change unseen.
 _CLOCK_GRAIN_NS = 2 * 10**9
 
@@ -31,7 +37,9 @@ def is_ignored(name: str) -> bool:
     """Whether this is a hidden, temporary or Office lock file."""
     folded = name.casefold()
     return (
-        folded.startswith((".", "~")) or folded.endswith(_TEMPORARY_ENDS) or folded in _SYSTEM_NAMES
+        folded.startswith(_SYSTEM_BEGINNINGS)
+        or folded.endswith(_TEMPORARY_ENDS)
+        or folded in _SYSTEM_NAMES
     )
 
 
@@ -47,7 +55,7 @@ def list_files(folder: Path) -> dict[str, Path]:
         raise error
 
     found = {}
-    walk = os.walk(folder, onerror=refuse, followlinks=True) if folder.exists() else ()
+    walk = os.walk(folder, onerror=refuse, followlinks=True) if os.path.lexists(folder) else ()
     for parent, folders, files in walk:
         folders[:] = [name for name in folders if not is_ignored(name)]
         for name in files:
@@ -55,6 +63,13 @@ def list_files(folder: Path) -> dict[str, Path]:
                 path = Path(parent, name)
                 found[as_text(path.relative_to(folder).as_posix())] = path
     return dict(sorted(found.items()))
+
+
+def name_in_inbox(given: str, home: Home) -> str:
+    """A file's name from there, also where the user gave its path."""
+    path = Path(given).absolute()
+    is_path = path.is_relative_to(home.inbox) and path.is_file()
+    return as_text(path.relative_to(home.inbox).as_posix() if is_path else given)
 
 
 def gather(paths: Iterable[Path], home: Home, warn: Callable[[str], None]) -> dict[str, Path]:
@@ -126,7 +141,7 @@ class Digests:
     def of(self, path: Path, known: str | None = None) -> str:
         state = path.stat()
         if not stat.S_ISREG(state.st_mode):
-            raise Refusal(f"{path} is no ordinary file. Take it out of the inbox.")
+            raise OSError(errno.EINVAL, "it is no ordinary file")
         key = f"{path} {state.st_ino} {state.st_size} {state.st_mtime_ns} {state.st_ctime_ns}"
         is_settled = time.time_ns() - state.st_mtime_ns > _CLOCK_GRAIN_NS
         digest = known or self._stored.get(key) or digest_of(path)

@@ -1,5 +1,7 @@
 """The published tables as files."""
 
+import io
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
@@ -32,11 +34,17 @@ def export_workbook(
         "nan_inf_to_errors": True,
         "default_date_format": "yyyy-mm-dd hh:mm:ss",
     }
-    with replacing(target.absolute()) as draft, xlsxwriter.Workbook(draft, options) as workbook:
+    # The library leaves its zip open if the disk is full, to fail again in a traceback of its own.
+    packed = io.BytesIO()
+    with tempfile.TemporaryDirectory() as spare:
+        workbook = xlsxwriter.Workbook(packed, options | {"tmpdir": spare})
         for table in tables:
             sheet_count = _write_sheets(workbook, database, table, warn)
             if sheet_count > 1:
                 warn(f"{table} is too long for a sheet, and goes on over {sheet_count} of them.")
+        workbook.close()
+    with replacing(target.absolute()) as draft:
+        draft.write_bytes(packed.getbuffer())
 
 
 def _write_sheets(
