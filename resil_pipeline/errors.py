@@ -1,4 +1,4 @@
-"""The one kind of error that users are meant to see."""
+"""The errors and warnings that users are meant to see."""
 
 import difflib
 import errno
@@ -20,6 +20,21 @@ class Refusal(Exception):
     """A fault that the user can mend. The message gives its place, cause and remedy."""
 
 
+class PassingFault(Refusal):
+    """A fault that may pass by itself, so that the service tries again."""
+
+
+class UnreliableFigures(UserWarning):
+    """A file is held, or the published figures are out of date."""
+
+
+def out_of_memory(limit: str) -> Refusal:
+    return PassingFault(
+        f'DuckDB ran out of memory, or of disk to spill to. Raise memory_limit (now "{limit}") in '
+        "resil.toml, or free some disk. Nothing was lost."
+    )
+
+
 @contextmanager
 def explaining_disk_faults() -> Iterator[None]:
     """Turn what the disk refuses into a sentence."""
@@ -30,12 +45,12 @@ def explaining_disk_faults() -> Iterator[None]:
     except Exception as error:
         is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EFBIG)
         if is_full or any(sign in str(error).lower() for sign in _DISK_FULL):
-            raise Refusal(
+            raise PassingFault(
                 "The disk is full or cannot be written. Free some space and run again; nothing "
                 "was lost."
             ) from None
         if isinstance(error, OSError) and error.filename:
-            raise Refusal(
+            raise PassingFault(
                 f"{error.filename} cannot be used: {error.strerror}. Mend that and run again."
             ) from None
         raise

@@ -5,14 +5,15 @@ import gc
 import io
 import pkgutil
 import sys
+import warnings
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from resil_pipeline.cli import commands
-from resil_pipeline.cli.terminal import say, tell
-from resil_pipeline.errors import Refusal, explaining_disk_faults
+from resil_pipeline.cli.terminal import say, tell, warn
+from resil_pipeline.errors import Refusal, UnreliableFigures, explaining_disk_faults
 from resil_pipeline.version import __version__
 
 app = typer.Typer(
@@ -51,7 +52,9 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        with explaining_disk_faults():
+        with explaining_disk_faults(), warnings.catch_warnings():
+            warnings.simplefilter("default", UnreliableFigures)
+            warnings.showwarning = lambda message, *where: warn(str(message))
             app(prog_name="resil")
     except Refusal as refusal:
         tell(str(refusal))

@@ -1,11 +1,17 @@
 """What a refresh prints when it is done."""
 
-from resil_pipeline.cli.terminal import counted, say, say_table, warn
+import json
+
+from resil_pipeline.cli.changes_text import say_changes
+from resil_pipeline.cli.outlook_summary import say_outlooks
+from resil_pipeline.cli.terminal import counted, say, say_table, tell_verbatim, warn
 from resil_pipeline.engine.database import Database
-from resil_pipeline.engine.published import open_published
+from resil_pipeline.engine.inputs import HOLD_CHECK
+from resil_pipeline.engine.published import open_quietly
 from resil_pipeline.home.folder import Home
 
 _MOST_TERRITORIES = 10
+_MOST_DECISIONS = 3  # As many as a warning names.
 _TOTALS = {
     "events": ("Events", ",.0f"),
     "outages": ("Outages", ",.0f"),
@@ -16,38 +22,55 @@ _TOTALS = {
 }
 
 
-def print_summary(home: Home) -> None:
-    with open_published(home) as database:
+def print_summary(home: Home, *, is_new: bool) -> None:
+    with open_quietly(home) as database:
         say()
         if database.value("select is_simulated from publication"):
             say("These data are simulated. They describe no real utility.")
+        say_outlooks(database)
+        if is_new:
+            say_changes(database)
         _say_rows(database)
         _say_events(database)
         _say_forecasts(database)
         _say_indices(database)
         say()
-        warnings = database.select("select message from check_results where not is_passed")
+        warnings = database.select(
+            "from check_results where not is_passed and check_name != ?", HOLD_CHECK
+        )
     for row in warnings:
         warn(row["message"])
+        _tell_lines_to_paste(json.loads(row["offending_rows"]))
     if warnings:
         say(f"{counted(len(warnings), 'warning')}; the report and check_results have them too.")
     say(f"Tables: {home.published_file}")
     say(f"Report: {home.report_file}")
 
 
+def _tell_lines_to_paste(rows: list[dict[str, str]]) -> None:
+    for row in rows[:_MOST_DECISIONS]:
+        if "lines_to_paste" in row:
+            tell_verbatim(
+                [
+                    f"# {row['source_file']} row {row['source_row']}",
+                    *row["lines_to_paste"].split("\n"),
+                ]
+            )
+
+
 def _say_rows(database: Database) -> None:
     files = database.select("select file_name, row_count, layout_row_count from input_files")
-    reasons = database.select(
-        "select reason, count(*) as n from rejected_outages group by 1 order by 2 desc, 1"
-    )
+    reasons = database.rows("results/reject_reasons")
     rows = sum(file["row_count"] for file in files)
-    rejected = sum(reason["n"] for reason in reasons)
+    rejected = sum(reason["row_count"] for reason in reasons)
+    still_out = database.value("select count(*) from open_outages")
     file_count = len({file["file_name"] for file in files})
     say(
         f"Read {counted(rows, 'row')} from {counted(file_count, 'file')}: "
-        f"{rows - rejected:,} kept, {rejected:,} set aside."
+        f"{rows - rejected - still_out:,} kept, {f'{still_out:,} still out, ' if still_out else ''}"
+        f"{rejected:,} set aside."
     )
-    say_table([(reason["reason"], f"{reason['n']:,}") for reason in reasons])
+    say_table([(reason["reason"], f"{reason['row_count']:,}") for reason in reasons])
     if layout := sum(file["layout_row_count"] for file in files):
         say(f"Passed over {counted(layout, 'line')} of units, repeated headers, totals or notes.")
 

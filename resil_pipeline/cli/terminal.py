@@ -35,6 +35,12 @@ def tell(line: str) -> None:
     _write(line, sys.stderr)
 
 
+def tell_verbatim(lines: Sequence[str]) -> None:
+    """Lines to paste, on standard error: indented, and never wrapped."""
+    for line in lines:
+        print(f"    {as_text(line)}", file=sys.stderr)
+
+
 def warn(message: str) -> None:
     tell(f"Warning: {message}")
 

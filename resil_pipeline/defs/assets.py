@@ -10,6 +10,7 @@ from resil_pipeline.defs.job import REUSE_TAG
 from resil_pipeline.defs.resource import as_failure
 from resil_pipeline.defs.schedule import schedule_of
 from resil_pipeline.engine.fingerprints import digest
+from resil_pipeline.engine.own_suites import refuse_bad_suites
 from resil_pipeline.engine.pipeline import INBOX, PUBLISHED, REPORT, SETTINGS, Step
 from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.report.file import is_reported, report_code, write_report
@@ -37,9 +38,9 @@ def _outcome(context: dg.AssetExecutionContext, has_worked: bool) -> dict[str, s
     description="The files in the home's inbox. Each new version is copied to the archive.",
 )
 def inbox(refresh: Refreshing) -> Result:
-    with as_failure():
+    with as_failure(refresh):
         refresh.take_inbox()
-    files = [{"file": v.label, "sha256": v.digest} for v in refresh.archive.versions]
+    files = [{"file": n, "sha256": own[-1].digest} for n, own in refresh.archive.files.items()]
     return dg.MaterializeResult(
         data_version=dg.DataVersion(refresh.inbox_fingerprint),
         metadata={"file_count": len(files), "files": metadata.rows(files[:100])},
@@ -53,8 +54,9 @@ def inbox(refresh: Refreshing) -> Result:
     description="The home's resil.toml: how to read the files, and the choices of method.",
 )
 def settings(refresh: Refreshing) -> Result:
-    with as_failure():
+    with as_failure(refresh):
         schedule_of(refresh.config)
+        refuse_bad_suites(refresh.home, PIPELINE.tables)
         given = refresh.config.model_dump(mode="json", exclude_defaults=True)
     return dg.MaterializeResult(
         data_version=dg.DataVersion(digest(given)),
@@ -90,7 +92,7 @@ def _table_asset(step: Step) -> dg.AssetsDefinition:
     def build(
         context: dg.AssetExecutionContext, refresh: Refreshing
     ) -> Iterator[Result | dg.AssetCheckResult]:
-        with as_failure():
+        with as_failure(refresh):
             records, has_worked = refresh.build(step, reuse=_may_reuse(context))
             with refresh.working.use() as database:
                 shown = [metadata.of_build(record, database) for record in records]
@@ -119,7 +121,7 @@ def _table_asset(step: Step) -> dg.AssetsDefinition:
     description="resil.duckdb, for BI tools. Refused while a table is stale or broken.",
 )
 def published(context: dg.AssetExecutionContext, refresh: Refreshing) -> Result:
-    with as_failure():
+    with as_failure(refresh):
         has_worked = refresh.publish(PIPELINE, reuse=_may_reuse(context))
     return dg.MaterializeResult(
         metadata=metadata.of_file(refresh.home.published_file) | _outcome(context, has_worked)
@@ -134,7 +136,7 @@ def published(context: dg.AssetExecutionContext, refresh: Refreshing) -> Result:
     description="report.html: the results in one page that opens offline.",
 )
 def report(context: dg.AssetExecutionContext, refresh: Refreshing) -> Result:
-    with as_failure():
+    with as_failure(refresh):
         if has_worked := not (_may_reuse(context) and is_reported(refresh.home)):
             refresh.on_build(REPORT)
             write_report(refresh.home)

@@ -3,51 +3,98 @@
 import json
 import time
 from contextlib import closing, suppress
+from datetime import UTC
 from pathlib import Path
+from typing import Any
 
 import dagster as dg
 import psutil
 
+from resil_pipeline.defs.history import fail_dead_runs
 from resil_pipeline.defs.job import refresh_job
 from resil_pipeline.engine.fingerprints import digest
 from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.errors import Refusal, explaining_disk_faults
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.inbox import list_files
+from resil_pipeline.home.last_refresh import last_refresh
+from resil_pipeline.home.suites import suite_files
 from resil_pipeline.report.file import is_reported, report_code
 
 QUIET_SECONDS = 15
+FIRST_PAUSE_SECONDS = 30
+LONGEST_PAUSE_SECONDS = 3600
+_STARTING_SECONDS = 300
 
 
 class _Busy(Exception):
-    """Another refresh holds the home."""
+    """Another refresh holds the home, or is about to."""
 
 
 @dg.sensor(
     job=refresh_job,
     minimum_interval_seconds=5,
     default_status=dg.DefaultSensorStatus.RUNNING,
-    description="Starts one refresh when the inbox or resil.toml has changed and come to rest.",
+    description="Starts one refresh when the home's files have changed and come to rest, and tries "
+    "again after a fault that may pass.",
 )
 def inbox_sensor(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
     # A cursor, not run keys: those are kept for ever, and would miss a change back to before.
-    home = Home.find()
+    try:
+        home = Home.existing()
+    except Refusal as refusal:
+        return dg.SkipReason(str(refusal))
     cursor = json.loads(context.cursor or "{}")
-    files = [*list_files(home.inbox).values(), home.config_file]
+    files = [*_inbox_files(home), *suite_files(home).values(), home.config_file]
     state = digest(report_code(), [_state_of(file) for file in files])
     if state == cursor.get("handled"):
-        return dg.SkipReason("Nothing changed.")
-    if state != cursor.get("seen"):
+        if reason := _why_not_again(home, cursor):
+            return dg.SkipReason(reason)
+    elif state != cursor.get("seen"):
         context.update_cursor(json.dumps({"seen": state, "since": time.time()}))
         return dg.SkipReason("Something changed. Waiting for it to come to rest.")
-    if abs(time.time() - cursor["since"]) < QUIET_SECONDS or _is_being_written(files):
+    elif abs(time.time() - cursor["since"]) < QUIET_SECONDS or _is_being_written(files):
         return dg.SkipReason("Waiting until no file is being written.")
     try:
         is_needed = _is_refresh_needed(home, context.instance)
     except _Busy as busy:
         return dg.SkipReason(str(busy))
-    context.update_cursor(json.dumps({"handled": state}))
+    asked = {"asked_at": time.time(), "tries": _tries(home, cursor) + 1} if is_needed else {}
+    context.update_cursor(json.dumps({"handled": state, **asked}))
     return dg.RunRequest() if is_needed else dg.SkipReason("Nothing changed.")
+
+
+def _why_not_again(home: Home, cursor: dict[str, Any]) -> str | None:
+    """With nothing changed, only a refresh with no outcome or a passing fault is retried."""
+    last, asked_at = last_refresh(home), cursor.get("asked_at", 0)
+    ended_at = last.at.replace(tzinfo=UTC).timestamp() if last else 0
+    if ended_at >= asked_at and not (last and last.may_pass):
+        return "Nothing changed."
+    pause = min(FIRST_PAUSE_SECONDS * 2 ** min(_tries(home, cursor) - 1, 20), LONGEST_PAUSE_SECONDS)
+    wait = max(asked_at, ended_at) + pause - time.time()
+    return (
+        f"The refresh has not succeeded yet. Looking again in {wait:.0f} s."
+        if 0 < wait <= pause
+        else None
+    )
+
+
+def _tries(home: Home, cursor: dict[str, Any]) -> int:
+    """How often in a row the sensor has asked in vain."""
+    last = last_refresh(home)
+    is_settled = (
+        last
+        and not last.may_pass
+        and last.at.replace(tzinfo=UTC).timestamp() >= cursor.get("asked_at", 0)
+    )
+    return 0 if is_settled else int(cursor.get("tries", 0))
+
+
+def _inbox_files(home: Home) -> list[Path]:
+    try:
+        return list(list_files(home.inbox).values())
+    except OSError:
+        return [home.inbox]
 
 
 def _state_of(file: Path) -> list[object]:
@@ -71,13 +118,14 @@ def _is_refresh_needed(home: Home, instance: dg.DagsterInstance) -> bool:
     def give_up(message: str) -> None:
         raise _Busy(message)
 
-    if not list_files(home.inbox) and not home.published_file.exists():
+    if not _inbox_files(home) and not home.published_file.exists():
         return False
+    last = last_refresh(home)
     # A refusal is a reason to run: the run is where people look for it.
     with suppress(Refusal), explaining_disk_faults(), home.held("the sensor", give_up):
-        last = instance.get_runs(dg.RunsFilter(job_name=refresh_job.name), limit=1)
+        if fail_dead_runs(home, instance, _STARTING_SECONDS):
+            give_up("A refresh is about to start.")
         with closing(Refresh(home)) as refresh:
-            return any(run.is_failure for run in last) or not (
-                refresh.is_current() and is_reported(home)
-            )
+            has_failed = last is not None and (last.may_pass or not last.is_success)
+            return has_failed or not (refresh.is_current() and is_reported(home))
     return True

@@ -1,6 +1,10 @@
 """The Dagster instance that keeps a home's run history."""
 
+import atexit
+import re
 import shutil
+import tempfile
+from functools import cache
 from pathlib import Path
 
 import dagster as dg
@@ -15,9 +19,9 @@ _SIGNS_OF_DAMAGE = ("not a database", "malformed", "no such table")
 
 def instance_folder(home: Home) -> Path:
     """The folder, ready for use. History that is half made or damaged is started afresh."""
-    folder = home.dagster_folder
+    home.dagster_folder.mkdir(parents=True, exist_ok=True)
+    folder = _plainly_named(home.dagster_folder)
     settings, ready = folder / "dagster.yaml", folder / "ready"
-    folder.mkdir(parents=True, exist_ok=True)
     with FileLock(home.private / "dagster.lock"):
         if not settings.exists():
             with replacing(settings) as draft:
@@ -29,6 +33,28 @@ def instance_folder(home: Home) -> Path:
             _opens(folder)
             ready.touch()
     return folder
+
+
+def open_instance(home: Home) -> dg.DagsterInstance:
+    return dg.DagsterInstance.from_config(str(instance_folder(home)))
+
+
+def is_own_instance(home: Home, instance: dg.DagsterInstance) -> bool:
+    return (
+        instance.is_persistent
+        and Path(instance.root_directory).resolve() == home.dagster_folder.resolve()
+    )
+
+
+@cache
+def _plainly_named(folder: Path) -> Path:
+    """Dagster puts the path into an address unescaped, where ? and % mean something else."""
+    if not re.search(r"\?|%[0-9a-fA-F]{2}", str(folder)):
+        return folder
+    link = Path(tempfile.mkdtemp(prefix="resil-"), "dagster")
+    atexit.register(shutil.rmtree, link.parent, ignore_errors=True)
+    link.symlink_to(folder, target_is_directory=True)
+    return link
 
 
 def _opens(folder: Path) -> bool:

@@ -5,12 +5,12 @@ import uuid
 import dagster as dg
 
 from resil_pipeline.defs.assets import ASSETS
-from resil_pipeline.defs.freshness import records_are_recent
-from resil_pipeline.defs.instance import instance_folder
+from resil_pipeline.defs.checks import checks_of
+from resil_pipeline.defs.history import noting_run
+from resil_pipeline.defs.instance import open_instance
 from resil_pipeline.defs.job import REUSE_TAG, refresh_job
-from resil_pipeline.defs.resource import noting_run
+from resil_pipeline.defs.resource import tidy_up
 from resil_pipeline.engine.refresh import Refresh
-from resil_pipeline.errors import Refusal
 
 
 def launch(refresh: Refresh, *, only: str | None, reuse: bool) -> None:
@@ -18,14 +18,11 @@ def launch(refresh: Refresh, *, only: str | None, reuse: bool) -> None:
     run_id = str(uuid.uuid4())
     defs = dg.Definitions(
         ASSETS,
-        asset_checks=[records_are_recent],
+        asset_checks=checks_of(refresh.home),
         jobs=[refresh_job],
         resources={"refresh": refresh},
     )
-    with (
-        dg.DagsterInstance.from_config(str(instance_folder(refresh.home))) as instance,
-        noting_run(refresh.home, instance, run_id),
-    ):
+    with open_instance(refresh.home) as instance, noting_run(refresh.home, instance, run_id):
         try:
             defs.resolve_job_def(refresh_job.name).execute_in_process(
                 instance=instance,
@@ -34,15 +31,14 @@ def launch(refresh: Refresh, *, only: str | None, reuse: bool) -> None:
                 tags={REUSE_TAG: str(reuse).lower()},
                 run_config={"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}},
             )
-        except dg.Failure as failure:
-            raise Refusal(failure.description) from None
         except dg.DagsterExecutionInterruptedError:
             raise KeyboardInterrupt from None
-        except dg.DagsterError:
-            checks = [c for r in refresh.records().values() for c in r.broken_invariants]
-            if not checks:
-                raise
-            raise Refusal(
-                f"{checks[0].table_name} failed the check {checks[0].check_name}, so nothing was "
-                f"published. {checks[0].message}"
-            ) from None
+        except (dg.Failure, dg.DagsterError):
+            refresh.raise_fault()
+            raise
+
+
+def finish(refresh: Refresh) -> None:
+    """Once the outcome is on record."""
+    with open_instance(refresh.home) as instance:
+        tidy_up(refresh, instance)

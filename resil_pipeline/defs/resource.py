@@ -1,45 +1,67 @@
-"""The resource that holds the home for the length of a run."""
+"""Holding the home for the length of a run, and recording how the run went."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 
 import dagster as dg
 
+from resil_pipeline.defs.history import noting_run, prune_history
+from resil_pipeline.defs.job import refresh_job
+from resil_pipeline.defs.notices import announce_failure
 from resil_pipeline.engine.refresh import Refresh
-from resil_pipeline.errors import Refusal, explaining_disk_faults
+from resil_pipeline.errors import PassingFault, Refusal, explaining_disk_faults
 from resil_pipeline.home.folder import Home
+from resil_pipeline.home.last_refresh import INTERRUPTED, recording_refresh
+from resil_pipeline.report.file import is_reported
 
 
 @dg.resource(description="Holds the home named by RESIL_HOME, so that refreshes take turns.")
 def refresh_resource(context: dg.InitResourceContext) -> Iterator[Refresh]:
-    assert context.run and context.instance and context.log
+    run, instance = context.run, context.instance
+    assert run and instance and context.log
+    is_whole = run.job_name == refresh_job.name and not (run.asset_selection or run.op_selection)
     with ExitStack() as stack:
         with as_failure():
-            home = Home.find()
-            stack.enter_context(home.held(f"Dagster run {context.run.run_id}", context.log.info))
-            stack.enter_context(noting_run(home, context.instance, context.run.run_id))
-        yield stack.enter_context(closing(Refresh(home)))
+            home = Home.existing()
+            stack.enter_context(home.held(f"Dagster run {run.run_id}", context.log.info))
+            stack.enter_context(noting_run(home, instance, run.run_id))
+            refresh = stack.enter_context(closing(Refresh(home)))
+        try:
+            yield from _recorded(refresh) if is_whole else [refresh]
+        finally:
+            tidy_up(refresh, instance)
+
+
+def _recorded(refresh: Refresh) -> Iterator[Refresh]:
+    """Dagster tells a resource nothing of how its steps went, so the home is asked."""
+    with ExitStack() as stack:
+        with as_failure():
+            outcome = stack.enter_context(recording_refresh(refresh.home))
+        yield refresh
+        # A step has shown the fault already. Here it is raised only to be recorded.
+        with suppress(Exception), stack.pop_all():
+            refresh.raise_fault()
+            if not (refresh.is_current() and is_reported(refresh.home)):
+                raise PassingFault(INTERRUPTED)
+            refresh.amend(outcome)
+
+
+def tidy_up(refresh: Refresh, instance: dg.DagsterInstance) -> None:
+    """After any run. Whatever failed the run, such as a full disk, may fail this too."""
+    with suppress(Refusal), explaining_disk_faults():
+        announce_failure(refresh.home, instance)
+        prune_history(refresh.home, instance, refresh.config.keep_runs)
 
 
 @contextmanager
-def noting_run(home: Home, instance: dg.DagsterInstance, run_id: str) -> Iterator[None]:
-    """Note which run holds the home, and close the history of one that died holding it."""
-    note = home.private / "run.txt"
-    earlier = instance.get_run_by_id(note.read_text(encoding="utf-8")) if note.exists() else None
-    if earlier and not earlier.is_finished:
-        instance.report_run_failed(earlier, "Its process ended before the run did.")
-    note.write_text(run_id, encoding="utf-8")
-    try:
-        yield
-    finally:
-        note.unlink(missing_ok=True)
-
-
-@contextmanager
-def as_failure() -> Iterator[None]:
+def as_failure(refresh: Refresh | None = None) -> Iterator[None]:
     """Show a refusal in Dagster as its sentence."""
     try:
         with explaining_disk_faults():
             yield
-    except Refusal as refusal:
-        raise dg.Failure(str(refusal), allow_retries=False) from None
+    except Exception as error:
+        if refresh and not refresh.fault:
+            refresh.fault = error
+        if isinstance(error, Refusal):
+            raise dg.Failure(str(error), allow_retries=False) from None
+        raise

@@ -6,6 +6,9 @@ from datetime import datetime
 from resil_pipeline.engine.database import Database
 from resil_pipeline.engine.tables import Column, Table
 
+OWN_CHECK = "own_expectations"
+"""The check that a suite of the user's own gives."""
+
 _TABLE_NAME = Column("table_name", "varchar", "The table.")
 FINGERPRINT = Column(
     "fingerprint", "varchar", "A hash of the inputs, settings and code that it was built from."
@@ -19,6 +22,8 @@ BUILD_RECORDS = Table(
         Column("built_at", "timestamp", "When it was built, in UTC."),
         Column("build_duration_s", "double", "Seconds taken to build and check it."),
         Column("row_count", "bigint", "Number of rows."),
+        Column("code_version", "varchar", "A hash of the code that built it."),
+        Column("suite_digest", "varchar", "SHA-256 of the user's suite that checked it, if any."),
     ],
 )
 CHECK_RESULTS = Table(
@@ -52,17 +57,21 @@ class BuildRecord:
     built_at: datetime
     build_duration_s: float
     row_count: int
+    code_version: str
+    suite_digest: str | None
     checks: tuple[CheckResult, ...]
 
     @property
     def broken_invariants(self) -> list[CheckResult]:
-        return [check for check in self.checks if check.is_blocking and not check.is_passed]
+        """Not the user's own rules, which building again would not mend."""
+        failed = [check for check in self.checks if check.is_blocking and not check.is_passed]
+        return [check for check in failed if check.check_name != OWN_CHECK]
 
 
 def read_records(database: Database) -> dict[str, BuildRecord]:
     """The records of the tables that are really there."""
     present = database.table_names()
-    if not present >= {"build_records", "check_results"}:
+    if not _has_books(database):
         return {}
     checks = [CheckResult(**row) for row in database.select("from check_results")]
     return {
@@ -72,8 +81,15 @@ def read_records(database: Database) -> dict[str, BuildRecord]:
     }
 
 
+def _has_books(database: Database) -> bool:
+    """Those of another release count for nothing, and so all is built anew."""
+    return database.table_names() >= {BUILD_RECORDS.name, CHECK_RESULTS.name} and [
+        column["column_name"] for column in database.select("describe build_records")
+    ] == [column.name for column in BUILD_RECORDS.columns]
+
+
 def forget(database: Database, table_names: tuple[str, ...]) -> None:
-    is_whole = database.table_names() >= {BUILD_RECORDS.name, CHECK_RESULTS.name}
+    is_whole = _has_books(database)
     with database.transaction():
         for table in (BUILD_RECORDS, CHECK_RESULTS):
             if not is_whole:
@@ -87,6 +103,7 @@ def write_records(database: Database, records: list[BuildRecord]) -> None:
     with database.transaction():
         for record in records:
             insert = database.connection.execute
-            insert("insert into build_records values (?, ?, ?, ?, ?)", astuple(record)[:-1])
+            values = astuple(record)[:-1]
+            insert(f"insert into build_records values ({', '.join('?' * len(values))})", values)
             for check in record.checks:
                 insert("insert into check_results values (?, ?, ?, ?, ?, ?)", astuple(check))

@@ -1,18 +1,15 @@
 """Filling one step's tables, and checking them."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING
 
-from resil_pipeline.engine.bookkeeping import BuildRecord, write_records
+from resil_pipeline.engine.bookkeeping import BuildRecord
 from resil_pipeline.engine.checks import run_checks
 from resil_pipeline.engine.database import Database
-from resil_pipeline.engine.pipeline import inputs_of
+from resil_pipeline.engine.pipeline import Step, inputs_of
 from resil_pipeline.engine.queries import PARTS
 from resil_pipeline.engine.tables import Function, Table
-from resil_pipeline.errors import Refusal
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +25,9 @@ def fill(table: Table, database: Database) -> None:
         database.insert(table.name, database.query(f"{table.stage}/{table.name}"))
 
 
-def check(table: Table, fingerprint: str, began: float, database: Database) -> BuildRecord:
+def check(
+    table: Table, step: Step, fingerprint: str, began: float, database: Database
+) -> BuildRecord:
     checks = tuple(run_checks(table, database))
     return BuildRecord(
         table_name=table.name,
@@ -36,6 +35,8 @@ def check(table: Table, fingerprint: str, began: float, database: Database) -> B
         built_at=datetime.now(UTC).replace(tzinfo=None),
         build_duration_s=time.perf_counter() - began,
         row_count=database.value(f"select count(*) from {table.name}"),
+        code_version=step.code_version,
+        suite_digest=None,
         checks=checks,
     )
 
@@ -46,21 +47,3 @@ def _call(function: Function, database: Database) -> "pd.DataFrame":
         for name in inputs_of(function)
     }
     return function(**frames)
-
-
-@contextmanager
-def restoring_on_refusal(database: Database, stored: list[BuildRecord]) -> Iterator[None]:
-    """Reading goes on after DuckDB's errors, so it cannot use a transaction: they would end it."""
-    execute = database.connection.execute
-    names = [record.table_name for record in stored]
-    for name in names:
-        execute(f"drop table if exists earlier_{name}; alter table {name} rename to earlier_{name}")
-    try:
-        yield
-    except Refusal:
-        for name in names:
-            execute(f"drop table if exists {name}; alter table earlier_{name} rename to {name}")
-        write_records(database, stored)
-        raise
-    for name in names:
-        execute(f"drop table earlier_{name}")

@@ -150,7 +150,9 @@ class Database:
             self.connection.unregister("given_frame")
 
     def table_names(self) -> set[str]:
-        tables = self.select("select table_name from duckdb_tables() where not temporary")
+        tables = self.select(
+            "select table_name from duckdb_tables() where database_name = current_database()"
+        )
         return {table["table_name"] for table in tables}
 
     def drop_temporaries(self) -> None:

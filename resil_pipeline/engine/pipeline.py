@@ -49,7 +49,8 @@ class Step:
     @cached_property
     def building_queries(self) -> list[str]:
         if self.table.source:
-            return with_parts(*query_names(f"{self.table.source.sql_folder}/*"))
+            folders = self.table.source.sql_folders
+            return with_parts(*(name for each in folders for name in query_names(f"{each}/*")))
         own = [] if self.table.compute else [f"{self.table.stage}/{self.name}"]
         return with_parts(*(PARTS[name] for name in self._inputs if name in PARTS), *own)
 
@@ -66,6 +67,10 @@ class Step:
         read = {*self._inputs, *(name for query in self.queries for name in reads(query).relations)}
         own = {*self.names, *(function.__name__ for function in self.table.uses)}
         return tuple(sorted(read - own - PARTS.keys()))
+
+    @cached_property
+    def published_parents(self) -> tuple[str, ...]:
+        return tuple({name: None for query in self.queries for name in reads(query).published})
 
     @cached_property
     def settings(self) -> list[str]:

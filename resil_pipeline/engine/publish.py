@@ -8,7 +8,7 @@ from resil_pipeline.engine.bookkeeping import BUILD_RECORDS, CHECK_RESULTS, FING
 from resil_pipeline.engine.database import STORAGE_VERSION, Database, literal
 from resil_pipeline.engine.tables import Column, Table
 from resil_pipeline.engine.working import Working
-from resil_pipeline.errors import Refusal
+from resil_pipeline.errors import PassingFault
 from resil_pipeline.home.folder import put_in_place
 from resil_pipeline.home.settings import Config
 from resil_pipeline.version import FORMAT_VERSION, __version__
@@ -23,6 +23,7 @@ PUBLICATION = Table(
         Column("settings", "varchar", "JSON: every setting in force."),
         Column("is_simulated", "boolean", "Whether these are the demo's simulated data."),
         FINGERPRINT,
+        Column("inputs_fingerprint", "varchar", "The same, without the code."),
     ],
 )
 OWN_TABLES = [BUILD_RECORDS, CHECK_RESULTS, PUBLICATION]
@@ -32,7 +33,7 @@ _LARGE_BYTES = 100_000_000
 
 
 def publish(
-    working: Working, tables: list[Table], fingerprint: str, *, is_known_sound: bool
+    working: Working, tables: list[Table], fingerprints: tuple[str, str], *, is_known_sound: bool
 ) -> None:
     """`is_known_sound` says that every block was written or read in this refresh."""
     home, tables = working.home, [*tables, *OWN_TABLES]
@@ -40,7 +41,7 @@ def publish(
     with working.use() as database:
         for name in database.table_names() - {table.name for table in tables}:
             database.connection.execute(f'drop table "{name}"')
-        _describe_publication(database, working.config, fingerprint)
+        _describe_publication(database, working.config, fingerprints)
         database.connection.execute("checkpoint")
         [size] = database.select("from pragma_database_size() where database_name = 'stored'")
         is_large = size["total_blocks"] * size["block_size"] > _LARGE_BYTES
@@ -58,7 +59,7 @@ def publish(
         # The original is safe on disk already. Its copy need not be, since damage there is found.
         put_in_place(home.working_file if can_copy else draft, home.published_file)
     except (PermissionError, IsADirectoryError) as error:
-        raise Refusal(
+        raise PassingFault(
             f"{home.published_file} could not be replaced ({error.strerror}), so the old one "
             "stays. On Windows this means that a program has it open: close it there, and the "
             "next refresh publishes."
@@ -79,16 +80,18 @@ def _rewrite(database: Database, tables: list[Table], draft: Path, *, is_large: 
     execute("checkpoint draft")
 
 
-def _describe_publication(database: Database, config: Config, fingerprint: str) -> None:
+def _describe_publication(
+    database: Database, config: Config, fingerprints: tuple[str, str]
+) -> None:
     database.create(PUBLICATION)
     database.connection.execute(
-        "insert into publication values (?, ?, ?, ?, ?, ?)",
+        "insert into publication values (?, ?, ?, ?, ?, ?, ?)",
         [
             FORMAT_VERSION,
             __version__,
             datetime.now(UTC).replace(tzinfo=None),
             config.model_dump_json(),
             config.simulated,
-            fingerprint,
+            *fingerprints,
         ],
     )

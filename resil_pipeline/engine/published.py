@@ -3,15 +3,18 @@
 import json
 import shutil
 import tempfile
+import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
 
-from resil_pipeline.engine.database import Database, connect
-from resil_pipeline.errors import Refusal
+from resil_pipeline.engine.database import Database, connect, literal
+from resil_pipeline.engine.inputs import hold_notices, out_of_date_notices
+from resil_pipeline.errors import Refusal, UnreliableFigures, out_of_memory
 from resil_pipeline.home.folder import Home
+from resil_pipeline.home.settings_file import load_config
 from resil_pipeline.version import FORMAT_VERSION, __version__
 
 
@@ -21,14 +24,26 @@ class NotPublished(Refusal):
 
 @contextmanager
 def open_published(home: Home) -> Iterator[Database]:
+    """For an answer to the user, who is warned if a file is held or the figures are out of date."""
+    with open_quietly(home) as database:
+        for notice in [*out_of_date_notices(home, database), *hold_notices(database)]:
+            warnings.warn(notice, UnreliableFigures, stacklevel=3)
+        yield database
+
+
+@contextmanager
+def open_quietly(home: Home) -> Iterator[Database]:
     if not home.published_file.is_file():
         raise NotPublished(
             f"There are no results in {home.root} yet. Make them with `resil run FILE` or "
             "`resil demo`, or name another home with --home."
         )
     with ExitStack() as stack:
+        spare = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        database = stack.enter_context(connect(temp_directory=str(spare / "spill")))
         try:
-            database = _open_even_if_locked(home.published_file, stack)
+            _attach(database, home.published_file, "stored", spare)
+            database.connection.execute("use stored")
             [made] = database.select("from publication")
         except (duckdb.Error, ValueError) as error:
             raise NotPublished(
@@ -42,14 +57,39 @@ def open_published(home: Home) -> Iterator[Database]:
                 f"{FORMAT_VERSION}. Upgrade resil. Nothing was changed."
             )
         database.settings = json.loads(made["settings"])
-        yield database
+        limit = database.settings["memory_limit"]
+        with suppress(Refusal, OSError):
+            limit = load_config(home.config_file).memory_limit
+        database.connection.execute("set memory_limit = ?", [limit])
+        try:
+            yield database
+        except duckdb.OutOfMemoryException:
+            raise out_of_memory(limit) from None
 
 
-def _open_even_if_locked(path: Path, stack: ExitStack) -> Database:
+@contextmanager
+def beside_published(database: Database, home: Home, tables: tuple[str, ...]) -> Iterator[None]:
+    """Let queries read published.TABLE. Where no sound file is published, it has no rows."""
+    execute = database.connection.execute
     try:
-        return stack.enter_context(connect(path, read_only=True))
+        _attach(database, home.published_file, "published", home.scratch)
+        for name in tables:
+            execute(f"from published.{name} limit 0")
+    except (duckdb.Error, OSError):
+        execute("detach database if exists published; attach ':memory:' as published")
+        for name in tables:
+            execute(f"create table published.{name} as from {name} limit 0")
+    try:
+        yield
+    finally:
+        execute("detach published")
+
+
+def _attach(database: Database, path: Path, name: str, spare: Path) -> None:
+    attach = f"attach {{}} as {name} (type duckdb, read_only)"
+    try:
+        database.connection.execute(attach.format(literal(path)))
     except (duckdb.IOException, duckdb.BinderException):
         # A tool that opened the file for writing locks out every reader, but not a copy.
-        copy = Path(stack.enter_context(tempfile.TemporaryDirectory()), path.name)
-        shutil.copyfile(path, copy)
-        return stack.enter_context(connect(copy, read_only=True))
+        copy = shutil.copyfile(path, spare / path.name)
+        database.connection.execute(attach.format(literal(copy)))

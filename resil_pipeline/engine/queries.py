@@ -18,6 +18,8 @@ SETTING = "settings."
 class Reads:
     relations: tuple[str, ...]
     variables: tuple[str, ...]
+    published: tuple[str, ...]
+    """The tables that it reads as they were last published: published.TABLE."""
 
 
 def query_names(pattern: str) -> list[str]:
@@ -48,7 +50,8 @@ def reads(query: str) -> Reads:
     relations = {table.name for table in tree.find_all(exp.Table)} - steps - {""}
     calls = [call for call in tree.find_all(exp.Anonymous) if call.name == "getvariable"]
     variables = {call.expressions[0].name for call in calls}
-    return Reads(tuple(sorted(relations)), tuple(sorted(variables)))
+    published = {table.name for table in tree.find_all(exp.Table) if table.db == "published"}
+    return Reads(*(tuple(sorted(names)) for names in (relations, variables, published)))
 
 
 def with_parts(*queries: str) -> list[str]:

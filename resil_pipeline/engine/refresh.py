@@ -3,21 +3,35 @@
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from resil_pipeline.engine.bookkeeping import BuildRecord, forget, read_records, write_records
+from resil_pipeline.engine.bookkeeping import (
+    OWN_CHECK,
+    BuildRecord,
+    CheckResult,
+    forget,
+    read_records,
+    write_records,
+)
 from resil_pipeline.engine.database import Database
 from resil_pipeline.engine.fingerprints import all_code, digest
+from resil_pipeline.engine.inputs import inputs_fingerprint
+from resil_pipeline.engine.loading import Loading, restoring_on_refusal
+from resil_pipeline.engine.migration import migrate
 from resil_pipeline.engine.pipeline import INBOX, PUBLISHED, Pipeline, Step
 from resil_pipeline.engine.publish import publish
-from resil_pipeline.engine.published import NotPublished, open_published
+from resil_pipeline.engine.published import NotPublished, beside_published, open_quietly
+from resil_pipeline.engine.tables import Table
 from resil_pipeline.engine.working import Damaged, Working
 from resil_pipeline.errors import Refusal
-from resil_pipeline.home.archive import Archive, open_archive
+from resil_pipeline.home.archive import Archive
 from resil_pipeline.home.folder import Home
+from resil_pipeline.home.last_refresh import LastRefresh
 from resil_pipeline.home.settings import Config
 from resil_pipeline.home.settings_file import load_config
+from resil_pipeline.home.suites import suite_digests, suite_files
 
 
 class Refresh:
@@ -33,19 +47,27 @@ class Refresh:
     ) -> None:
         self.home = home
         self.on_build = on_build
+        self.fault: Exception | None = None
+        """The first that a step has met."""
+        self.turned_away: list[str] = []
+        self.has_published = False
         self._incoming = incoming or {}
         self._accept = accept
         self._is_known_sound = False
         self._closing = ExitStack()
 
+    def refuse_newer_format(self) -> None:
+        self._published()
+
     @cached_property
     def config(self) -> Config:
-        self._published()  # Refuses a home of a newer format, whose settings may be unknown too.
+        self.refuse_newer_format()  # Its settings may be unknown too.
         return load_config(self.home.config_file)
 
     @cached_property
     def archive(self) -> Archive:
-        return open_archive(self.home, self.config, self._incoming, accept=self._accept)
+        migrate(self.home, self.config)
+        return Archive(self.home, self._incoming, accept=self._accept)
 
     @property
     def inbox_fingerprint(self) -> str:
@@ -54,7 +76,7 @@ class Refresh:
     @property
     def fingerprint(self) -> str:
         """Of all that a publication is made from."""
-        return digest(all_code(), self.config.model_dump_json(), self.inbox_fingerprint)
+        return digest(all_code(), inputs_fingerprint(self.home, self.config, self.archive))
 
     @cached_property
     def working(self) -> Working:
@@ -71,7 +93,7 @@ class Refresh:
     def is_current(self) -> bool:
         """Whether there is nothing to build or publish. It loads no stage, and so is quick."""
         wanted = (self.fingerprint, self.records())
-        return not self.archive.has_incoming and self._published() == wanted
+        return not self.archive.incoming_count and self._published() == wanted
 
     def take_inbox(self) -> None:
         """Archive what is new, and see that the working database is fit to build on."""
@@ -98,33 +120,100 @@ class Refresh:
             fingerprint = step.fingerprint(self.config, parents)
             stored = [records[name] for name in step.names if name in records]
             sound = [r for r in stored if r.fingerprint == fingerprint and not r.broken_invariants]
-            has_incoming = source and self.archive.has_incoming
-            if reuse and len(sound) == len(step.tables) and not has_incoming:
+            has_incoming = source and self.archive.incoming_count
+            # What is compared with the last publication belongs to this one alone.
+            is_dated = step.published_parents and not self.is_current()
+            if reuse and len(sound) == len(step.tables) and not (has_incoming or is_dated):
                 self._verify(step, database)
                 return stored, False
             self.on_build(step.name)
             began = time.perf_counter()
             forget(database, step.names)
             database.drop_temporaries()
-            if source:
-                self.archive.store_inbox()
-                with building.restoring_on_refusal(database, stored):
-                    for table in step.tables:
-                        database.create(table)
-                    source.load(self.archive, self.config, database, self.home.scratch)
-                fingerprint = step.fingerprint(self.config, {INBOX: self.inbox_fingerprint})
-            else:
-                building.fill(step.table, database)
+            with ExitStack() as stack:
+                if source:
+                    self._load(step, database, stored, reuse=reuse)
+                    fingerprint = step.fingerprint(self.config, {INBOX: self.inbox_fingerprint})
+                else:
+                    if step.published_parents:
+                        stack.enter_context(
+                            beside_published(database, self.home, step.published_parents)
+                        )
+                    building.fill(step.table, database)
+                built = [building.check(t, step, fingerprint, began, database) for t in step.tables]
             database.drop_temporaries()
-            built = [building.check(table, fingerprint, began, database) for table in step.tables]
             write_records(database, built)
             return built, True
 
+    def _load(
+        self, step: Step, database: Database, stored: list[BuildRecord], *, reuse: bool
+    ) -> None:
+        source = step.table.source
+        assert source
+        is_whole = [record.code_version for record in stored] == [step.code_version] * len(
+            step.tables
+        )
+        loading = Loading(self.archive, self.config, database, source.by_file, reuse and is_whole)
+        self.archive.store_inbox()
+        with restoring_on_refusal(database, stored):
+            for table in step.tables:
+                database.create(table)
+            source.load(loading)
+        self.turned_away = loading.turned_away
+        database.drop_temporaries()
+
+    def check_own_suite(self, table: Table) -> CheckResult:
+        """The result of the user's suite for a table, which is run if either has changed."""
+        from resil_pipeline.engine.own_suites import run_own_suite
+
+        suite, suite_digest = (
+            suite_files(self.home).get(table.name),
+            suite_digests(self.home).get(table.name),
+        )
+        with self.working.use() as database:
+            record = read_records(database).get(table.name)
+            if record is None:
+                raise Refusal(f"{table.name} is not built. Refresh it with `resil run`.")
+            if record.suite_digest != suite_digest:
+                checks = [check for check in record.checks if check.check_name != OWN_CHECK]
+                checks += [run_own_suite(suite, table, database)] if suite else []
+                record = replace(record, suite_digest=suite_digest, checks=tuple(checks))
+                forget(database, (table.name,))
+                write_records(database, [record])
+        nothing = CheckResult(table.name, OWN_CHECK, False, True, None, None)
+        return next((check for check in record.checks if check.check_name == OWN_CHECK), nothing)
+
+    def raise_fault(self) -> None:
+        """Raise what has stopped this refresh, if anything has."""
+        if self.fault:
+            raise self.fault
+        for record in self.records().values():
+            for check in record.broken_invariants:
+                raise Refusal(
+                    f"{check.table_name} failed the check {check.check_name}, so nothing was "
+                    f"published. {check.message}"
+                )
+
+    def amend(self, outcome: LastRefresh) -> None:
+        """Add what went wrong in a refresh that published all the same."""
+        if self.turned_away:
+            outcome.is_success, outcome.message = False, " ".join(self.turned_away)
+        outcome.may_pass = bool(self.archive.faults)
+
     def publish(self, pipeline: Pipeline, *, reuse: bool) -> bool:
         """False if there was nothing new to publish."""
+        from resil_pipeline.engine.own_suites import refuse_bad_suites
+
         if unfit := self._unfit(pipeline):
             reasons = "; ".join(f"{why}: {', '.join(names)}" for why, names in unfit.items())
             raise Refusal(f"Nothing was published. {reasons}. Refresh them with `resil run`.")
+        refuse_bad_suites(self.home, pipeline.tables)
+        checked = {name for name, record in self.records().items() if record.suite_digest}
+        for name in sorted({*checked, *suite_files(self.home)} & pipeline.tables.keys()):
+            if (result := self.check_own_suite(pipeline.tables[name])).is_blocking:
+                raise Refusal(
+                    f"Nothing was published. {result.message} Mend the data or the suite."
+                )
         if reuse and self._published() == (self.fingerprint, self.records()):
             return False
         with self.working.use() as database:
@@ -132,7 +221,9 @@ class Refresh:
                 self._verify(step, database)
         self.on_build(PUBLISHED)
         tables = list(pipeline.tables.values())
-        publish(self.working, tables, self.fingerprint, is_known_sound=self._is_known_sound)
+        fingerprints = (self.fingerprint, inputs_fingerprint(self.home, self.config, self.archive))
+        publish(self.working, tables, fingerprints, is_known_sound=self._is_known_sound)
+        self.has_published = True
         return True
 
     def _verify(self, step: Step, database: Database) -> None:
@@ -152,6 +243,6 @@ class Refresh:
         return {why: names for why, names in unfit.items() if names}
 
     def _published(self) -> tuple[object, dict[str, BuildRecord]] | None:
-        with suppress(NotPublished), open_published(self.home) as database:
+        with suppress(NotPublished), open_quietly(self.home) as database:
             return database.select("from publication")[0].get("fingerprint"), read_records(database)
         return None

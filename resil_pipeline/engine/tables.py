@@ -2,10 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-from resil_pipeline.home.archive import Archive
 from resil_pipeline.home.settings import Config
 
 if TYPE_CHECKING:
@@ -13,6 +11,7 @@ if TYPE_CHECKING:
     from great_expectations.expectations import Expectation
 
     from resil_pipeline.engine.database import Database
+    from resil_pipeline.engine.loading import Loading
 
 Function = Callable[..., "pd.DataFrame"]
 """Rows made in Python. Each parameter names a table or a part, and gets its rows as a frame."""
@@ -41,14 +40,16 @@ class Check:
 
 @dataclass(frozen=True)
 class Source:
-    """Fills its tables from the home's files, with the queries of one folder under sql/."""
+    """Fills its tables from the home's files, with the queries of some folders under sql/."""
 
-    load: Callable[[Archive, Config, "Database", Path], None]
+    load: Callable[["Loading"], None]
     settings: Callable[[Config], object]
     """All that `load` takes from resil.toml besides what its queries do."""
     verify: Callable[[Config, "Database"], None]
     """Refuses settings that do not fit the loaded tables."""
-    sql_folder: str
+    sql_folders: tuple[str, ...]
+    by_file: tuple[str, ...]
+    """Those of its tables whose rows are kept for as long as their source_file does not change."""
 
 
 @dataclass(frozen=True, eq=False)

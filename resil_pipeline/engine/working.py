@@ -6,14 +6,14 @@ from contextlib import ExitStack, contextmanager
 import duckdb
 
 from resil_pipeline.engine.database import Database, connect
-from resil_pipeline.errors import Refusal
+from resil_pipeline.errors import PassingFault, out_of_memory
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.settings import Config
 
 _SIGNS_OF_DAMAGE = ("checksum", "corrupt", "not a valid duckdb", "could not read", "replaying wal")
 
 
-class Damaged(Refusal):
+class Damaged(PassingFault):
     """The working database was damaged, and is gone."""
 
 
@@ -64,17 +64,14 @@ class Working:
     def _explained(self, error: duckdb.Error) -> Exception:
         cause = str(error).lower()
         if isinstance(error, duckdb.OutOfMemoryException):
-            return Refusal(
-                "DuckDB ran out of memory, or of disk to spill to. Raise memory_limit (now "
-                f'"{self.config.memory_limit}") in resil.toml, or free some disk. Nothing was lost.'
-            )
+            return out_of_memory(self.config.memory_limit)
         if isinstance(error, duckdb.SerializationException) or any(
             sign in cause for sign in _SIGNS_OF_DAMAGE
         ):
             self._discard()
             return Damaged("The working database was damaged. `resil run` builds it again.")
         if "could not set lock" in cause or "used by another process" in cause:
-            return Refusal(
+            return PassingFault(
                 f"Another program has {self.home.working_file} open. Close it there, and query "
                 f"{self.home.published_file} instead."
             )

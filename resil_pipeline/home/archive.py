@@ -1,138 +1,187 @@
-"""Every version of every file: archive/NAME/0001-DIGEST.csv, and so on.
+"""The inbox and the archive together: which versions there are, and what became of each."""
 
-A version that was read without refusal has a note beside it, 0001.accepted, with its first time.
-"""
-
-import os
-import re
+import json
 import shutil
-from dataclasses import dataclass
-from datetime import datetime
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from resil_pipeline.errors import Refusal
-from resil_pipeline.home.folder import Home, put_in_place
+from resil_pipeline.errors import PassingFault, Refusal, listed, nearest, quoted
+from resil_pipeline.home.folder import Home, put_in_place, replacing
 from resil_pipeline.home.inbox import Digests, digest_of, list_files
-from resil_pipeline.home.settings import Config
+from resil_pipeline.home.versions import (
+    Note,
+    Version,
+    follow_renames,
+    read_versions,
+    under,
+    version_in,
+)
 
-
-@dataclass(frozen=True)
-class Version:
-    name: str
-    number: int
-    digest: str
-    path: Path
-    """Where to read it: in the archive, or for an incoming file its private copy."""
-    is_newest: bool
-
-    @property
-    def label(self) -> str:
-        return self.name if self.is_newest else f"{self.name}@{self.number}"
+WHOLE_INBOX = "inbox"
 
 
 class Archive:
-    """The versions that a refresh reads, fixed when it first looks."""
+    """The home's files as they were when it first looked. Looking changes nothing."""
 
-    def __init__(self, home: Home, incoming: dict[str, Path], *, accumulates: bool) -> None:
-        self._home = home
+    def __init__(
+        self, home: Home, incoming: dict[str, Path] | None = None, *, accept: bool = False
+    ) -> None:
+        self.home = home
+        self.accept = accept
+        """Whether the user lets shrunken history through."""
+        self.faults: dict[str, str] = {}
+        """Why a file, or the WHOLE_INBOX, cannot be opened."""
         self._digests = Digests(home)
-        self._incoming = dict(incoming)
-        self._inbox = list_files(home.inbox)
-        self.versions: list[Version] = []
-        for name, path in sorted((self._inbox | incoming).items()):
-            digest = self._digests.of(path)
-            earlier = self._archived(name)
-            if name in incoming and name in self._inbox:
-                # What the incoming file replaces may never have been archived.
-                present = self._digests.of(self._inbox[name])
-                if present == digest:
-                    del self._incoming[name]
-                elif not earlier or earlier[-1].digest != present:
-                    earlier.append(self._next(name, earlier, present))
-                    self._store(earlier[-1], self._inbox[name])
-            if earlier and earlier[-1].digest == digest:
-                newest = earlier.pop()
-            else:
-                newest = self._next(name, earlier, digest)
-            self.versions += earlier if accumulates else []
-            place = self._incoming.get(name, newest.path)
-            self.versions.append(Version(name, newest.number, digest, place, is_newest=True))
-        self._digests.save()
+        self._arrival = Note()
+        self._stored = read_versions(home.archive, self._arrival)
+        self._unstored: list[tuple[Version, Path]] = []
+        self._incoming: dict[str, Version] = {}
+        self._inbox: dict[str, Path] = {}
+        self._look_at_inbox()
+        for name, path in (incoming or {}).items():
+            if WHOLE_INBOX in self.faults:
+                raise PassingFault(f"{home.inbox} {self.faults[WHOLE_INBOX]} Nothing was added.")
+            self._add_incoming(name, path)
+        self.files = self._histories({*self._inbox, *(incoming or {})})
+        """Each name in the inbox, with its versions in order of arrival."""
 
     @property
     def state(self) -> object:
         """All that the tables take from the inbox and the archive, as plain JSON values."""
-        return [(version.label, version.digest) for version in self.versions]
+        versions = [
+            (v.label, v.digest, str(v.note.arrived_at), v.note.is_accepted, v.note.is_withdrawn)
+            for own in self.files.values()
+            for v in own
+        ]
+        is_waiting = not all(own[-1].note.is_accepted for own in self.files.values())
+        has_lost = not self.files.keys() >= set(self.names_in_force or ())
+        return [versions, self.faults, has_lost, self.accept and (is_waiting or has_lost)]
 
     @property
-    def has_incoming(self) -> bool:
-        return bool(self._incoming)
+    def incoming_count(self) -> int:
+        return len(self._incoming)
 
-    def is_incoming(self, version: Version) -> bool:
-        return version.is_newest and version.name in self._incoming
+    def is_only_offered(self, name: str) -> bool:
+        """Whether the user named this file, and the home has never had one of its name."""
+        return name in self._incoming and len(self.files[name]) == 1 and name not in self._inbox
+
+    @property
+    def names_in_force(self) -> list[str] | None:
+        """The files whose records were last read. None if no refresh has noted them."""
+        with suppress(OSError, ValueError):
+            return list(json.loads(self._in_force_file.read_bytes()))
+        return None
+
+    def files_in_force(self) -> dict[str, list[Version]]:
+        return self._histories(set(self.names_in_force or ()))
 
     def store_inbox(self) -> None:
         """Archive what is new in the inbox, so that it is safe before it is read."""
-        for version in self.versions:
-            if version.is_newest and not self.is_incoming(version) and not version.path.exists():
-                self._store(version, self._inbox[version.name])
-
-    def was_accepted(self, version: Version) -> bool:
-        return self._note(version).exists()
-
-    def earliest_time_before(self, version: Version) -> datetime | None:
-        """When the earlier versions of this file, those that were accepted, begin."""
-        notes = [self._note(v) for v in self._archived(version.name) if v.number < version.number]
-        times = [note.read_text(encoding="utf-8").strip() for note in notes if note.exists()]
-        return min((datetime.fromisoformat(time) for time in times if time), default=None)
-
-    def accept(self, first_times: dict[Version, datetime | None]) -> None:
-        """Record that these versions were read, and let the incoming ones into the inbox."""
-        for version, first_time in first_times.items():
-            if self.is_incoming(version):
-                stored = self._path(version.name, version.number, version.digest)
-                if not stored.exists():
-                    self._move(version.path, stored)
-                target = self._inbox.get(version.name) or _under(self._home.inbox, version.name)
-                self._copy(stored, target)
-                self._digests.of(target, known=version.digest)
-            text = f"{first_time.isoformat() if first_time else ''}\n"
-            note = self._note(version)
-            if not note.exists() or note.read_text(encoding="utf-8") != text:
-                draft = self._home.scratch / "note"
-                draft.write_text(text, encoding="utf-8")
-                self._move(draft, note)
+        for version, source in self._unstored:
+            self._store(version, source)
+        self._unstored = []
+        for own in self._stored.values():
+            for version in own:
+                if (
+                    version is not self._incoming.get(version.name)
+                    and not version.note_file.exists()
+                ):
+                    version.save_note()
         self._digests.save()
 
-    def _archived(self, name: str) -> list[Version]:
-        folder = _under(self._home.archive, name)
-        found = [
-            Version(name, int(match[1]), match[2], path, is_newest=False)
-            for path in (folder.iterdir() if folder.is_dir() else ())
-            if (match := re.fullmatch(r"(\d+)-([0-9a-f]{64})(\..*)?", path.name))
-        ]
-        return sorted(found, key=lambda version: version.number)
+    def withdraw(self, name: str) -> Version:
+        """Take the newest version of a name out of the tables. The archive keeps it."""
+        if name not in self.files:
+            near = f" The nearest are {listed(nearest(name, self.files))}." if self.files else ""
+            raise Refusal(f"There is no file {quoted(name)} in {self.home.inbox}.{near}")
+        own = self.files[name]
+        left = [v for v in own if not v.note.is_withdrawn and (v.note.is_accepted or v is own[-1])]
+        if not left:
+            raise Refusal(f"Every version of {name} is withdrawn already.")
+        self.store_inbox()
+        left[-1].note.is_withdrawn = True
+        left[-1].save_note()
+        return left[-1]
 
-    def _next(self, name: str, earlier: list[Version], digest: str) -> Version:
-        number = earlier[-1].number + 1 if earlier else 1
-        return Version(name, number, digest, self._path(name, number, digest), is_newest=False)
+    def settle(self, read: list[Version], in_force: list[str], turned_away: set[str]) -> None:
+        """Record what a refresh made of the files, and let the incoming ones into the inbox."""
+        for name, version in self._incoming.items():
+            if name in turned_away:
+                del self.files[name]
+                continue
+            # The inbox first: a version that only the archive had would be replaced by the old.
+            target = self._inbox.get(name) or under(self.home.inbox, name)
+            self._copy(version.path, target)
+            self._digests.of(target, known=version.digest)
+            stored = version_in(self.home.archive, name, version.number, version.digest, Note())
+            self._move(version.path, stored.path)
+            version.save_note()
+            self.files[name] = [
+                replace(v, path=stored.path) if v.path == version.path else v
+                for v in self.files[name]
+            ]
+        for version in read:
+            version.save_note()
+        if in_force != self.names_in_force:
+            with replacing(self._in_force_file) as draft:
+                draft.write_text(json.dumps(in_force), encoding="utf-8")
+        self._incoming, self.accept = {}, False
+        self._digests.save()
 
-    def _path(self, name: str, number: int, digest: str) -> Path:
-        folder = _under(self._home.archive, name)
-        return folder / f"{number:04}-{digest}{folder.suffix[:12]}"
+    @property
+    def _in_force_file(self) -> Path:
+        return self.home.archive / ".in_force.json"
 
-    def _note(self, version: Version) -> Path:
-        return _under(self._home.archive, version.name) / f"{version.number:04}.accepted"
+    def _look_at_inbox(self) -> None:
+        try:
+            self._inbox = list_files(self.home.inbox)
+        except OSError as error:
+            self.faults[WHOLE_INBOX] = f"cannot be read ({error.strerror})."
+        for name, path in self._inbox.items():
+            try:
+                if version := self._add(name, self._digests.of(path)):
+                    self._unstored.append((version, path))
+            except OSError as error:
+                self.faults[name] = f"cannot be opened ({error.strerror}). Mend that."
+
+    def _add(self, name: str, digest: str, place: Path | None = None) -> Version | None:
+        """The next version of a name, unless this is its last one again."""
+        own = self._stored.setdefault(name, [])
+        if own and own[-1].digest == digest:
+            return None
+        number = own[-1].number + 1 if own else 1
+        version = version_in(self.home.archive, name, number, digest, self._arrival.model_copy())
+        own.append(replace(version, path=place or version.path))
+        return own[-1]
+
+    def _add_incoming(self, name: str, path: Path) -> None:
+        self.faults.pop(name, None)
+        version = self._add(name, digest_of(path), path)
+        newest = self._stored[name][-1]
+        is_recalled = self.accept and newest.note.is_withdrawn
+        if not version and (is_recalled or name not in self._inbox):
+            version = self._stored[name][-1] = replace(newest, path=path)
+            version.note.is_withdrawn &= not is_recalled
+        if version:
+            self._incoming[name] = version
+
+    def _histories(self, names: set[str]) -> dict[str, list[Version]]:
+        present = {name: self._stored[name] for name in sorted(names) if name in self._stored}
+        gone = {name: own for name, own in sorted(self._stored.items()) if name not in names}
+        return follow_renames(present, gone)
 
     def _store(self, version: Version, source: Path) -> None:
-        draft = self._home.scratch / "archiving"
+        draft = self.home.scratch / "archiving"
         shutil.copyfile(source, draft)
         if digest_of(draft) != version.digest:
-            raise Refusal(f"{source} changed while it was read. Refresh again once it is whole.")
+            raise PassingFault(
+                f"{source} changed while it was read. Refresh again once it is whole."
+            )
         self._move(draft, version.path)
 
     def _copy(self, source: Path, target: Path) -> None:
-        draft = self._home.scratch / "copying"
+        draft = self.home.scratch / "copying"
         shutil.copy2(source, draft)
         self._move(draft, target)
 
@@ -143,17 +192,3 @@ class Archive:
             # A rename is atomic only within one disk, and the inbox may be a share.
             draft = Path(shutil.move(draft, target.with_name(".arriving")))
         put_in_place(draft, target)
-
-
-def open_archive(home: Home, config: Config, incoming: dict[str, Path], *, accept: bool) -> Archive:
-    archive = Archive(home, incoming, accumulates=config.records.same_name == "accumulate")
-    if not archive.versions and not home.published_file.exists():
-        raise Refusal(
-            f"There are no files in {home.inbox}. Put outage records there, or name them: "
-            "`resil run FILE`."
-        )
-    return archive
-
-
-def _under(folder: Path, name: str) -> Path:
-    return folder / os.fsdecode(name.encode())

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -23,6 +24,17 @@ class Home:
         if root.is_file():
             raise Refusal(f"The home {root} is a file. Name a folder with --home.")
         return cls(root)
+
+    @classmethod
+    def existing(cls, given: Path | str | None = None) -> "Home":
+        """The same, for those who must not make a new home out of a mistyped path."""
+        home = cls.find(given)
+        if not home.config_file.is_file():
+            raise Refusal(
+                f"{home.root} is no home: it has no resil.toml. Set RESIL_HOME or --home to the "
+                "folder that has, or make one with `resil init FILE`."
+            )
+        return home
 
     @property
     def config_file(self) -> Path:
@@ -61,6 +73,17 @@ class Home:
         """Half-made files, which belong to whoever holds the home."""
         return self.private / "scratch"
 
+    def is_held(self) -> bool:
+        try:
+            if (self.private / "lock").exists():
+                with FileLock(self.private / "lock").acquire(blocking=False):
+                    pass
+        except Timeout:
+            return True
+        except OSError:  # A user who may only read cannot tell.
+            pass
+        return False
+
     @contextmanager
     def held(self, holder: str, on_wait: Callable[[str], None]) -> Iterator[None]:
         """Keep every other refresh out. The system frees the lock of a process that dies.
@@ -87,11 +110,30 @@ class Home:
 
 
 def put_in_place(finished: Path, target: Path) -> None:
-    """Move a finished file so that, whatever happens, `target` is whole: the old or the new."""
+    """Move a finished file so that, whatever happens, `target` is whole: the old or the new.
+
+    The new file keeps the old one's permissions and group.
+    """
     with finished.open("r+b") as file:
         os.fsync(file.fileno())
     target.parent.mkdir(parents=True, exist_ok=True)
+    if target.is_file():
+        if sys.platform != "win32":
+            with suppress(OSError):
+                os.chown(finished, -1, target.stat().st_gid)
+        shutil.copymode(target, finished)
     finished.replace(target)
+    _sync_folder(target.parent)
+
+
+def _sync_folder(folder: Path) -> None:
+    """Else a power cut could undo the rename. Windows and some shares have no way to ask."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 @contextmanager

@@ -3,9 +3,11 @@
 from contextlib import suppress
 
 from resil_pipeline.engine.fingerprints import all_code, code_in, digest
-from resil_pipeline.engine.published import NotPublished, open_published
+from resil_pipeline.engine.inputs import is_up_to_date, out_of_date_notices
+from resil_pipeline.engine.published import NotPublished, open_quietly
 from resil_pipeline.engine.shipped import PACKAGE
 from resil_pipeline.home.folder import Home, replacing
+from resil_pipeline.version import FORMAT_VERSION, __version__
 
 _STAMP = "report-stamp.txt"
 
@@ -23,12 +25,22 @@ def is_reported(home: Home) -> bool:
 def write_report(home: Home) -> None:
     from resil_pipeline.report.page import render_report
 
-    with open_published(home) as database, replacing(home.report_file) as draft:
-        draft.write_text(render_report(database), encoding="utf-8")
-    (home.private / _STAMP).write_text(_stamp(home), encoding="utf-8")
+    with open_quietly(home) as database, replacing(home.report_file) as draft:
+        notices = [] if is_up_to_date(home, database) else out_of_date_notices(home, database)
+        draft.write_text(render_report(database, notices), encoding="utf-8")
+    # A report with a notice is due again, also if the change that it tells of is taken back.
+    (home.private / _STAMP).write_text("" if notices else _stamp(home), encoding="utf-8")
+
+
+def mark_report(home: Home) -> None:
+    """After a failed refresh. Only this release's publications have all that its report reads."""
+    with open_quietly(home) as database:
+        made = database.select("from publication")[0]
+    if (made["format_version"], made["package_version"]) == (FORMAT_VERSION, __version__):
+        write_report(home)
 
 
 def _stamp(home: Home) -> str:
-    with open_published(home) as database:
+    with open_quietly(home) as database:
         published_at = database.value("select published_at::varchar from publication")
     return digest(published_at, report_code(), home.report_file.stat().st_size)

@@ -41,3 +41,10 @@ INPUT_ROW = (SOURCE_FILE, SOURCE_ROW)
 TERRITORY_OR_POOL = (TERRITORY, IS_POOL)
 OUTAGE_ID = Column("outage_id", "varchar", "The utility's own id of the outage.")
 OUTAGE_KEY = Column("outage_key", "varchar", "Rows of a territory that share it are one outage.")
+OUTAGE = (
+    *(TERRITORY, STARTED_AT, RESTORED_AT, STARTED_LOCAL, CUSTOMERS, IS_CUSTOMERS_BLANK, CAUSE),
+    *(LOAD_MW, OUTAGE_ID),
+    Column("latitude", "double", "Degrees north; null if blank, unreadable or at 0, 0."),
+    Column("longitude", "double", "Degrees east; null if blank, unreadable or at 0, 0."),
+    IS_SNAPSHOTS,
+)

@@ -4,6 +4,7 @@ import pytest
 
 from resil_pipeline_tests.homes import COLUMNS, warnings
 from resil_pipeline_tests.reading.reading import kept, read, refusal, rejected
+from resil_pipeline_tests.stages.nights import held
 
 PLAIN = f'{COLUMNS}cause = "cause"\n'
 WITH_IDS = f'{PLAIN}id = "id"\n'
@@ -107,7 +108,9 @@ def same_name(rule):
 
 def test_a_version_that_would_erase_history_waits_for_the_setting(tmp_path):
     read(tmp_path, MONDAY, WITH_IDS)
-    assert "same_name" in refusal(tmp_path, TUESDAY, WITH_IDS)
+    waiting = read(tmp_path, TUESDAY, WITH_IDS)
+    assert "same_name" in held(waiting)["outages.csv"]
+    assert kept(waiting, "outage_id") == ["a", "b"]
     both = read(tmp_path, TUESDAY, same_name("accumulate"))
     assert sorted(kept(both, "outage_id, hour(restored_at)")) == [("a", 11), ("b", 15), ("c", 11)]
     assert "same_name" in refusal(tmp_path, TUESDAY, WITH_IDS)
@@ -115,26 +118,31 @@ def test_a_version_that_would_erase_history_waits_for_the_setting(tmp_path):
 
 
 def test_a_fuller_version_replaces_and_every_version_is_archived(tmp_path):
-    fuller = export(("a", 1, 12))
+    fuller = export(("a", 1, 12), ("b", 2, 12))
     for content in (MONDAY, fuller, MONDAY):
         home = read(tmp_path, content, WITH_IDS)
-    assert kept(home, "outage_id") == ["a", "b"]
+    assert kept(home, "outage_id, hour(restored_at)") == [("a", 11), ("b", 11)]
     versions = sorted((home.archive / "outages.csv").glob("*.csv"))
     assert [version.read_text() for version in versions] == [MONDAY, fuller, MONDAY]
 
 
 def test_a_failed_export_does_not_block_those_after_it(tmp_path):
     read(tmp_path, MONDAY, same_name("accumulate"))
-    assert "empty" in refusal(tmp_path, "", same_name("accumulate"))
+    assert "empty" in held(read(tmp_path, "", same_name("accumulate")))["outages.csv"]
     home = read(tmp_path, TUESDAY, same_name("accumulate"))
     assert sorted(kept(home, "outage_id")) == ["a", "b", "c"]
     assert "version (2)" in warnings(home)["files_are_read_without_doubt"]
 
 
-def test_history_that_no_longer_fits_the_settings_stops_the_refresh(tmp_path):
+def test_history_that_lacks_a_newly_mapped_header_is_read_as_it_was(tmp_path):
     read(tmp_path, MONDAY, same_name("accumulate"))
-    renamed = same_name("accumulate").replace('"end"', '"back"')
-    assert "earlier version" in refusal(tmp_path, TUESDAY.replace("end", "back"), renamed)
+    changed = TUESDAY.replace("end", "back")
+    assert (
+        'no column "end"' in held(read(tmp_path, changed, same_name("accumulate")))["outages.csv"]
+    )
+    home = read(tmp_path, changed, same_name("accumulate").replace('"end"', '"back"'))
+    assert sorted(kept(home, "outage_id, hour(restored_at)")) == [("a", 11), ("b", 15), ("c", 11)]
+    assert held(home) == {}
 
 
 def test_hidden_files_are_ignored_and_a_removed_file_takes_its_records(tmp_path):

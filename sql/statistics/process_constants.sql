@@ -20,7 +20,7 @@ outages as (
         customers,
         load_mw
     from records
-    where getvariable('settings.records.repeated_ids') != 'steps'
+    where not getvariable('has_any_steps')
     union all
     select
         records.territory,
@@ -28,8 +28,8 @@ outages as (
         exact_sum(records.load_mw) as load_mw
     from records
     inner join validated_outages using (source_file, source_row)
-    where getvariable('settings.records.repeated_ids') = 'steps'
-    group by records.territory, outage_id, if(outage_id is null, (source_file, source_row), null)
+    where getvariable('has_any_steps')
+    group by records.territory, outage_key, if(outage_key is null, (source_file, source_row), null)
 ),
 
 samples as (

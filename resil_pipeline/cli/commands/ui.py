@@ -3,25 +3,19 @@
 import os
 import signal
 import socket
-import subprocess
-import sys
 import threading
-from contextlib import suppress
-from pathlib import Path
+from contextlib import closing, suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+from filelock import FileLock, Timeout
 
 from resil_pipeline.cli.terminal import HomeOption, say, tell
-from resil_pipeline.engine.shipped import WORKSPACE
 from resil_pipeline.errors import Refusal
 from resil_pipeline.home.folder import Home
 
 if TYPE_CHECKING:
-    import psutil
-
-_HOST = "127.0.0.1"
-_GRACE_SECONDS = 10
+    from resil_pipeline.defs.service import Service
 
 
 def ui(
@@ -29,84 +23,80 @@ def ui(
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 3000,
 ) -> None:
     """Start Dagster's UI on loopback, and refresh whenever the inbox changes."""
-    import psutil
-
     from resil_pipeline.defs.instance import instance_folder
     from resil_pipeline.defs.schedule import schedule_of
+    from resil_pipeline.defs.service import Service, stop_leftovers
     from resil_pipeline.engine.refresh import Refresh
 
     place = Home.find(home)
-    schedule_of(Refresh(place).config)
-    _refuse_taken_port(port)
-    place.inbox.mkdir(exist_ok=True)
-    stop = threading.Event()
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda *_: stop.set())
-    log = place.private / "ui.log"
-    dagster = _start(place, instance_folder(place), port, log)
-    family: set[psutil.Process] = set()
-    is_up = False
+    with closing(Refresh(place)) as refresh:
+        schedule_of(refresh.config)
+    place.private.mkdir(exist_ok=True)
     try:
-        tell("Starting Dagster.")
-        while not stop.wait(0.5) and dagster.poll() is None:
-            # Noted all along, so that none is lost if the one between dies.
-            with suppress(psutil.Error):
-                children = psutil.Process(dagster.pid).children(recursive=True)
-                family = {process for process in family if process.is_running()} | set(children)
-            if not is_up and (is_up := _is_listening(port)):
-                say(f"Dagster is at http://{_HOST}:{port} and watches {place.inbox}")
-                tell("Stop it with Ctrl-C.")
-    finally:
-        _stop(dagster, family)
-    if not stop.is_set():
+        only_service = FileLock(place.private / "service.lock").acquire(blocking=False)
+    except Timeout:
+        raise Refusal(f"`resil ui` is serving {place.root} already. Use that one.") from None
+    log = place.private / "ui.log"
+    with only_service:
+        stop_leftovers(place)
+        _refuse_taken_port(port)
+        if not place.inbox.is_symlink():
+            place.inbox.mkdir(exist_ok=True)
+        _fail_runs_of_the_last_service(place)
+        with log.open("wb") as output:
+            was_stopped = _serve(Service(place, instance_folder(place), port, output), place, port)
+    if not was_stopped:
         raise Refusal(f"Dagster stopped by itself. {log} says why.")
     tell("Stopped.")
 
 
-def _refuse_taken_port(port: int) -> None:
+def _serve(service: "Service", home: Home, port: int) -> bool:
+    from resil_pipeline.defs.service import HOST, is_listening
+
+    stop = threading.Event()
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda *_: stop.set())
+    is_up, defined = False, _what_shapes_definitions(home)
     try:
-        socket.create_server((_HOST, port)).close()
+        tell("Starting Dagster.")
+        while service.advance() and not stop.wait(0.5):
+            if not is_up and (is_up := is_listening(port)):
+                say(f"Dagster is at http://{HOST}:{port} and watches {home.inbox}")
+                tell("Stop it with Ctrl-C.")
+            if is_up and (wanted := _what_shapes_definitions(home)) not in (defined, None):
+                defined = wanted
+                service.reload()
+    finally:
+        service.stop()
+    return stop.is_set()
+
+
+def _what_shapes_definitions(home: Home) -> object:
+    from resil_pipeline.home.settings_file import load_config
+    from resil_pipeline.home.suites import suite_files
+
+    with suppress(Refusal, OSError):
+        config = load_config(home.config_file)
+        return config.refresh_cron, config.timezone, list(suite_files(home))
+    return None
+
+
+def _fail_runs_of_the_last_service(home: Home) -> None:
+    from resil_pipeline.defs.history import fail_dead_runs
+    from resil_pipeline.defs.instance import open_instance
+
+    with home.held("resil ui", tell), open_instance(home) as instance:
+        fail_dead_runs(home, instance, grace_s=0)
+
+
+def _refuse_taken_port(port: int) -> None:
+    from resil_pipeline.defs.service import HOST
+
+    try:
+        socket.create_server((HOST, port)).close()
     except OSError as error:
         cause = os.strerror(error.errno or 0)
         raise Refusal(
             f"Port {port} cannot be used ({cause}). Choose another with --port."
         ) from None
-
-
-def _is_listening(port: int) -> bool:
-    with suppress(OSError), socket.create_connection((_HOST, port), timeout=1):
-        return True
-    return False
-
-
-def _start(home: Home, instance: Path, port: int, log: Path) -> "subprocess.Popen[bytes]":
-    workspace = instance / "workspace.yaml"
-    workspace.write_bytes(WORKSPACE.read_bytes())
-    command = ["dev", "--workspace", str(workspace), "--host", _HOST, "--port", str(port)]
-    with log.open("wb") as output:
-        return subprocess.Popen(
-            [sys.executable, "-m", "dagster", *command, "--log-level", "warning"],
-            cwd=instance,
-            env=os.environ | {"RESIL_HOME": str(home.root), "DAGSTER_HOME": str(instance)},
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=subprocess.STDOUT,
-        )
-
-
-def _stop(dagster: "subprocess.Popen[bytes]", family: "set[psutil.Process]") -> None:
-    import psutil
-
-    with suppress(psutil.Error):
-        family |= set(psutil.Process(dagster.pid).children(recursive=True))
-    dagster.terminate()
-    with suppress(subprocess.TimeoutExpired):
-        dagster.wait(_GRACE_SECONDS)
-    dagster.kill()
-    dagster.wait()
-    for end in (psutil.Process.terminate, psutil.Process.kill):
-        for process in family:
-            with suppress(psutil.Error):
-                end(process)
-        family = set(psutil.wait_procs(family, timeout=3)[1])

@@ -1,182 +1,178 @@
-"""Filling raw_outages and input_files from every file, or refusing one of them by name."""
+"""Filling the first tables from the home's files. A file with a fault costs that file."""
 
-import json
-import shutil
-from collections import Counter, defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import asdict
+from collections import defaultdict
+from dataclasses import astuple
 from datetime import datetime
-from pathlib import Path
+from itertools import groupby
 from typing import Any
 
-from resil_pipeline.engine.database import Database
+from resil_pipeline.engine.loading import Loading
 from resil_pipeline.engine.tables import Source
 from resil_pipeline.errors import Refusal
-from resil_pipeline.home.archive import Archive, Version
 from resil_pipeline.home.settings import Config
-from resil_pipeline.reading.described import describe, store_input_files
-from resil_pipeline.reading.layout import drop_layout_rows
-from resil_pipeline.reading.load import Loaded, load_file
-from resil_pipeline.reading.raw_writer import RawWriter
+from resil_pipeline.reading.described import store_input_files
 from resil_pipeline.reading.sheet import Unreadable
-from resil_pipeline.reading.spelling import Evidence
 from resil_pipeline.stages.records import survey
+from resil_pipeline.stages.records.batch import Batch, Described
+from resil_pipeline.stages.records.choice import Choice, Wanted
+
+_ROW_TABLES = ("raw_outages", "parsed_rows")
 
 
-def read_files(archive: Archive, config: Config, database: Database, scratch: Path) -> None:
-    reader = _Reader(archive, config, database)
-    reader.load(scratch / "reading")
-    reader.drop_layout_rows()
-    reader.decide_spelling()
-    reader.judge_contents()
+def read_files(loading: Loading) -> None:
+    archive, database = loading.archive, loading.database
+    choice = Choice(archive, loading.config)
+    stored: dict[str, Described] = defaultdict(list)
+    for row in loading.earlier_rows("input_files"):
+        stored[row["reading_key"]].append(row)
+    chosen, read = _read_until_settled(loading, choice, dict(stored))
+    if not chosen and archive.names_in_force is None:
+        _refuse_empty_home(choice, loading)
+    sheets = [(each, row) for each in chosen for row in read.get(each.key) or stored[each.key]]
+    store_input_files([row for _, row in sheets], database)
+    turned_away = {s.file_name: s for s in choice.skipped if archive.is_only_offered(s.file_name)}
+    for skipped in choice.skipped:
+        if skipped.file_name not in turned_away:
+            database.connection.execute(
+                "insert into skipped_files values (?, ?, ?, ?)", astuple(skipped)
+            )
+    survey.refuse_unknown_territories(loading.config, database)
+    loading.turned_away += [f"{s.file_name} {s.cause}" for s in turned_away.values()]
+    if turned_away and not read and len(turned_away) == archive.incoming_count:
+        raise Refusal(" ".join(loading.turned_away))
+    loading.keep([row["source_file"] for each, row in sheets if each.key not in read])
+    _rank(sheets, choice, loading)
+    for each in chosen:
+        _note_acceptance(each, read.get(each.key) or stored[each.key], loading.config)
+    archive.settle([each.version for each in chosen], choice.in_force, set(turned_away))
+
+
+def _read_until_settled(
+    loading: Loading, choice: Choice, stored: dict[str, Described]
+) -> tuple[list[Wanted], dict[str, Described]]:
+    """A fault changes what is wanted: another way to read the version, or the one before it."""
+    read: dict[str, Described] = {}
+    is_untidy = False
+    while True:
+        chosen = choice.wanted()
+        is_untidy |= bool(read.keys() - {each.key for each in chosen})
+        read = {each.key: read[each.key] for each in chosen if each.key in read}
+        if is_untidy:
+            _drop_other_rows(read, loading)
+        unread = [
+            each
+            for each in chosen
+            if each.key not in read
+            and not (each.key in stored and each.version.note.extent and not each.replaces)
+        ]
+        if unread:
+            read |= Batch(unread, choice, loading.database).read(loading.scratch / "reading")
+        is_untidy = any(each.key not in read for each in unread)
+        if not unread and not _object_to_clash(chosen, stored | read, choice):
+            return chosen, read
+
+
+def _drop_other_rows(read: dict[str, Described], loading: Loading) -> None:
+    kept = [row["source_file"] for rows in read.values() for row in rows]
+    for table in _ROW_TABLES:
+        loading.database.connection.execute(
+            f"delete from {table} where source_file not in (select unnest(?::varchar[]))", [kept]
+        )
+
+
+def _object_to_clash(chosen: list[Wanted], described: dict[str, Described], choice: Choice) -> bool:
+    """Of two files that do not go together, the newcomer is held. Else the user must choose."""
+    by_key = {
+        each.key: each for each in sorted(chosen, key=lambda e: not e.version.note.is_accepted)
+    }
+    for sheet, other, cause in survey.clashes([row for key in by_key for row in described[key]]):
+        newcomer, rival = by_key[sheet["reading_key"]], by_key[other["reading_key"]]
+        is_blamed = rival is newcomer or rival.version.note.is_accepted
+        if newcomer.version.note.is_accepted or not is_blamed:
+            raise Refusal(f"{sheet['source_file']} {cause}")
+        choice.object_to(newcomer, Unreadable(cause))
+        return True
+    return False
+
+
+def _refuse_empty_home(choice: Choice, loading: Loading) -> None:
+    """With nothing to publish beside it, a file's fault is that of the whole refresh."""
+    archive = loading.archive
+    for skipped in choice.skipped:
+        place = "" if archive.is_only_offered(skipped.file_name) else "inbox/"
+        raise Refusal(f"{place}{skipped.file_name} {skipped.cause}")
+    if not archive.files and not archive.home.published_file.exists():
+        raise Refusal(
+            f"There are no files in {archive.home.inbox}. Put outage records there, or name them: "
+            "`resil run FILE`."
+        )
+
+
+def _rank(sheets: list[tuple[Wanted, dict[str, Any]]], choice: Choice, loading: Loading) -> None:
+    """Files rank by their newest plausible time, and the versions of one name by arrival.
+
+    So a version ranks as if it had the newest time of those up to it. The sheets of a workbook are
+    one file, and the members of a zip several.
+    """
+    for each, row in sheets:
+        row["arrived_at"] = each.version.note.arrived_at
+    store_input_files([row for _, row in sheets], loading.database)
+    found = survey.survey(loading.database)
+    newest: dict[tuple[str, int, str], datetime] = defaultdict(lambda: datetime.min)
+    for each, row in sheets:
+        own, file = found[row["source_file"]], _file_of(each, row)
+        row |= {"first_time_at": own.first_time_at, "last_time_at": own.last_time_at}
+        newest[file] = max(newest[file], own.last_time_at or datetime.min)
+    reached: dict[str, datetime] = defaultdict(lambda: datetime.min)
+    places = {}
+    for (name, _), members in groupby(sorted(newest), lambda file: file[:2]):
+        before = reached[name]
+        corrects = next((s.corrects for s in loading.config.sources if s.matches(name)), False)
+        for file in members:
+            places[file] = (corrects, max(newest[file], before), *file)
+            reached[name] = max(reached[name], newest[file])
+    ranks = {place[2:]: rank for rank, place in enumerate(sorted(places.values()), 1)}
+    for each, row in sheets:
+        file = _file_of(each, row)
+        lost = choice.passed_over_before(each.version) if each.version.is_newest else []
+        row |= {
+            "file_version": each.version.number,
+            "file_rank": ranks[file],
+            "is_correcting": places[file][0],
+            "version_note": "".join(lost) or None,
+        }
+    store_input_files([row for _, row in sheets], loading.database)
+
+
+def _file_of(wanted: Wanted, row: dict[str, Any]) -> tuple[str, int, str]:
+    return wanted.version.name, wanted.version.number, row["zip_member"]
+
+
+def _note_acceptance(wanted: Wanted, sheets: Described, config: Config) -> None:
+    note = wanted.version.note
+    note.is_accepted = True
+    if wanted.version.is_newest:
+        note.same_name = config.records.same_name
+    if not wanted.attempt:
+        note.reading = wanted.reading.model_dump(mode="json")
+        note.reading["optional_fields"].sort()
+        # It may have borrowed its order of day and month from a file that will be gone.
+        if len(orders := {sheet["day_first"] for sheet in sheets} - {None}) == 1:
+            note.reading["day_first"] = orders.pop()
 
 
 def _reading_settings(config: Config) -> object:
     judging = {"keep_duplicates", "repeated_ids", "exclude_causes", "cancelled_statuses"}
     return [
         config.model_dump(mode="json", include={"timezone", "columns", "sources", "dimensions"}),
-        config.records.model_dump(exclude=judging),
+        config.records.model_dump(mode="json", exclude=judging),
     ]
 
 
-INBOX = Source(read_files, _reading_settings, survey.refuse_unknown_territories, "reading")
-
-
-class _Reader:
-    def __init__(self, archive: Archive, config: Config, database: Database) -> None:
-        self.archive = archive
-        self.config = config
-        self.database = database
-        self.writer = RawWriter(database)
-        self.files: dict[Version, list[Loaded]] = {}
-        self.rows: dict[str, dict[str, Any]] = {}
-        self.skipped: dict[str, list[str]] = defaultdict(list)
-
-    @property
-    def sheets(self) -> list[Loaded]:
-        return [sheet for sheets in self.files.values() for sheet in sheets]
-
-    @contextmanager
-    def judging(self, version: Version) -> Iterator[None]:
-        try:
-            yield
-        except Unreadable as fault:
-            if version.is_newest or self.archive.was_accepted(version):
-                raise Refusal(self._refusal(version, fault)) from None
-            # A failed export that has since been replaced must not block every later refresh.
-            self.skipped[version.name].append(f"had a version ({version.number}) that {fault}")
-            self.files.pop(version, None)
-            self.writer.flush()
-            self.database.connection.execute(
-                "delete from raw_outages where source_file = $1 or prefix(source_file, $1 || '#')",
-                [version.label],
-            )
-
-    def _refusal(self, version: Version, fault: Unreadable) -> str:
-        if self.archive.is_incoming(version):
-            return f"{version.name} {fault}"
-        if version.is_newest:
-            return f"inbox/{version.name} {fault} Or take it out of the inbox."
-        return f"{version.path}, an earlier version of {version.name}, {fault}"
-
-    def load(self, spare: Path) -> None:
-        for version in self.archive.versions:
-            spare.mkdir(exist_ok=True)
-            with self.judging(version):
-                reading = self.config.reading(version.name)
-                self.files[version] = load_file(version, reading, self.database, self.writer, spare)
-            shutil.rmtree(spare)
-        self.writer.flush()
-        names = Counter(sheet.source_file for sheet in self.sheets)
-        if clashing := [name for name, count in names.items() if count > 1]:
-            raise Refusal(f"Two files or sheets go by the name {clashing[0]}. Rename one.")
-        self.rows = {sheet.source_file: describe(sheet) for sheet in self.sheets}
-
-    def drop_layout_rows(self) -> None:
-        dropped = drop_layout_rows(self.sheets, self.database)
-        for sheet in self.sheets:
-            kinds = dropped.get(sheet.source_file, {})
-            self.rows[sheet.source_file]["layout_row_count"] = sum(
-                count for kind, (count, _) in kinds.items() if kind != "empty"
-            )
-            with self.judging(sheet.version):
-                if "other_header" in kinds:
-                    raise Unreadable(
-                        f"has a second header, with other columns, in row "
-                        f"{kinds['other_header'][1]}. Split the file there."
-                    )
-
-    def decide_spelling(self) -> None:
-        self._store()
-        evidence = Evidence(self.sheets, self.database)
-        for sheet in self.sheets:
-            with self.judging(sheet.version):
-                self.rows[sheet.source_file] |= asdict(evidence.decide(sheet))
-
-    def judge_contents(self) -> None:
-        self._store()
-        shares = survey.survey(self.database)
-        first_times: dict[Version, datetime | None] = {}
-        for version, sheets in list(self.files.items()):
-            with self.judging(version):
-                whole = [share for sheet in sheets for share in shares[sheet.source_file]]
-                for part in [whole, *(shares[sheet.source_file] for sheet in sheets)]:
-                    survey.refuse_mostly_unreadable(part, self.database)
-                first_time = _span(whole)[0]
-                self._refuse_lost_history(version, first_time)
-                first_times[version] = first_time
-        survey.refuse_mixed_territories(self.sheets, shares)
-        self._sum_up(shares)
-        self._store()
-        survey.refuse_unknown_territories(self.config, self.database)
-        self.archive.accept(first_times)
-
-    def _refuse_lost_history(self, version: Version, first_time: datetime | None) -> None:
-        if self.config.records.same_name is None:
-            earlier = self.archive.earliest_time_before(version)
-            if earlier and (first_time is None or first_time > earlier):
-                begins = f"begins at {first_time}" if first_time else "has no outages"
-                raise Unreadable(
-                    f"{begins}, but an earlier version began at {earlier}. Under [records] in "
-                    'resil.toml, set same_name = "accumulate" to keep the earlier records, or '
-                    '"replace" to drop them.'
-                )
-
-    def _sum_up(self, shares: dict[str, list[survey.Share]]) -> None:
-        # The sheets of a workbook are one file, and the members of a zip several.
-        files: dict[tuple[str, int, str], list[survey.Share]] = defaultdict(list)
-        for sheet in self.sheets:
-            files[_file_key(sheet)] += shares[sheet.source_file]
-        order = sorted(files, key=lambda key: (_span(files[key])[1] or datetime.min, key))
-        ranks = {key: rank for rank, key in enumerate(order, 1)}
-        for sheet in self.sheets:
-            own = shares[sheet.source_file]
-            row_count = sum(share.row_count for share in own)
-            notes = sheet.notes
-            if sheet.version.is_newest:
-                notes = notes + self.skipped.pop(sheet.version.name, [])
-            if row_count > 2 and all(share.is_always_midnight for share in own):
-                notes = [*notes, 'has no clock in its starts. Map one as start = ["Date", "Time"].']
-            self.rows[sheet.source_file] |= {
-                "file_rank": ranks[_file_key(sheet)],
-                "row_count": row_count,
-                "territories": json.dumps([share.territory for share in own], ensure_ascii=False),
-                "first_time_at": _span(own)[0],
-                "last_time_at": _span(own)[1],
-                "reading_note": " It ".join(notes) or None,
-            }
-
-    def _store(self) -> None:
-        store_input_files([self.rows[sheet.source_file] for sheet in self.sheets], self.database)
-
-
-def _file_key(sheet: Loaded) -> tuple[str, int, str]:
-    return sheet.version.name, sheet.version.number, sheet.member
-
-
-def _span(shares: list[survey.Share]) -> tuple[datetime | None, datetime | None]:
-    return (
-        min((share.first_time_at for share in shares if share.first_time_at), default=None),
-        max((share.last_time_at for share in shares if share.last_time_at), default=None),
-    )
+INBOX = Source(
+    read_files,
+    _reading_settings,
+    survey.refuse_unknown_territories,
+    sql_folders=("reading", "records/intake"),
+    by_file=_ROW_TABLES,
+)

@@ -1,6 +1,6 @@
 """Every input row ends in exactly one of these two tables."""
 
-from resil_pipeline.engine.expectations import between, equal, filled, positive
+from resil_pipeline.engine.expectations import absent, between, equal, filled, positive
 from resil_pipeline.engine.tables import Check, Column, Table
 from resil_pipeline.stages import columns as shared
 
@@ -16,8 +16,41 @@ rejected_outages = Table(
         shared.OUTAGE_ID,
         shared.CUSTOMERS,
         shared.CAUSE,
+        Column("is_implausible", "boolean", "Whether it cannot be right, whatever the reason."),
+        Column("winner_file", "varchar", "The file of the row that supersedes it."),
+        Column("winner_row", "bigint", "That row."),
     ],
     checks=[
+        Check(
+            "no_row_is_implausible",
+            "No row has a time, a count or a length that cannot be right.",
+            query="implausible_rows",
+            expectations=[absent("detail")],
+            finding="{source_file} row {source_row} {detail}.",
+            remedy=(
+                "Such a row is implausible, and set aside. Correct it, or settle it under "
+                "[[decisions]] in resil.toml."
+            ),
+        ),
+        Check(
+            "decisions_select_rows",
+            "Each entry under [[decisions]] selects a row.",
+            query="idle_decisions",
+            expectations=[between("row_count", min_value=1)],
+            finding="Entry {decision_number} under [[decisions]] ({selection}) selects no row.",
+            remedy="Mend it, or take it out.",
+        ),
+        Check(
+            "feeds_do_not_drop_out",
+            "Unless dropout_min is set, no feed falls by nine tenths and is back within an hour.",
+            query="unbridged_dips",
+            expectations=[absent("first_dip_at")],
+            finding="The feed of {territory} drops out and comes back, first at {first_dip_at}.",
+            remedy=(
+                "Each such dip counts as customers restored and lost again. Under [snapshots], set "
+                "dropout_min = 60."
+            ),
+        ),
         Check(
             "excluded_causes_occur",
             "Each cause in exclude_causes is that of some row.",
@@ -33,19 +66,9 @@ validated_outages = Table(
     "One row per accepted input row: an outage, or a snapshot of customers out.",
     columns=[
         *shared.INPUT_ROW,
-        shared.TERRITORY,
-        shared.STARTED_AT,
-        shared.RESTORED_AT,
-        shared.STARTED_LOCAL,
-        shared.CUSTOMERS,
-        shared.IS_CUSTOMERS_BLANK,
-        shared.CAUSE,
-        shared.LOAD_MW,
-        shared.OUTAGE_ID,
-        Column("latitude", "double", "Degrees north; null if blank, unreadable or at 0, 0."),
-        Column("longitude", "double", "Degrees east; null if blank, unreadable or at 0, 0."),
-        shared.IS_SNAPSHOTS,
+        *shared.OUTAGE,
         shared.OUTAGE_KEY,
+        Column("has_gap", "boolean", "Whether polls were silent for long before its end."),
     ],
     checks=[
         Check(
@@ -103,8 +126,8 @@ validated_outages = Table(
             finding='{territory} has repeated ids: {repeated_count:,}, such as "{example_id}".',
             remedy=(
                 'Each row counts as an outage (repeated_ids = "separate"). Under [records], set '
-                '"steps" if they are one outage restored in steps, or "latest" if they are '
-                "updates."
+                '"steps" if they are one outage restored in steps, "latest" if they are '
+                'updates, or "continued" if each goes on where the last ends.'
             ),
         ),
         Check(

@@ -4,10 +4,10 @@ with linked as (
     select
         numbered_spans.*,
         case
-            when getvariable('settings.records.repeated_ids') = 'steps' and outage_id is not null
+            when outage_key is not null
                 then
                     max(if(is_first_step, link_group, null))
-                        over (partition by territory, outage_id)
+                        over (partition by territory, outage_key)
             else link_group
         end as event_group
     from numbered_spans

@@ -13,7 +13,7 @@ spans as (
         true as is_first_step,
         true as is_last_step
     from records
-    where getvariable('settings.records.repeated_ids') != 'steps' or outage_id is null
+    where outage_key is null
     union all by name
     select
         * replace (
@@ -25,14 +25,14 @@ spans as (
         row_number() over by_start = 1 as is_first_step,
         row_number() over by_end = 1 as is_last_step
     from records
-    where getvariable('settings.records.repeated_ids') = 'steps' and outage_id is not null
+    where outage_key is not null
     window
         by_start as (
-            partition by territory, outage_id
+            partition by territory, outage_key
             order by started_at, latitude, longitude, source_file, source_row
         ),
         by_end as (
-            partition by territory, outage_id
+            partition by territory, outage_key
             order by restored_at desc, source_file asc, source_row asc
         )
 )

@@ -14,11 +14,22 @@ held as (
         *,
         customers_out > 0
         and customers_out >= getvariable('settings.snapshots.min_customers') as is_out,
-        lead(started_at) over (partition by territory order by started_at) as next_at,
-        least(next_at, started_at + span_of(getvariable('settings.snapshots.step_min')))
-            as held_until,
-        minutes_between(started_at, next_at) as step_min
+        lead(started_at) over in_order as next_at,
+        minutes_between(started_at, next_at) as step_min,
+        -- The reading before a dropout holds across it. Those within it were set aside.
+        coalesce(
+            customers_out >= 1000
+            and 2 * lead(customers_out) over in_order > customers_out
+            and step_min <= getvariable('settings.snapshots.dropout_min'),
+            false
+        ) as is_bridging,
+        if(
+            is_bridging,
+            next_at,
+            least(next_at, started_at + span_of(getvariable('settings.snapshots.step_min')))
+        ) as held_until
     from readings
+    window in_order as (partition by territory order by started_at)
 ),
 
 usual_steps as (
@@ -44,6 +55,7 @@ named as (
         started_at,
         held_until,
         getvariable('settings.snapshots.step_min') is null
+        and not is_bridging
         and coalesce(step_min > 4 * median_step_min, false)
             as has_gap,
         event_name(territory, max(if(is_beginning, started_at, null)) over (
@@ -54,9 +66,8 @@ named as (
 )
 
 select
-    validated_outages.* replace (held_until as restored_at),
-    event_id,
-    coalesce(has_gap, false) as has_gap
+    validated_outages.* replace (held_until as restored_at, named.has_gap as has_gap),
+    event_id
 from validated_outages
 left join named using (territory, started_at)
 where is_snapshots

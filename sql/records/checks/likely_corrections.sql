@@ -11,6 +11,8 @@ outages as not materialized (
         date_trunc('minute', started_at) as start_minute
     from validated_outages
     inner join several_files using (source_file)
+    anti join upheld_rows using (source_file, source_row)
+    where outage_key is null or getvariable('settings.records.repeated_ids') = 'steps'
 ),
 
 shared_starts as (

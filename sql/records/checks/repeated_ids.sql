@@ -7,6 +7,7 @@ with named as not materialized (
     from validated_outages
     where
         outage_id is not null
+        and outage_key is null
         and not is_snapshots
         and getvariable('settings.records.repeated_ids') = 'separate'
 ),

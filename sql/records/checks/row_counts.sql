@@ -23,7 +23,14 @@ with counts as (
         0 as raw,
         0 as kept,
         count(*) as rejected,
-        count(*) filter (where reason not in ('excluded', 'superseded')) as faulty
+        count(*) filter (
+            where reason not in ('excluded', 'voided', 'superseded', 'cancelled', 'dropout')
+            -- An outage that is still out is news, and no fault.
+            and not (
+                reason = 'not_restored'
+                and started_at >= (select max(last_time_at) from input_files) - interval 14 day
+            )
+        ) as faulty
     from rejected_outages
     group by source_file
 )

@@ -1,0 +1,94 @@
+"""A refresh from the command line."""
+
+import time
+from contextlib import closing, nullcontext, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from resil_pipeline.cli.terminal import say, tell, warn
+from resil_pipeline.errors import Refusal, explaining_disk_faults
+from resil_pipeline.home.folder import Home
+
+if TYPE_CHECKING:
+    from resil_pipeline.engine.refresh import Refresh
+
+
+def refresh_home(
+    home: Home,
+    paths: list[Path],
+    *,
+    only: str | None = None,
+    force: bool = False,
+    accept: bool = False,
+    undo: str | None = None,
+) -> None:
+    from resil_pipeline.engine.refresh import Refresh
+    from resil_pipeline.home import inbox
+
+    began = time.monotonic()
+
+    def show_progress(asset: str) -> None:
+        tell(f"{time.monotonic() - began:6.1f} s  building {asset}")
+
+    files = inbox.gather(paths, home, warn)
+    if not home.config_file.exists():
+        from resil_pipeline.cli.commands.init import configure_or_stop
+
+        configure_or_stop(home, files or inbox.list_files(home.inbox))
+    with (
+        home.held("resil run", tell),
+        closing(Refresh(home, inbox.stage(files, home), show_progress, accept=accept)) as refresh,
+    ):
+        if undo is not None:
+            version = refresh.archive.withdraw(inbox.name_in_inbox(undo, home))
+            say(f"Withdrew version {version.number} of {version.name}. The archive keeps it.")
+        has_worked = _run(refresh, only, force)
+        _say_outcome(refresh, only, has_worked)
+
+
+def _run(refresh: "Refresh", only: str | None, force: bool) -> bool:
+    from resil_pipeline.home.last_refresh import recording_refresh
+    from resil_pipeline.report.file import is_reported
+
+    refresh.refuse_newer_format()
+    is_idle = False
+    try:
+        with nullcontext() if only else recording_refresh(refresh.home) as outcome:
+            is_idle = not (only or force) and refresh.is_current() and is_reported(refresh.home)
+            if not is_idle:
+                from resil_pipeline.defs.launch import launch
+
+                launch(refresh, only=only, reuse=not (only or force))
+            if outcome:
+                refresh.amend(outcome)
+    finally:
+        if not is_idle:
+            from resil_pipeline.defs.launch import finish
+
+            with suppress(Refusal), explaining_disk_faults():
+                finish(refresh)
+    return not is_idle
+
+
+def _say_outcome(refresh: "Refresh", only: str | None, has_worked: bool) -> None:
+    from resil_pipeline.cli.summary import print_summary
+    from resil_pipeline.engine.inputs import hold_notices
+    from resil_pipeline.engine.pipeline import PUBLISHED, REPORT
+    from resil_pipeline.engine.published import open_quietly
+
+    home = refresh.home
+    if only:
+        say(f"Rebuilt {only}.{'' if only in (PUBLISHED, REPORT) else ' `resil run` publishes it.'}")
+        return
+    if has_worked:
+        print_summary(home, is_new=refresh.has_published)
+    else:
+        say(f"Nothing changed, so no work was done. The results are in {home.published_file}")
+    with open_quietly(home) as database:
+        faults = [*hold_notices(database), *(f"{t} It was not added." for t in refresh.turned_away)]
+    for fault in faults:
+        tell(fault)
+    if faults:
+        raise typer.Exit(1)

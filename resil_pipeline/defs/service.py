@@ -1,0 +1,121 @@
+"""Dagster as a service: a code server, the webserver and the daemon, each a process of its own."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import IO
+
+import psutil
+
+from resil_pipeline.home.folder import Home, replacing
+
+HOST = "127.0.0.1"
+_LOCATION = "resil"
+_GRACE_SECONDS = 10
+
+
+def is_listening(port: int) -> bool:
+    with suppress(OSError), socket.create_connection((HOST, port), timeout=1):
+        return True
+    return False
+
+
+class Service:
+    """Only for whoever holds the home's service lock."""
+
+    def __init__(self, home: Home, instance: Path, port: int, log: IO[bytes]) -> None:
+        self._home, self._instance, self._port, self._log = home, instance, port, log
+        self._started: list[subprocess.Popen[bytes]] = []
+        self._family: set[psutil.Process] = set()
+        with socket.create_server((HOST, 0)) as free:
+            self._code_port = free.getsockname()[1]
+
+    def advance(self) -> bool:
+        """Start whichever process is due. False once one has ended."""
+        if not self._started:
+            code = ["--module-name", "resil_pipeline.defs.standalone", "--location-name", _LOCATION]
+            self._start("dagster", "code-server", "start", *code, *self._address(self._code_port))
+        elif len(self._started) == 1 and is_listening(self._code_port):
+            workspace = ["--workspace", str(self._write_workspace())]
+            self._start("dagster_webserver", *workspace, *self._address(self._port))
+            self._start("dagster.daemon", "run", *workspace)
+        self._note_family()
+        return all(process.poll() is None for process in self._started)
+
+    def reload(self) -> None:
+        """Have Dagster read the schedule and the list of suites again."""
+        from dagster_graphql import DagsterGraphQLClient, DagsterGraphQLClientError
+
+        with suppress(DagsterGraphQLClientError):
+            DagsterGraphQLClient(HOST, self._port).reload_repository_location(_LOCATION)
+
+    def stop(self) -> None:
+        self._note_family()
+        for process in reversed(self._started):
+            process.terminate()
+        for process in self._started:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_GRACE_SECONDS)
+        _end(self._family)
+        _family_file(self._home).unlink(missing_ok=True)
+
+    @staticmethod
+    def _address(port: int) -> list[str]:
+        return ["--host", HOST, "--port", str(port)]
+
+    def _write_workspace(self) -> Path:
+        server = {"host": HOST, "port": self._code_port, "location_name": _LOCATION}
+        file = self._instance / "workspace.yaml"
+        file.write_text(json.dumps({"load_from": [{"grpc_server": server}]}), encoding="utf-8")
+        return file
+
+    def _start(self, module: str, *words: str) -> None:
+        places = {"RESIL_HOME": str(self._home.root), "DAGSTER_HOME": str(self._instance)}
+        process = subprocess.Popen(
+            [sys.executable, "-m", module, *words, "--log-level", "warning"],
+            cwd=self._instance,
+            env=os.environ | places,
+            stdin=subprocess.DEVNULL,
+            stdout=self._log,
+            stderr=subprocess.STDOUT,
+        )
+        self._started.append(process)
+
+    def _note_family(self) -> None:
+        """Noted all along, so that none is lost if the one between dies, or this one."""
+        family = {process for process in self._family if process.is_running()}
+        for started in self._started:
+            with suppress(psutil.Error):
+                process = psutil.Process(started.pid)
+                family |= {process, *process.children(recursive=True)}
+        if family != self._family:
+            self._family = family
+            with suppress(OSError, psutil.Error), replacing(_family_file(self._home)) as draft:
+                draft.write_text(json.dumps([[p.pid, p.create_time()] for p in family]))
+
+
+def stop_leftovers(home: Home) -> None:
+    """End the processes that an earlier service of this home started, if it was killed."""
+    left = set()
+    with suppress(OSError, ValueError):
+        for pid, created in json.loads(_family_file(home).read_bytes()):
+            with suppress(psutil.Error):
+                if (process := psutil.Process(pid)).create_time() == created:
+                    left.add(process)
+    _end(left)
+
+
+def _end(family: set[psutil.Process]) -> None:
+    for end in (psutil.Process.terminate, psutil.Process.kill):
+        for process in family:
+            with suppress(psutil.Error):
+                end(process)
+        family = set(psutil.wait_procs(family, timeout=3)[1])
+
+
+def _family_file(home: Home) -> Path:
+    return home.private / "service-processes.json"

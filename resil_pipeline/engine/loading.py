@@ -1,0 +1,64 @@
+"""Filling a source's tables. The earlier ones wait under another name until all has been read."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from resil_pipeline.engine.bookkeeping import BuildRecord, write_records
+from resil_pipeline.engine.database import Database
+from resil_pipeline.errors import Refusal
+from resil_pipeline.home.archive import Archive
+from resil_pipeline.home.settings import Config
+
+
+@dataclass
+class Loading:
+    """What a source works with. It finds its tables empty, and adds the rows of changed files."""
+
+    archive: Archive
+    config: Config
+    database: Database
+    by_file: tuple[str, ...]
+    may_keep: bool
+    """Whether the earlier tables are whole, and were made by this very code."""
+    turned_away: list[str] = field(default_factory=list)
+    """Why files that the user named were not added."""
+
+    @property
+    def scratch(self) -> Path:
+        return self.archive.home.scratch
+
+    def earlier_rows(self, table: str) -> list[dict[str, Any]]:
+        return self.database.select(f"from earlier_{table}") if self.may_keep else []
+
+    def keep(self, source_files: list[str]) -> None:
+        """Carry these files' rows over. After this there is no way back."""
+        execute = self.database.connection.execute
+        for table in self.by_file if source_files else ():
+            execute(
+                f"delete from earlier_{table} where source_file not in (select unnest(?))",
+                [source_files],
+            )
+            execute(f"insert into earlier_{table} from {table}")
+            execute(f"drop table {table}; alter table earlier_{table} rename to {table}")
+
+
+@contextmanager
+def restoring_on_refusal(database: Database, stored: list[BuildRecord]) -> Iterator[None]:
+    """Reading goes on after DuckDB's errors, so it cannot use a transaction: they would end it."""
+    execute = database.connection.execute
+    names = [record.table_name for record in stored]
+    for name in names:
+        execute(f"drop table if exists earlier_{name}; alter table {name} rename to earlier_{name}")
+    try:
+        yield
+    except Refusal:
+        if {f"earlier_{name}" for name in names} <= database.table_names():
+            for name in names:
+                execute(f"drop table if exists {name}; alter table earlier_{name} rename to {name}")
+            write_records(database, stored)
+        raise
+    for name in names:
+        execute(f"drop table if exists earlier_{name}")

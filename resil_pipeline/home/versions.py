@@ -1,0 +1,125 @@
+"""The archive on disk: archive/NAME/0001-DIGEST.csv, with 0001.note beside it, and so on."""
+
+import os
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, Field, ValidationError
+
+from resil_pipeline.errors import Refusal
+from resil_pipeline.home.folder import replacing
+from resil_pipeline.home.inbox import as_text
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+class Extent(BaseModel):
+    """How much history a version holds. Its starts are local, and count only if plausible."""
+
+    row_count: int
+    first_start: datetime | None
+    last_start: datetime | None
+
+
+class Note(BaseModel):
+    """What the rules need to know of a version, and its bytes cannot tell."""
+
+    arrived_at: datetime = Field(default_factory=now)
+    is_accepted: bool = False
+    is_withdrawn: bool = False
+    same_name: str | None = None
+    """That setting, when it was last read as the newest version."""
+    reading: dict[str, Any] | None = None
+    """The settings by which it was last read without a fault."""
+    extent: Extent | None = None
+
+
+@dataclass(frozen=True)
+class Version:
+    name: str
+    number: int
+    digest: str
+    path: Path
+    """Where to read it: in the archive, or for an incoming file its private copy."""
+    is_newest: bool
+    """Whether no later version of its name is in the tables."""
+    note: Note = field(default_factory=Note, compare=False)
+    note_file: Path = field(default=Path(), compare=False)
+
+    @property
+    def label(self) -> str:
+        return self.name if self.is_newest else f"{self.name}@{self.number}"
+
+    def save_note(self) -> None:
+        text = self.note.model_dump_json(indent=1).encode()
+        if not self.note_file.exists() or self.note_file.read_bytes() != text:
+            with replacing(self.note_file) as draft:
+                draft.write_bytes(text)
+
+
+def under(folder: Path, name: str) -> Path:
+    return folder / os.fsdecode(name.encode())
+
+
+def version_in(archive: Path, name: str, number: int, digest: str, note: Note) -> Version:
+    folder = under(archive, name)
+    path = folder / f"{number:04}-{digest}{folder.suffix[:12]}"
+    return Version(name, number, digest, path, False, note, folder / f"{number:04}.note")
+
+
+def read_versions(archive: Path, unnoted: Note) -> dict[str, list[Version]]:
+    """Each name's versions in order. One that has no note gets a copy of `unnoted`."""
+    found = defaultdict(list)
+    for parent, _, files in os.walk(archive):
+        name = as_text(Path(parent).relative_to(archive).as_posix())
+        for file in files:
+            if match := re.fullmatch(r"(\d+)-([0-9a-f]{64})(\..*)?", file):
+                path, note_file = Path(parent, file), Path(parent, f"{match[1]}.note")
+                note = _read_note(note_file) if note_file.name in files else unnoted.model_copy()
+                version = Version(name, int(match[1]), match[2], path, False, note, note_file)
+                found[name].append(version)
+    return {name: sorted(own, key=lambda version: version.number) for name, own in found.items()}
+
+
+def _read_note(file: Path) -> Note:
+    try:
+        return Note.model_validate_json(file.read_bytes())
+    except ValidationError:
+        raise Refusal(
+            f"{file} is damaged. Restore it from a backup, or delete it to have its version "
+            "judged anew."
+        ) from None
+
+
+def follow_renames(
+    present: dict[str, list[Version]], gone: dict[str, list[Version]]
+) -> dict[str, list[Version]]:
+    """A name that has left the inbox hands its versions to the one under which its last version
+    came again, byte for byte. Files with no rows are all alike, and so prove nothing."""
+    endings = defaultdict(list)
+    for own in gone.values():
+        if not own[-1].note.extent or own[-1].note.extent.row_count:
+            endings[own[-1].digest].append(own)
+    followed = {}
+    for name, own in present.items():
+        family = list(own)
+        for version in family:
+            earlier = endings.get(version.digest, [])
+            while earlier and earlier[-1][-1].note.arrived_at <= version.note.arrived_at:
+                family += earlier.pop()
+        followed[name] = own if len(family) == len(own) else _joined(name, family)
+    return followed
+
+
+def _joined(name: str, family: list[Version]) -> list[Version]:
+    joined: list[Version] = []
+    for version in sorted(family, key=lambda each: (each.note.arrived_at, each.name == name)):
+        if not joined or joined[-1].digest != version.digest:
+            joined.append(replace(version, name=name, number=len(joined) + 1))
+    return joined

@@ -1,0 +1,80 @@
+"""Whether a home's published figures can be relied on."""
+
+from datetime import UTC, datetime
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel
+
+from resil_pipeline.engine.inputs import hold_notices, is_up_to_date, out_of_date_notices
+from resil_pipeline.engine.published import NotPublished, open_quietly
+from resil_pipeline.home.folder import Home
+from resil_pipeline.home.last_refresh import last_refresh
+
+InUtc = Annotated[datetime, AfterValidator(lambda time: time.replace(tzinfo=UTC, microsecond=0))]
+
+
+class Outcome(BaseModel):
+    at: InUtc
+    is_success: bool
+    message: str
+
+
+class HeldFile(BaseModel):
+    file: str
+    cause: str
+
+
+class Newest(BaseModel):
+    territory: str
+    newest_at: datetime
+
+
+class Status(BaseModel):
+    is_healthy: bool = False
+    is_up_to_date: bool = False
+    is_refreshing: bool
+    problems: list[str] = []
+    published_at: InUtc | None = None
+    last_refresh: Outcome | None
+    held_files: list[HeldFile] = []
+    doubtful_count: int = 0
+    territories: list[Newest] = []
+
+
+def status_of(home: Home) -> Status:
+    last = last_refresh(home)
+    found: dict[str, object] = {
+        "is_refreshing": home.is_held(),
+        "last_refresh": last and last.model_dump(),
+    }
+    try:
+        with open_quietly(home) as database:
+            found["published_at"] = database.value("select published_at from publication")
+            found["territories"] = database.select(
+                "select territory, last_time_at as newest_at from territories where not is_pool "
+                "order by 1"
+            )
+            if "skipped_files" not in database.table_names():
+                raise NotPublished(
+                    "An earlier release published this home. Refresh it with `resil run`."
+                )
+            problems = [*out_of_date_notices(home, database), *hold_notices(database)]
+            found |= {
+                "is_healthy": not problems,
+                "is_up_to_date": is_up_to_date(home, database) is not False,
+                "problems": problems,
+                "held_files": database.select(
+                    "select file_name as file, cause || ' ' || consequence as cause "
+                    "from skipped_files where is_held order by 1"
+                ),
+                "doubtful_count": database.value(
+                    "select count(distinct (source_file, source_row)) from doubtful_outages"
+                ),
+            }
+    except NotPublished as refusal:
+        has_failed = last and not last.is_success
+        found["problems"] = [
+            str(refusal),
+            *([f"The last refresh failed: {last.message}"] if last and has_failed else []),
+        ]
+    return Status.model_validate(found)

@@ -1,0 +1,54 @@
+"""The rows as they were understood, and the files that were left out."""
+
+from resil_pipeline.engine.expectations import absent
+from resil_pipeline.engine.inputs import HOLD_CHECK
+from resil_pipeline.engine.tables import Check, Column, Table
+from resil_pipeline.stages import columns as shared
+from resil_pipeline.stages.records.intake import INBOX
+
+parsed_rows = Table(
+    "One row per input row, with its cells read as times and numbers; null where they cannot be.",
+    columns=[
+        *shared.INPUT_ROW,
+        *shared.OUTAGE,
+        Column("is_end_blank", "boolean", "Whether it gives no end."),
+        Column("status", "varchar", "The status, in the utility's words."),
+        Column("revision", "double", "Its revision, or the Unix time of its last change."),
+        Column("polled_at", "timestamp", "The time of its poll, on the clock of started_at."),
+        Column("has_instant", "boolean", "Whether a time of it has a known zone."),
+        Column("has_wall_clock", "boolean", "Whether a time of it has none."),
+        Column("duplicate_of", "varchar", "The earlier row of its file that it equals."),
+        Column("fault", "varchar", "The reason to set it aside that its own cells give."),
+        Column("offending_cell", "varchar", "The cell that has that fault."),
+    ],
+    source=INBOX,
+)
+
+skipped_files = Table(
+    "One row per file in the inbox whose newest version is not in the tables.",
+    columns=[
+        Column("file_name", "varchar", "Its name in the inbox, or `inbox` for all of it."),
+        Column("is_held", "boolean", "Whether it is held. If not, it is plainly no table."),
+        Column("cause", "varchar", "What is wrong, and what to do."),
+        Column("consequence", "varchar", "What stands in for it."),
+    ],
+    source=INBOX,
+    checks=[
+        Check(
+            HOLD_CHECK,
+            "The newest version of every file was read, and loses no history.",
+            query="held_files",
+            expectations=[absent("cause")],
+            finding="Held: {place} {cause} {consequence}",
+            remedy="",
+        ),
+        Check(
+            "every_file_is_a_table",
+            "No file in the inbox had to be passed over.",
+            query="other_files",
+            expectations=[absent("cause")],
+            finding="inbox/{file_name} was passed over, since it {cause}.",
+            remedy="",
+        ),
+    ],
+)

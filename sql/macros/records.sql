@@ -1,0 +1,22 @@
+-- A status which says that an outage never happened, in English, French, German, Spanish,
+-- Portuguese or Italian.
+create or replace temp macro is_cancelled_status(status) as
+regexp_matches(
+    lower(strip_accents(status)),
+    '\b(cancell?(ed|ad[oa]|at[oa])?|void(ed)?|annulee?|annullat[oa]|anulad[oa]|annulliert|'
+    || 'storniert|storno|abgesagt|false alarm|no outage|not an outage|(entered|created) in error)\b'
+) and not regexp_matches(lower(strip_accents(status)), '\b(not|non|nicht|no|nao) (can|an|void|st)');
+
+create or replace temp macro is_among(text, json_list) as
+list_contains(list_transform(json_list::json::varchar[], lambda each: lower(each)), lower(text));
+
+-- The lines by which a user settles one row in resil.toml. A JSON string is a TOML string.
+create or replace temp macro decision_lines(territory, outage_id, started_local) as
+concat_ws(
+    chr(10),
+    '[[decisions]]',
+    'territory = ' || to_json(territory),
+    'id = ' || to_json(outage_id),
+    'start = "' || started_local::varchar || '"',
+    'verdict = "right"  # or "void"'
+);

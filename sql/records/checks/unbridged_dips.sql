@@ -1,0 +1,23 @@
+-- One row per territory whose feed dips, while dropout_min is not set. Under step_min, a silence
+-- counts as a dip to 0.
+with dips as (
+    select
+        territory,
+        started_at
+    from dropped_readings
+    inner join parsed_rows using (source_file, source_row)
+    union all
+    select
+        territory,
+        before_at + span_of(getvariable('settings.snapshots.step_min')) as started_at
+    from feed_dips
+    where minutes_between(before_at, after_at) > getvariable('settings.snapshots.step_min')
+)
+
+select
+    territory,
+    min(started_at)::varchar as first_dip_at
+from dips
+where getvariable('settings.snapshots.dropout_min') is null
+group by territory
+order by count(distinct started_at) desc, territory asc

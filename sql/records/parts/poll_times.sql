@@ -1,0 +1,58 @@
+-- One row per territory and poll that lists an outage of it, with the next poll of any of its feeds.
+with listings as (
+    select distinct
+        feed,
+        territory,
+        polled_at
+    from parsed_rows
+    inner join poll_feeds using (source_file)
+    where polled_at is not null
+),
+
+polls as (
+    select
+        feed,
+        polled_at
+    from listings
+    union distinct
+    select
+        feed,
+        file_polled_at
+    from poll_feeds
+    where file_polled_at is not null
+),
+
+usual_steps as (
+    select
+        feed,
+        median(step_min) as median_step_min
+    from (
+        select
+            feed,
+            minutes_between(lag(polled_at) over (partition by feed order by polled_at), polled_at)
+                as step_min
+        from polls
+    )
+    group by feed
+),
+
+asked as (
+    select
+        territory,
+        polled_at,
+        feed
+    from (select distinct territory, polled_at from listings)
+    inner join (select distinct territory, feed from listings) using (territory)
+)
+
+select
+    territory,
+    asked.polled_at,
+    min(polls.polled_at) as next_poll_at,
+    coalesce(
+        minutes_between(asked.polled_at, next_poll_at) > 4 * min(median_step_min), false
+    ) as is_before_silence
+from asked
+asof left join polls on asked.feed = polls.feed and asked.polled_at < polls.polled_at
+inner join usual_steps on asked.feed = usual_steps.feed
+group by territory, asked.polled_at
