@@ -60,6 +60,8 @@ def test_rows_and_territory_totals(publisher, real_home, expected):
         {"n": wanted["validated"]}
     ]
     assert_territories(home, wanted["territories"])
+    assert published(home, "from rejected_outages where is_implausible") == []
+    assert len(published(home, "from doubtful_outages")) <= 10
 
 
 def test_massachusetts_reasons_and_its_missing_year(real_home, expected):
@@ -170,3 +172,18 @@ def test_a_swallowing_event_is_named_with_its_outages_and_a_setting(publisher, n
     assert name in message
     assert f"{file} row {row} " in message
     assert "cap_hours" in message
+
+
+def test_cook_county_with_its_dropouts_bridged(real_home, tmp_path):
+    home = Home(shutil.copytree(real_home("eaglei_cook").root, tmp_path / "home"))
+    assert "feeds_do_not_drop_out" in warnings(home)
+    settings = home.config_file.read_text(encoding="utf-8")
+    home.config_file.write_text(settings.replace("[snapshots]", "[snapshots]\ndropout_min = 60"))
+    [totals] = published(build(home), TOTALS)
+    assert (totals["events"], totals["customers_interrupted"]) == (1136, 1_467_149)
+    assert totals["customer_hours"] == approx(12_196_547.25)
+
+
+def test_lines_that_are_out_for_years_still_count(real_home):
+    query = "select max(date_sub('day', started_at, restored_at)) as days from validated_outages"
+    assert published(real_home("bpa"), query) == [{"days": 836}]

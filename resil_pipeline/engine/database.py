@@ -69,6 +69,7 @@ class Database:
         self._has_macros = False
         self._views: set[str] = set()
         self._kept: set[str] = set()
+        self._variables: set[str] = set()
 
     def load_macros(self) -> None:
         if not self._has_macros:
@@ -97,6 +98,7 @@ class Database:
 
     def _set(self, variable: str, value: object) -> None:
         self.connection.execute(f'set variable "{variable}" = ?', [value])
+        self._variables.add(variable)
 
     def _offer(self, part: str) -> None:
         if is_materialized(PARTS[part]):
@@ -158,6 +160,10 @@ class Database:
     def drop_temporaries(self) -> None:
         """Free their memory. The views of the sql folder hold none, and are slow to make."""
         self._kept.clear()
+        # Else a question about one territory would narrow the next table to it.
+        for variable in self._variables:
+            self.connection.execute(f'reset variable "{variable}"')
+        self._variables.clear()
         for each in self.select("from information_schema.tables where table_catalog = 'temp'"):
             kind = "view" if each["table_type"] == "VIEW" else "table"
             if each["table_name"] not in self._views:

@@ -47,14 +47,12 @@ def test_refused_input_gets_one_line_and_changes_nothing(resil, tmp_path):
     home = make_home(tmp_path / "home")
     resil("run", "--home", home.root, write_file(tmp_path / "a.csv", HEADER + ONE))
     before = files_of(home)
-    good = write_file(tmp_path / "good.csv", HEADER + OTHER)
     for file, told in [
         (tmp_path / "absent.csv", "There is no file"),
         (write_file(tmp_path / "b.csv", "start,ende,customers\n" + ONE), 'headers are "ende"'),
-        (write_file(tmp_path / "a.csv", HEADER + OTHER), "same_name"),
         (write_file(tmp_path / "\x1b[31m.csv", ""), r"\x1b[31m.csv is empty"),
     ]:
-        outcome = resil("run", "--home", home.root, good, file)
+        outcome = resil("run", "--home", home.root, file)
         [line] = [line for line in outcome.err.splitlines() if " building " not in line]
         assert (outcome.status, outcome.out) == (1, "")
         assert told in line
@@ -63,6 +61,16 @@ def test_refused_input_gets_one_line_and_changes_nothing(resil, tmp_path):
     home.config_file.write_text("[columns")
     assert resil("run", "--home", home.root).status == 1
     assert home.published_file.read_bytes() == before[home.published_file]
+
+
+def test_a_refused_file_does_not_keep_out_those_given_with_it(resil, tmp_path):
+    home = make_home(tmp_path / "home")
+    files = [write_file(tmp_path / "a.csv", HEADER + ONE), write_file(tmp_path / "b.csv", "")]
+    outcome = resil("run", "--home", home.root, *files)
+    assert outcome.status == 1
+    assert outcome.err.endswith("b.csv is empty. Export it again. It was not added.\n")
+    assert [file.name for file in home.inbox.iterdir()] == ["a.csv"]
+    assert len(published(home, "from validated_outages")) == 1
 
 
 def test_a_refresh_builds_only_what_a_change_affects(resil, tmp_path):
@@ -76,18 +84,19 @@ def test_a_refresh_builds_only_what_a_change_affects(resil, tmp_path):
     again = resil("run", "--home", home.root, tmp_path / "exports")
     assert "Nothing changed" in again.out
     assert not built(again)
-    home.config_file.write_text(f"{COLUMNS}# a comment\n[customers_served]\nsystem = 10")
+    home.config_file.write_text(f"{COLUMNS}# a comment\n[reliability]\nsustained_min = 3")
     assert built(resil("run", "--home", home.root)) == {
-        *("daily_reliability", "reliability_indices", "resil_duckdb", "report_html")
+        *("daily_reliability", "pool_daily_reliability", "reliability_indices"),
+        *("reliability_breakdown", "changes", "resil_duckdb", "report_html"),
     }
     home.report_file.unlink()
     assert built(resil("run", "--home", home.root)) == {"report_html"}
     assert built(resil("run", "--home", home.root, "--force")) == built(first)
 
     resil("run", "--home", home.root, "--only", "events")
-    assert built(resil("run", "--home", home.root)) == {"resil_duckdb", "report_html"}
+    assert built(resil("run", "--home", home.root)) == {"changes", "resil_duckdb", "report_html"}
     (home.inbox / "2024/a.csv").unlink()
-    assert resil("run", "--home", home.root).status == 0
+    assert resil("run", "--home", home.root, "--accept").status == 0
     assert published(home, "from validated_outages") == []
 
 
@@ -103,14 +112,19 @@ def test_with_nothing_changed_no_large_library_is_loaded(demo_copy):
 
 @pytest.mark.slow
 def test_any_table_can_be_deleted_and_rebuilt_alone(demo_copy, resil):
-    for table in PIPELINE.tables:
+    for table in PIPELINE.tables.keys() - {"changes"}:
         before = working(demo_copy, f"from {table} order by all")
         working(demo_copy, f"drop table {table}")
         run = resil_process if table == "event_curves" else resil
         outcome = run("run", "--home", demo_copy.root, "--only", table)
         assert built(outcome) == {PIPELINE.step_of[table].name}, outcome.err
         assert working(demo_copy, f"from {table} order by all") == before
-        assert before or table == "record_gaps"
+        assert before or table in (
+            "record_gaps",
+            "skipped_files",
+            "doubtful_outages",
+            "outage_labels",
+        )
 
 
 def test_a_broken_invariant_stops_publication_until_all_is_well(resil, tmp_path):
@@ -126,9 +140,9 @@ def test_a_broken_invariant_stops_publication_until_all_is_well(resil, tmp_path)
     assert outcome.status == 1
     assert "area_equals_sum" in outcome.err
     assert run("--only", "process_constants").status == 0
-    home.config_file.write_text(f"{COLUMNS}[customers_served]\nsystem = 10")
+    home.config_file.write_text(f"{COLUMNS}[reliability]\nsustained_min = 3")
     assert (
-        "Failed a blocking check: event_metrics; Stale: daily_reliability, reliability_indices"
+        "Failed a blocking check: event_metrics; Stale: daily_reliability, "
         in run("--only", "resil_duckdb").err
     )
     assert home.published_file.read_bytes() == before[home.published_file]

@@ -1,4 +1,8 @@
+import errno
+import shutil
+import time
 from contextlib import closing
+from types import SimpleNamespace
 
 import dagster as dg
 import pytest
@@ -8,6 +12,7 @@ from resil_pipeline.defs import automation
 from resil_pipeline.defs.instance import instance_folder
 from resil_pipeline.defs.schedule import daily_refresh
 from resil_pipeline.engine.refresh import Refresh
+from resil_pipeline.home.last_refresh import last_refresh, recording_refresh
 from resil_pipeline.stages.order import PIPELINE
 from resil_pipeline_tests.homes import COLUMNS, HEADER, build, make_home, working, write_file
 
@@ -117,11 +122,14 @@ def test_the_sensor_starts_one_refresh_for_each_change(home, instance, tick):
         lambda: file.write_text(HEADER + ROW.replace("5", "6")),
         lambda: file.write_text(HEADER + ROW),
         lambda: home.config_file.write_text(f"{COLUMNS}[events]\ncap_hours = 3"),
+        lambda: write_file(home.root / "expectations/events.json", '{"expectations": []}'),
         file.unlink,
     ]
     for change in changes:
         change()
         assert tick() == 1
+        with home.held("a test", print), recording_refresh(home):
+            pass
         build(home)
     write_file(home.inbox / "~$b.xlsx", "lock")
     assert tick() == 0
@@ -139,16 +147,55 @@ def test_the_sensor_waits_for_a_writer_and_for_another_refresh(home, tick):
     assert tick() == 1
 
 
-def test_a_failed_refresh_names_the_file_and_runs_again_once_it_is_gone(home, instance, tick):
+def test_a_failed_refresh_names_the_cause_and_runs_again_once_it_is_gone(home, instance, tick):
     refresh(instance)
     assert tick() == 0
-    bad = write_file(home.inbox / "bad.csv", "")
+    home.config_file.write_text("[columns")
     assert tick() == 1
-    failure = refresh(instance).failure_data_for_node("raw_outages")
-    assert "inbox/bad.csv is empty" in failure.user_failure_data.description
+    failure = refresh(instance).failure_data_for_node("settings")
+    assert "not valid TOML" in failure.user_failure_data.description
     assert tick() == 0
-    bad.unlink()
+    key = dg.AssetCheckKey(dg.AssetKey("resil_duckdb"), "figures_are_up_to_date")
+    assert not instance.get_latest_asset_check_evaluation_record(key).evaluation.passed
+    home.config_file.write_text(COLUMNS)
     assert tick() == 1
+
+
+def test_a_held_file_fails_its_check_and_is_not_tried_again(home, instance, tick):
+    write_file(home.inbox / "bad.csv", "")
+    assert tick() == 1
+    checks = {check.check_name: check for check in refresh(instance).get_asset_check_evaluations()}
+    assert "inbox/bad.csv is empty" in checks["no_file_is_held"].metadata["message"].value
+    assert checks["figures_are_up_to_date"].passed
+    assert tick() == 0
+
+
+def test_a_passing_fault_is_tried_again_after_a_growing_pause(home, instance, tick, monkeypatch):
+    def full_disk(*arguments):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    ahead, clock = 0, time.time
+    monkeypatch.setattr(automation, "time", SimpleNamespace(time=lambda: clock() + ahead))
+    assert tick() == 1
+    with monkeypatch.context() as patch:
+        patch.setattr(shutil, "copyfile", full_disk)
+        assert not refresh(instance).success
+    assert last_refresh(home).may_pass
+    requests = []
+    for seconds in (0, 31, 31, 31, 62, 62):
+        ahead += seconds
+        requests.append(tick())
+    assert requests == [0, 1, 0, 1, 0, 1]
+
+
+def test_a_run_that_died_is_marked_failed_and_done_again(home, instance, tick, monkeypatch):
+    monkeypatch.setattr(automation, "FIRST_PAUSE_SECONDS", 0)
+    assert tick(times=2) == 1
+    job = defs.resolve_job_def("refresh")
+    dead = instance.create_run_for_job(job, status=dg.DagsterRunStatus.STARTED)
+    write_file(home.private / "run.txt", dead.run_id)
+    assert tick(times=1) == 1
+    assert instance.get_run_by_id(dead.run_id).is_failure
 
 
 def test_the_schedule_follows_the_settings_and_survives_broken_ones(home):

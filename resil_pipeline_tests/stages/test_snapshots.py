@@ -76,3 +76,27 @@ def test_records_and_snapshots_share_a_home_but_not_a_territory(tmp_path):
         ("system", 2),
     ]
     assert working(home, "select distinct territory from fitted_coefficients") == [("system",)]
+
+
+DIPS = feed(
+    *zip(range(0, 135, 15), [2000, 150, 0, 1900, 100, 900, 0, 0, 0], strict=True),
+    *((300, 5000), (360, 4000), (375, 0), (450, 4000), (465, 0)),
+)
+
+
+def test_a_reading_holds_across_a_dropout(tmp_path):
+    settings = "[snapshots]\nstep_min = 15\ndropout_min = 60"
+    assert events(tmp_path, DIPS, "customers_interrupted, customer_hours", settings) == [
+        (2000 + 800, 1500 + (1900 + 100 + 900) / 4),
+        (5000, 5000 + 1000),
+        (4000, 1000),
+    ]
+    rejected = "select customers, reason from rejected_outages order by source_row"
+    assert working(make_home(tmp_path), rejected) == [(150, "dropout"), (0, "dropout")]
+
+
+@pytest.mark.parametrize(("rows", "warns"), [(DIPS, True), (SILENT, False)])
+def test_without_the_setting_a_dropout_warns(rows, warns, tmp_path):
+    home = build(make_home(tmp_path, SNAPSHOTS, {"a.csv": rows}), "rejected_outages")
+    assert ("feeds_do_not_drop_out" in warnings(home)) == warns
+    assert working(home, "from rejected_outages") == []

@@ -1,0 +1,75 @@
+"""The user's own Great Expectations suites."""
+
+import json
+
+import dagster as dg
+import great_expectations as gx
+import pytest
+
+from resil_pipeline.defs.instance import open_instance
+from resil_pipeline.engine.own_suites import refuse_bad_suites
+from resil_pipeline.errors import Refusal
+from resil_pipeline_tests.homes import HEADER, at, build, make_home, published, write_file
+
+
+def write_suite(home, *expectations, table="validated_outages"):
+    suite = gx.ExpectationSuite("ours", list(expectations))
+    write_file(home.root / f"expectations/{table}.json", json.dumps(suite.to_json_dict()))
+
+
+def at_most(customers, severity):
+    return gx.expectations.ExpectColumnValuesToBeBetween(
+        column="customers", max_value=customers, severity=severity
+    )
+
+
+@pytest.mark.slow
+def test_a_suite_warns_or_stops_publication_and_shows_as_a_check(resil, tmp_path):
+    home = build(make_home(tmp_path, files={"a.csv": f"{HEADER}{at(0)},{at(9)},5\n"}))
+    rows = gx.expectations.ExpectTableRowCountToEqual(value=2, severity="info")
+    write_suite(home, at_most(4, "warning"), at_most(5, "critical"), rows)
+    warned = resil("run", "--home", home.root)
+    assert warned.status == 0
+    assert '"customers" (warning): 1 unexpected, such as "5.0"' in warned.err
+    assert "building validated_outages" not in warned.err
+    with open_instance(home) as instance:
+        checks = instance.all_logs(
+            instance.get_runs()[0].run_id, dg.DagsterEventType.ASSET_CHECK_EVALUATION
+        )
+    found = [log.dagster_event.asset_check_evaluation_data for log in checks]
+    [own] = [check for check in found if check.check_name == "own_expectations"]
+    assert (own.asset_key.path, own.passed) == (["validated_outages"], False)
+    assert len(own.metadata["offending_rows"].records) == 2
+
+    write_file(home.inbox / "b.csv", f"{HEADER}{at(20)},{at(29)},6\n")
+    stopped = resil("run", "--home", home.root)
+    assert stopped.status == 1
+    assert "Nothing was published. validated_outages fails expectations/" in stopped.err
+    assert len(published(home, "from validated_outages")) == 1
+    (home.root / "expectations/validated_outages.json").unlink()
+    assert len(published(build(home), "from validated_outages")) == 2
+    assert published(home, "from check_results where check_name = 'own_expectations'") == []
+
+
+def test_an_expectation_that_cannot_be_run_does_not_pass(tmp_path):
+    home = make_home(tmp_path, files={"a.csv": HEADER})
+    write_suite(home, gx.expectations.ExpectColumnValuesToNotBeNull(column="custmers"))
+    with pytest.raises(Refusal, match=r"could not be run.*custmers"):
+        build(home)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("events", "{"),
+        ("events", "[]"),
+        ("events", '{"expectations": [{"type": "expect_miracles", "kwargs": {}}]}'),
+        ("events", '{"expectations": [{"type": "expect_column_to_exist", "kwargs": {}}]}'),
+        ("evnets", '{"expectations": []}'),
+    ],
+)
+def test_a_suite_that_cannot_be_read_is_refused_by_name(name, content, tmp_path):
+    home = make_home(tmp_path)
+    write_file(home.root / f"expectations/{name}.json", content)
+    with pytest.raises(Refusal, match=f"^expectations/{name}.json is [^\n]*$"):
+        refuse_bad_suites(home, ["events"])
