@@ -11,6 +11,8 @@ from pydantic import (
     BeforeValidator,
     Field,
     StrictBool,
+    ValidationInfo,
+    field_serializer,
     model_validator,
 )
 
@@ -19,11 +21,19 @@ from resil_pipeline.home.correction_settings import Aliases, Decision
 from resil_pipeline.home.reliability_settings import Dimensions, Reliability
 from resil_pipeline.home.section import Positive, Section, Text, not_boolean
 
-END_FIELDS = ("end", "duration_min", "duration_hours")
+END_FIELDS = ("end", "duration_min", "duration_hours", "duration_s")
+LOAD_FIELDS = ("load_mw", "load_kw")
 DIMENSION = "dimension:"
 """Before its name, a dimension is a field like any other."""
 SNAPSHOT_FIELDS = ("time", "customers_out")
-RECORD_FIELDS = ("start", *END_FIELDS, "customers", "load_mw", "cause", "latitude", "longitude")
+RECORD_FIELDS = (
+    *("start", *END_FIELDS, "end_type", "polled", "customers", *LOAD_FIELDS),
+    *("cause", "latitude", "longitude"),
+)
+TIME_FIELDS = ("start", *END_FIELDS, "polled", *SNAPSHOT_FIELDS)
+"""A table without these is about something else."""
+UNFINISHED = "unfinished"
+"""The context in which settings are valid although their columns are yet to be found."""
 
 
 def _timezone(name: str) -> str:
@@ -61,6 +71,17 @@ def _time_headers(value: object) -> object:
     return headers
 
 
+def _headers(value: object) -> object:
+    headers = [value] if isinstance(value, str) else value
+    if not isinstance(headers, list | tuple) or not headers:
+        raise ValueError('must be a header in quotes, or several such as ["State", "County"]')
+    return headers
+
+
+def _poll_headers(value: object) -> object:
+    return () if value is True or value in ([], ()) else _time_headers(value)
+
+
 def _by_year(value: object) -> object:
     return value if isinstance(value, dict) else {EVERY_YEAR: value}
 
@@ -69,6 +90,8 @@ EVERY_YEAR = 0
 Zone = Annotated[Text, AfterValidator(_timezone)]
 Encoding = Annotated[Text, AfterValidator(_encoding)]
 TimeHeaders = Annotated[tuple[Text, ...], BeforeValidator(_time_headers)]
+Headers = Annotated[tuple[Text, ...], BeforeValidator(_headers)]
+PollHeaders = Annotated[tuple[Text, ...], BeforeValidator(_poll_headers)]
 Served = Annotated[dict[int, Positive], BeforeValidator(_by_year)]
 
 
@@ -81,21 +104,25 @@ class Columns(Section):
     end: TimeHeaders | None = None
     duration_min: Text | None = None
     duration_hours: Text | None = None
-    customers: Text | None = None
-    territory: Text | None = None
+    duration_s: Text | None = None
+    end_type: Text | None = None
+    customers: Headers | None = None
+    territory: Headers | None = None
     cause: Text | None = None
     id: Text | None = None
     load_mw: Text | None = None
+    load_kw: Text | None = None
     latitude: Text | None = None
     longitude: Text | None = None
     time: TimeHeaders | None = None
-    customers_out: Text | None = None
+    customers_out: Headers | None = None
     status: Text | None = None
     updated: Text | None = None
-    polled: Text | None = None
+    polled: PollHeaders | None = None
+    """No header, written `true`, where each file is one poll."""
 
     def headers(self) -> dict[str, tuple[str, ...]]:
-        """The header, or the date and clock headers, of each field that is set."""
+        """The header or headers of each field that is set."""
         return {
             field: (value,) if isinstance(value, str) else value
             for field, value in self
@@ -161,6 +188,20 @@ class Reading(Spelling):
     territory: str | None
     timezone: str | None
 
+    @field_serializer("optional_fields")
+    def _in_order(self, fields: frozenset[str]) -> list[str]:
+        return sorted(fields)
+
+    @property
+    def is_polls(self) -> bool:
+        return bool(self.headers.keys() & {"start", "polled"}) and not (
+            self.headers.keys() & set(END_FIELDS)
+        )
+
+    @property
+    def is_one_poll(self) -> bool:
+        return self.is_polls and not self.headers.get("polled")
+
 
 class Config(Section):
     place: ClassVar[str] = "at the top, above every [section]"
@@ -187,22 +228,28 @@ class Config(Section):
 
     def reading(self, file_name: str) -> Reading:
         """How to read this file. The first source that matches it applies."""
-        return self._reading(next((s for s in self.sources if s.matches(file_name)), None))
+        return self._reading(self.source_of(file_name))
+
+    def source_of(self, file_name: str) -> Source | None:
+        return next((source for source in self.sources if source.matches(file_name)), None)
 
     def _reading(self, source: Source | None) -> Reading:
         source = source or Source(files="*")
         own = source.columns.headers() if source.columns else {}
         replaced = set(own)
-        if replaced & set(END_FIELDS):
-            replaced |= set(END_FIELDS)
+        for rivals in ({*END_FIELDS, "polled"}, set(LOAD_FIELDS)):
+            if replaced & rivals:
+                replaced |= rivals
+        if "polled" in own:
+            replaced |= {"start", "end_type"}
         if own.keys() & set(SNAPSHOT_FIELDS):
             replaced |= set(RECORD_FIELDS)
-        elif "start" in own:
+        elif own.keys() & {"start", "polled"}:
             replaced |= set(SNAPSHOT_FIELDS)
-        if source.territory:
+        if source.territory or len(own.get("customers_out", ())) > 1:
             replaced.add("territory")
         inherited = {f: h for f, h in self.columns.headers().items() if f not in replaced}
-        optional = inherited.keys() - {"start", *END_FIELDS, *SNAPSHOT_FIELDS} if own else set()
+        optional = inherited.keys() - set(TIME_FIELDS) if own else set()
         spelling = {
             key: getattr(self.records if getattr(source, key) is None else source, key)
             for key in Spelling.model_fields
@@ -217,22 +264,25 @@ class Config(Section):
         )
 
     @model_validator(mode="after")
-    def _refuse_what_cannot_apply(self) -> Self:
+    def _refuse_what_cannot_apply(self, info: ValidationInfo) -> Self:
+        if info.context == UNFINISHED:
+            return self
         mappings = {
             f"the source {quoted(source.files)}": self._reading(source).headers
             for source in self.sources
         }
         general = self.columns.headers()
-        if not self.sources or general.keys() & {"start", "time"}:
+        if not self.sources or general.keys() & {"start", "time", "polled"}:
             mappings["[columns]"] = general
         for place, headers in mappings.items():
-            _refuse_incomplete(place, set(headers))
+            _refuse_incomplete(place, headers)
         mapped = {field for headers in mappings.values() for field in headers}
         needs = [
             ("within_km", self.events.within_km, "latitude and longitude", "latitude"),
             ("cap_hours", self.events.cap_hours, "outage records, with a start,", "start"),
             ("repeated_ids", self.records.repeated_ids != "separate", "id", "id"),
             ("exclude_causes", self.records.exclude_causes, "cause", "cause"),
+            ("cancelled_statuses", self.records.cancelled_statuses, "status", "status"),
             ("[customers_served]", self.customers_served, "customers", "customers"),
             ("[snapshots]", self.snapshots.model_fields_set, "time and customers_out", "time"),
         ]
@@ -245,7 +295,8 @@ class Config(Section):
         return self
 
 
-def _refuse_incomplete(place: str, fields: set[str]) -> None:
+def _refuse_incomplete(place: str, headers: dict[str, tuple[str, ...]]) -> None:
+    fields = set(headers)
     ends = fields & set(END_FIELDS)
     if fields & set(SNAPSHOT_FIELDS):
         if not fields >= set(SNAPSHOT_FIELDS):
@@ -255,9 +306,15 @@ def _refuse_incomplete(place: str, fields: set[str]) -> None:
                 f"has {', '.join(mixed)} beside the time and customers_out of snapshots in "
                 f"{place}. Keep one kind there, and give the other its own [[sources]]"
             )
-    elif "start" not in fields:
+        if len(headers["customers_out"]) > 1 and "territory" in fields:
+            raise ValueError(
+                f"has a territory in {place}, but each of several customers_out is one. Remove it"
+            )
+    elif "start" not in fields and not fields >= {"polled", "id"}:
         raise ValueError(f'has no start in {place}. Add start = "the header of that column"')
-    elif len(ends) != 1:
-        raise ValueError(f"needs exactly one of end, duration_min and duration_hours in {place}")
+    elif len(ends) + ("polled" in fields) > 1:
+        raise ValueError(f"needs exactly one of {', '.join(END_FIELDS)} and polled in {place}")
+    elif fields >= set(LOAD_FIELDS):
+        raise ValueError(f"has both load_mw and load_kw in {place}. Keep one")
     elif ("latitude" in fields) != ("longitude" in fields):
         raise ValueError(f"needs both latitude and longitude in {place}, or neither")

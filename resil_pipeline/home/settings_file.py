@@ -3,13 +3,14 @@
 import codecs
 import re
 import tomllib
+from collections.abc import Set
 from pathlib import Path
 
 from pydantic import ValidationError
 
 from resil_pipeline.errors import Refusal, quoted
 from resil_pipeline.home.encoding import ELSE_WESTERN
-from resil_pipeline.home.settings import EVERY_YEAR, Config
+from resil_pipeline.home.settings import END_FIELDS, EVERY_YEAR, SNAPSHOT_FIELDS, UNFINISHED, Config
 
 _PLAIN_WORDS = {
     "tuple_type": 'must be a list, such as ["a", "b"] (sources are written [[sources]])',
@@ -28,9 +29,26 @@ def load_config(path: Path) -> Config:
             f"There is no {path}. Write one with `resil init FILE`, start with "
             "`resil run FILE`, or name another home with --home."
         )
-    text = _decode(path.read_bytes())
+    return parse_config(settings_text(path), path)
+
+
+def lacks_columns(path: Path) -> bool:
+    """Whether there is no resil.toml, or one that leaves the columns of times to be found."""
+    config = parse_config(settings_text(path), path, is_unfinished=True)
+    general = config.columns.headers().keys()
+    own = [source.columns.headers().keys() for source in config.sources if source.columns]
+    return not any(map(_maps_times, [general, *(general | fields for fields in own)]))
+
+
+def _maps_times(fields: Set[str]) -> bool:
+    has_end = bool(fields & set(END_FIELDS))
+    return "polled" in fields or fields >= set(SNAPSHOT_FIELDS) or ("start" in fields and has_end)
+
+
+def parse_config(text: str, path: Path, *, is_unfinished: bool = False) -> Config:
     try:
-        return Config.model_validate(tomllib.loads(text))
+        context = UNFINISHED if is_unfinished else None
+        return Config.model_validate(tomllib.loads(text), context=context)
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().split("\n")[-1]
@@ -42,7 +60,9 @@ def load_config(path: Path) -> Config:
         raise Refusal(f"{path}{_explain(error)}") from None
 
 
-def _decode(content: bytes) -> str:
+def settings_text(path: Path) -> str:
+    """Empty where there is no such file."""
+    content = path.read_bytes() if path.is_file() else b""
     is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = content.decode("utf-16" if is_utf16 else "utf-8-sig", ELSE_WESTERN)
     return re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")

@@ -6,11 +6,15 @@ from typing import Any
 from resil_pipeline.engine.database import Database
 from resil_pipeline.reading.load import Loaded
 
+_UNITS_MIN = {"duration_s": 1 / 60, "duration_min": 1, "duration_hours": 60}
+
 
 def describe(sheet: Loaded) -> dict[str, Any]:
     """What the header and the settings already say of a sheet: part of its row in input_files."""
     columns = sheet.header.positions
-    start, end = columns.get("start") or columns["time"], columns.get("end", ())
+    start, end = columns.get("start") or columns.get("time", ()), columns.get("end", ())
+    offsets, poll, is_range = sheet.header.offsets_s, sheet.poll, sheet.header.is_range
+    territory = sheet.territory or sheet.reading.territory or "system"
     return {
         "source_file": sheet.source_file,
         "file_name": sheet.version.name,
@@ -19,16 +23,18 @@ def describe(sheet: Loaded) -> dict[str, Any]:
         "mapped_headers": json.dumps(sheet.header.names(), ensure_ascii=False),
         "is_snapshots": "time" in columns,
         "has_customers": "customers" in columns or "time" in columns,
-        "is_polls": "polled" in columns,
-        "has_load": "load_mw" in columns,
-        "fixed_territory": None if "territory" in columns else sheet.reading.territory or "system",
+        "is_polls": sheet.reading.is_polls,
+        "polled_at": poll.at if poll else None,
+        "has_load": "load_mw" in columns or "load_kw" in columns,
+        "load_unit_mw": 0.001 if "load_kw" in columns else 1,
+        "fixed_territory": None if "territory" in columns else territory,
         "timezone": sheet.reading.timezone,
-        "duration_unit_min": (
-            1 if "duration_min" in columns else 60 if "duration_hours" in columns else None
-        ),
-        "has_start_clock": len(start) == 2,
-        "has_end_clock": len(end) == 2,
-        "is_date_shared": len(end) == 2 and end[0] == start[0],
+        "duration_unit_min": next((_UNITS_MIN[f] for f in _UNITS_MIN if f in columns), None),
+        "start_offset_s": offsets.get("start", offsets.get("time")),
+        "end_offset_s": 0 if poll and poll.is_instant else offsets.get("end", offsets.get("polled")),
+        "has_start_clock": len(start) == 2 or is_range,
+        "has_end_clock": len(end) == 2 or is_range,
+        "is_date_shared": (len(end) == 2 and end[0] == start[0]) or is_range,
     }
 
 

@@ -1,13 +1,26 @@
 """Finding a sheet's header, and the mapped columns in it."""
 
-import unicodedata
-from collections import Counter
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
 
 from resil_pipeline.errors import listed, nearest, quoted
-from resil_pipeline.home.settings import END_FIELDS, SNAPSHOT_FIELDS, Reading
-from resil_pipeline.reading import limits
+from resil_pipeline.home.settings import TIME_FIELDS, Reading
+from resil_pipeline.reading import limits, words
+from resil_pipeline.reading.headings import (
+    NUMBERED,
+    Headings,
+    guess_headings,
+    header_key,
+    headings_at,
+    numbered_headings,
+    units_under,
+)
 from resil_pipeline.reading.sheet import Row, Sheet, Unreadable, holds_time
+from resil_pipeline.reading.zones import stated_offset_s
+
+_CLOCK_FIELDS = ("start", "end", "time", "polled")
+_HALF = re.compile(r"(?i)^[ap]\.? ?m\.?$")
+_TWELVE_HOURS = re.compile(r"(?:^|\s)(?:0?\d|1[0-2]):\d\d(?::\d\d)?$")
 
 
 class NoOutages(Unreadable):
@@ -19,7 +32,13 @@ class Header:
     index: int
     cells: Row
     positions: dict[str, tuple[int, ...]]
-    """The column, or the date and clock columns, of each field."""
+    """The column or columns of each field."""
+    rows: tuple[Row, ...] = ()
+    """As written."""
+    halves: dict[int, int] = field(default_factory=dict)
+    """For a column of clocks, the one that has their AM or PM."""
+    offsets_s: dict[str, int] = field(default_factory=dict)
+    """For a field of times, the offset from UTC that its header states."""
 
     def names(self) -> dict[str, list[str]]:
         return {
@@ -27,63 +46,112 @@ class Header:
             for field, columns in self.positions.items()
         }
 
+    @property
+    def is_range(self) -> bool:
+        """Whether one cell holds both clocks, as 09:00-13:30."""
+        return "end" in self.positions and self.positions["end"] == self.positions["start"]
 
-def header_key(text: str) -> str:
-    """A header without its letter case and spacing."""
-    return "".join(unicodedata.normalize("NFKC", text).casefold().replace("\u200b", "").split())
+    @property
+    def territories(self) -> Row:
+        """Where readings have a column for each territory, the names of those."""
+        names = self.names().get("customers_out", [])
+        return [" ".join(name.split()) for name in names] if len(names) > 1 else []
 
 
 def find_header(sheet: Sheet, reading: Reading) -> Header:
-    wanted = {header_key(name) for names in reading.headers.values() for name in names}
-    matches = []
-    for row in sheet.head[: limits.ROWS_ABOVE_HEADER + 1]:
-        matches.append(len(wanted.intersection(map(header_key, row))))
-        if matches[-1] == len(wanted):
-            break
-    index = matches.index(max(matches)) if any(matches) else guess_header_index(sheet)
-    cells = sheet.head[index] if sheet.head else []
-    refuse_wide(cells)
-    keys = [header_key(cell) for cell in cells]
-    essential = {"start", *END_FIELDS, *SNAPSHOT_FIELDS}
+    headings = _find_headings(sheet, reading)
     positions = {}
-    for field, names in sorted(reading.headers.items(), key=lambda item: item[0] not in essential):
-        missing = [name for name in names if header_key(name) not in keys]
-        if missing and field in reading.optional_fields:
-            continue
-        if missing:
-            raise (NoOutages if field in essential else Unreadable)(
-                _missing(missing[0], field, cells)
-            )
-        for name in names:
-            if keys.count(header_key(name)) > 1:
-                raise Unreadable(f"has several columns named {quoted(name)}. Rename all but one.")
-        positions[field] = tuple(keys.index(header_key(name)) for name in names)
-    return Header(index, cells, positions)
-
-
-def guess_header_index(sheet: Sheet) -> int:
-    """With no mapping to go by: the first full row of names above the rows that hold times."""
-    widths = [sum(bool(cell.strip()) for cell in row) for row in sheet.head]
-    timed = [i for i, row in enumerate(sheet.head) if widths[i] > 1 and holds_time(row)]
-    # A title may hold a date too, but is narrower than the data.
-    usual = Counter(widths[i] for i in timed).most_common(1)[0][0] if timed else 0
-    last = max((i for i in timed if widths[i] >= usual), default=len(widths))
-    above = [i for i in range(min(last, limits.ROWS_ABOVE_HEADER + 1)) if i not in timed]
-
-    def names(index: int) -> int:
-        return len({cell for cell in sheet.head[index] if any(map(str.isalpha, cell))})
-
-    first_data = min(
-        (i for i in timed if widths[i] >= usual and i > min(above or [0])), default=last
+    for name, headers in sorted(reading.headers.items(), key=lambda h: h[0] not in TIME_FIELDS):
+        found = [_columns(header, name, headings, sheet) for header in headers]
+        if headers and all(found):
+            positions[name] = tuple(column for columns in found for column in columns)
+        elif headers and not _is_optional(name, reading, sheet):
+            fault = NoOutages if name in TIME_FIELDS or reading.is_one_poll else Unreadable
+            raise fault(_missing(headers[found.index([])], name, headings.names))
+    units = units_under(sheet, headings)
+    times = {name: positions[name] for name in _CLOCK_FIELDS if name in positions}
+    said = {name: " ".join(f"{headings.names[i]} {units[i]}" for i in times[name]) for name in times}
+    return Header(
+        headings.index,
+        headings.names,
+        positions,
+        headings.rows,
+        _halves(sheet, headings, sorted({columns[-1] for columns in times.values()})),
+        {name: offset for name in said if (offset := stated_offset_s(said[name])) is not None},
     )
-    return max((i for i in above if i < first_data), key=names, default=0)
 
 
-def refuse_wide(cells: Row) -> None:
-    if len(cells) > limits.COLUMNS:
+def _find_headings(sheet: Sheet, reading: Reading) -> Headings:
+    wanted = {header_key(name) for names in reading.headers.values() for name in names}
+    best, most = None, 0
+    for index in range(1 if sheet.has_keys else min(len(sheet.head), limits.ROWS_ABOVE_HEADER + 1)):
+        headings = headings_at(sheet, index)
+        if (count := len(wanted & headings.columns.keys())) > most:
+            best, most = headings, count
+        if most == len(wanted):
+            break
+    if not best and any(map(NUMBERED.fullmatch, wanted)):
+        return numbered_headings(sheet)
+    if best:
+        return best
+    guessed = guess_headings(sheet)
+    return guessed if guessed.rows else headings_at(sheet, 0)
+
+
+def _is_optional(name: str, reading: Reading, sheet: Sheet) -> bool:
+    """A feed leaves out a key for which none of its outages has a value."""
+    needed = ("customers", "territory", "id" if "id" in reading.headers else "start")
+    is_spared = sheet.has_keys and reading.is_one_poll and name not in needed
+    return is_spared or name in reading.optional_fields
+
+
+def _columns(header: str, name: str, headings: Headings, sheet: Sheet) -> list[int]:
+    """The column of this header or, if it is a heading over several, those that make the field."""
+    key = header_key(header)
+    found = headings.columns.get(key, [])
+    if not found and sheet.is_one_record:
+        # A lone record does not show which of the keys around it are a wrapping.
+        found = [i for i, own in enumerate(headings.names) if header_key(own).endswith(f".{key}")]
+    if len(found) < 2:
+        return found
+    parts = {i: headings.rows[-1][i] for i in found if header_key(headings.upper[i]) == key}
+    if len(parts) < len(found):
+        raise Unreadable(f"has several columns named {quoted(header)}. Rename all but one.")
+    if name in ("customers", "customers_out"):
+        totals = [i for i in found if words.says(parts[i], words.TOTAL, words.ALL)]
+        if len(totals) == 1:
+            return totals
+        if name == "customers" and all(words.says(p, words.CUSTOMER_CLASS) for p in parts.values()):
+            return found
+    is_pair = len(found) == 2 and words.says(parts[found[0]], words.DATE)
+    if name in _CLOCK_FIELDS and is_pair and words.says(parts[found[1]], words.CLOCK):
+        return found
+    raise Unreadable(
+        f"has several columns under {quoted(header)}. Set {name} in resil.toml to one of "
+        f"{listed(headings.names[i] for i in found)}."
+    )
+
+
+def _halves(sheet: Sheet, headings: Headings, clocks: list[int]) -> dict[int, int]:
+    """Clocks of twelve hours go with columns of AM and PM: the next one, or else in order."""
+    width = len(headings.names)
+    body = [row for row in sheet.head[headings.index + 1 :] if len(row) == width and holds_time(row)]
+
+    def mostly(column: int, pattern: re.Pattern[str]) -> bool:
+        cells = [cell for row in body if (cell := row[column].strip())]
+        return sum(bool(pattern.search(cell)) for cell in cells) > 0.9 * len(cells)
+
+    clocks = [column for column in clocks if mostly(column, _TWELVE_HOURS)]
+    halves = [i for i in range(len(headings.names)) if clocks and mostly(i, _HALF)]
+    if all(clock + 1 in halves for clock in clocks):
+        return {clock: clock + 1 for clock in clocks}
+    named = [i for i in halves if i - 1 in clocks or re.search(r"(?i)a\.?m|merid", headings.names[i])]
+    if named and len(named) != len(clocks):
         raise Unreadable(
-            f"has over {limits.COLUMNS:,} columns, which is the limit. Export fewer of them."
+            f"has AM and PM in {quoted(headings.names[named[0]])}, but not such a column for each "
+            "of its clocks. Write them in the clocks' own cells."
         )
+    return dict(zip(clocks, named, strict=False))
 
 
 def _missing(name: str, field: str, cells: Row) -> str:

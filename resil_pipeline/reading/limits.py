@@ -8,8 +8,10 @@ UNPACKED_RATIO = 100
 ALWAYS_UNPACKED_BYTES = 256 * MEGABYTE
 PACKED_FILES = 10_000
 PACKING_DEPTH = 2
-# Workbooks and JSON are held in memory while they are read.
+# Workbooks, JSON and XML are held in memory while they are read.
 IN_MEMORY_BYTES = 2_048 * MEGABYTE
+DOCUMENT_BYTES = 512 * MEGABYTE
+XML_DEPTH = 50
 SHEET_CELLS = 60_000_000
 LINE_BYTES = MEGABYTE
 COLUMNS = 2_000

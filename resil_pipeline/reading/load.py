@@ -2,26 +2,32 @@
 
 import csv
 import re
-from dataclasses import dataclass, field
-from itertools import islice
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 from pathlib import Path
 
 import duckdb
 
 from resil_pipeline.engine.database import Database, one_file
-from resil_pipeline.errors import listed, quoted
+from resil_pipeline.errors import quoted
 from resil_pipeline.home.archive import Version
-from resil_pipeline.home.settings import Reading
-from resil_pipeline.reading import limits
+from resil_pipeline.home.settings import END_FIELDS, Reading
+from resil_pipeline.reading import limits, words
+from resil_pipeline.reading.cautions import cautions, unmapped_end
+from resil_pipeline.reading.choosing import choose_tables
 from resil_pipeline.reading.formats.opening import open_sheets
-from resil_pipeline.reading.header import Header, NoOutages, find_header, header_key
+from resil_pipeline.reading.header import Header
+from resil_pipeline.reading.poll_time import PollTime, find_poll_time
 from resil_pipeline.reading.raw_writer import RawWriter
-from resil_pipeline.reading.sheet import NoTable, Row, Sheet, Unreadable, holds_time
+from resil_pipeline.reading.sheet import Row, Sheet, Unreadable, holds_time
+
+_FEW_CELLS = 50_000
 
 
 @dataclass
 class Loaded:
-    """A sheet whose rows are in raw_outages."""
+    """A sheet, or one territory's column of it, whose rows are in raw_outages."""
 
     source_file: str
     version: Version
@@ -30,58 +36,56 @@ class Loaded:
     member: str
     delimiter: str
     notes: list[str] = field(default_factory=list)
+    poll: PollTime | None = None
+    territory: str | None = None
 
 
 def load_file(
     version: Version, reading: Reading, database: Database, writer: RawWriter, spare: Path
 ) -> list[Loaded]:
-    if not reading.headers.keys() & {"start", "time"}:
+    if not reading.headers.keys() & {"start", "time", "polled"}:
         raise Unreadable("matches no [[sources]] in resil.toml. Add a source for it.")
-    sheets = list(open_sheets(version.path, version.name, reading.encoding, database, spare))
-    tables, notes = _choose(sheets, reading)
+    sheets = open_sheets(version.path, version.name, reading.encoding, database, spare)
+    tables, notes = choose_tables(sheets, reading)
+    polls = [_poll(version, reading, sheet, header) for sheet, header in tables]
     loaded = []
-    for sheet, header in tables:
+    for (sheet, header), poll in zip(tables, polls, strict=True):
         name = version.label if len(tables) == 1 else f"{version.label}#{sheet.name}"
-        if not _load_directly(sheet, header, name, writer):
+        if not (sheet.lists_nothing or _load_directly(sheet, header, name, writer)):
             _load_row_by_row(sheet, header, name, writer, spare / "rows.csv")
-        loaded.append(
-            Loaded(name, version, reading, header, sheet.member, sheet.delimiter, sheet.notes)
-        )
+        whole = Loaded(name, version, reading, header, sheet.member, sheet.delimiter, poll=poll)
+        parts = [
+            replace(whole, source_file=f"{name}#{territory}", territory=territory, notes=[])
+            for territory in header.territories
+        ] or [whole]
+        parts[0].notes += [*sheet.notes, *cautions(sheet, header)]
+        loaded += parts
     loaded[0].notes += notes
     return loaded
 
 
-def _choose(sheets: list[Sheet], reading: Reading) -> tuple[list[tuple[Sheet, Header]], list[str]]:
-    """The sheets that have the columns, and notes on any other that looks like data."""
-    names = [sheet.worksheet for sheet in sheets if sheet.worksheet]
-    if reading.sheet and names:
-        wanted = header_key(reading.sheet)
-        sheets = [sheet for sheet in sheets if header_key(sheet.worksheet) in (wanted, "")]
-        if not sheets:
-            raise Unreadable(f"has no sheet {quoted(reading.sheet)}. Set one of {listed(names)}.")
-    tables, faults = [], []
-    for sheet in sheets:
-        try:
-            tables.append((sheet, find_header(sheet, reading)))
-        except NoOutages as fault:
-            faults.append((sum(map(holds_time, sheet.head)), sheet.name, fault))
-        except Unreadable as fault:
-            place = f"(in {quoted(sheet.name)}) " if len(sheets) > 1 else ""
-            raise Unreadable(f"{place}{fault}") from None
-    if not any(sheet.head for sheet in sheets):
-        raise Unreadable("is empty. Export it again.")
-    if not tables and not any(holds_time(row) or len(row) > 3 for s in sheets for row in s.head):
-        raise NoTable(str(faults[0][2])) if "no table" in str(faults[0][2]) else faults[0][2]
-    if not tables:
-        raise max(faults, key=lambda each: each[0])[2]
-    skipped = [name for time_count, name, _ in faults if time_count]
-    note = f"has times in {listed(skipped)} but not the mapped columns, so that was left out."
-    return tables, [note] if skipped else []
+def _poll(version: Version, reading: Reading, sheet: Sheet, header: Header) -> PollTime | None:
+    """The time of a sheet that is one poll. An empty one has no row to tell it in a column."""
+    is_empty = sheet.lists_nothing or not any(map(any, sheet.head[header.index + 1 :]))
+    if not (reading.is_one_poll or (reading.is_polls and is_empty)):
+        return None
+    if "polled" not in reading.headers and (end := unmapped_end(sheet, header)):
+        raise Unreadable(
+            f"has {quoted(end)}, but resil.toml maps no end. Set one of {', '.join(END_FIELDS)} "
+            "under [columns], or polled = true if each file is one poll."
+        )
+    poll = find_poll_time(version.name, sheet, header.index, reading.timezone, reading.day_first)
+    if poll is None and reading.is_one_poll:
+        raise Unreadable(
+            "has no end mapped, and so is one poll, but neither its name nor its body tells when. "
+            "Name it like outages_20240325T1405Z, or map end or polled in resil.toml."
+        )
+    return poll
 
 
 def _load_directly(sheet: Sheet, header: Header, source_file: str, writer: RawWriter) -> bool:
     """Let DuckDB read a clean file by itself. False if the file turns out not to be clean."""
-    direct = sheet.direct(header.index)
+    direct = sheet.direct(header.index, len(header.cells))
     if direct is None:
         return False
     query, row_count = direct
@@ -97,21 +101,17 @@ def _load_row_by_row(
     sheet: Sheet, header: Header, source_file: str, writer: RawWriter, spare: Path
 ) -> None:
     width = len(header.cells)
-    last: Row = []
-    last_width = earlier_width = width
+    fitted = _fitted_rows(sheet, header)
+    first = list(islice(fitted, _FEW_CELLS // width))
+    if len(first) < _FEW_CELLS // width:
+        writer.add_few(first, header, source_file)
+        return
     row_count = 0
     with spare.open("w", encoding="utf-8", errors="replace", newline="") as file:
         output = csv.writer(file, quoting=csv.QUOTE_ALL, lineterminator="\n")
-        for row in islice(sheet.rows(), header.index + 1, None):
+        for has_extra, row in chain(first, fitted):
             row_count += 1
-            last, earlier_width, last_width = row, last_width, len(row)
-            if len(row) == width:
-                output.writerow((0, *row))
-            else:
-                has_extra = any(cell.strip() for cell in row[width:])
-                output.writerow((int(has_extra), *row[:width], *[""] * (width - len(row))))
-    if sheet.may_be_cut and last_width < min(earlier_width, width) and _begins_like_data(last):
-        raise Unreadable("is truncated: its last row stops part-way. Copy or export it again.")
+            output.writerow((int(has_extra), *row))
     columns = "".join(f", 'c{i}': 'varchar'" for i in range(width))
     rows = f"""
         from read_csv(
@@ -128,7 +128,22 @@ def _load_row_by_row(
         raise RuntimeError(f"Rows of {source_file} went missing while it was read.")
 
 
+def _fitted_rows(sheet: Sheet, header: Header) -> Iterator[tuple[bool, Row]]:
+    """The rows under the header, at its width, each after whether it had extra cells."""
+    width = len(header.cells)
+    last: Row = []
+    last_width = earlier_width = width
+    for row in islice(sheet.rows(), header.index + 1, None):
+        last, earlier_width, last_width = row, last_width, len(row)
+        if len(row) == width:
+            yield False, row
+        else:
+            yield any(cell.strip() for cell in row[width:]), [*row, *[""] * width][:width]
+    if sheet.may_be_cut and last_width < min(earlier_width, width) and _begins_like_data(last):
+        raise Unreadable("is truncated: its last row stops part-way. Copy or export it again.")
+
+
 def _begins_like_data(row: Row) -> bool:
-    if not row or re.search(r"(?i)total|^sum|: ", row[0]):
+    if not row or ": " in row[0] or words.says(row[0], words.TOTAL):
         return False
     return holds_time(row) or bool(re.fullmatch(r"\S*\d\S*", row[0].strip()))

@@ -1,33 +1,49 @@
 """Writing sheets' cells to raw_outages, many sheets at a time."""
 
+import json
+from dataclasses import dataclass, field
+
 from resil_pipeline.engine.database import Database, literal
-from resil_pipeline.home.settings import DIMENSION
-from resil_pipeline.reading.header import Header, header_key
+from resil_pipeline.home.settings import DIMENSION, END_FIELDS, LOAD_FIELDS
+from resil_pipeline.reading import words
+from resil_pipeline.reading.header import Header
+from resil_pipeline.reading.headings import header_key
+from resil_pipeline.reading.sheet import Row
 
 _RAW_COLUMNS = {
-    "start": ("start_text", "start_clock_text"),
-    "time": ("start_text", "start_clock_text"),
-    "end": ("end_text", "end_clock_text"),
-    "duration_min": ("end_text",),
-    "duration_hours": ("end_text",),
-    "customers": ("customers_text",),
-    "customers_out": ("customers_text",),
-    "load_mw": ("load_text",),
+    **dict.fromkeys(END_FIELDS, ("end_text", "end_clock_text")),
+    **dict.fromkeys(("start", "time"), ("start_text", "start_clock_text")),
+    **dict.fromkeys(("customers", "customers_out"), ("customers_text",)),
+    **dict.fromkeys(LOAD_FIELDS, ("load_text",)),
     **{name: (f"{name}_text",) for name in ("territory", "cause", "id", "latitude", "longitude")},
     **{name: (f"{name}_text",) for name in ("status", "updated", "polled")},
 }
 _ROWS_PER_WRITE = 1_000_000
+_CELLS_HELD = 1_000_000
+_MAY_BE_TOTAL = f"(?i){words.TOTAL.pattern}|^{words.ALL.pattern}|^{words.EVERYWHERE.pattern}"
+
+
+@dataclass
+class _Held:
+    header: Header
+    source_files: list[str | None] = field(default_factory=list)
+    rows: list[list[object]] = field(default_factory=list)
 
 
 class RawWriter:
-    """Sheets with one header wait in the table `cells`, since a write costs as much as a small
-    file does. The table also numbers the rows, which while reading would take one thread."""
+    """Sheets with one header wait together, since a write costs as much as many small files do.
+
+    They wait in the table `cells`, which also numbers the rows: while reading, that would take one
+    thread. The smallest wait in memory, where it does not matter in what order their headers come.
+    """
 
     def __init__(self, database: Database) -> None:
         self._execute = database.connection.execute
         self._header: Header | None = None
         self._source_files: list[str | None] = []
         self._row_count = 0
+        self._held: dict[str, _Held] = {}
+        self._held_cells = 0
         database.load_macros()
 
     def add(self, rows: str, header: Header, source_file: str, row_count: int) -> bool:
@@ -36,12 +52,7 @@ class RawWriter:
         If the query gives another number of rows, none is taken and the result is False.
         """
         if header != self._header or self._row_count > _ROWS_PER_WRITE:
-            self.flush()
-            cells = "".join(f"c{i} varchar, " for i in range(len(header.cells)))
-            self._execute(
-                f"create or replace temp table cells ({cells}has_extra_cells boolean, sheet int)"
-            )
-            self._header = header
+            self._begin(header)
         [(found,)] = self._execute(
             f"insert into cells by name select *, {len(self._source_files) + 1} as sheet "
             f"from ({rows})"
@@ -50,7 +61,38 @@ class RawWriter:
         self._row_count += found
         return bool(found == row_count)
 
+    def add_few(self, rows: list[tuple[bool, Row]], header: Header, source_file: str) -> None:
+        """Take rows as wide as the header, each after whether it had extra cells."""
+        held = self._held.setdefault(repr(header), _Held(header))
+        held.source_files.append(source_file)
+        held.rows += [[*row, has_extra, len(held.source_files)] for has_extra, row in rows]
+        self._held_cells += len(rows) * len(header.cells)
+        if self._held_cells > _CELLS_HELD:
+            self.flush()
+
     def flush(self) -> None:
+        for held in self._held.values():
+            self._begin(held.header)
+            cells = ", ".join(f"line[{i + 1}]" for i in range(len(held.header.cells) + 2))
+            # A lone surrogate, which JSON can spell, is no text to DuckDB.
+            text = json.dumps(held.rows, ensure_ascii=False).encode(errors="replace").decode()
+            self._execute(
+                f"insert into cells select {cells} from (select unnest(from_json(?, ?)) as line)",
+                [text, '[["varchar"]]'],
+            )
+            self._source_files = held.source_files
+        self._held, self._held_cells = {}, 0
+        self._write()
+
+    def _begin(self, header: Header) -> None:
+        self._write()
+        cells = "".join(f"c{i} varchar, " for i in range(len(header.cells)))
+        self._execute(
+            f"create or replace temp table cells ({cells}has_extra_cells boolean, sheet int)"
+        )
+        self._header = header
+
+    def _write(self) -> None:
         if self._header is None:
             return
         firsts = dict(self._execute("select sheet, min(rowid) from cells group by 1").fetchall())
@@ -65,28 +107,24 @@ class RawWriter:
 
 def _insertion(header: Header) -> str:
     cells = [f"c{i}" for i in range(len(header.cells))]
-    mapped = {
-        column: cells[position]
-        for name, positions in header.positions.items()
-        for column, position in zip(_RAW_COLUMNS.get(name, ()), positions, strict=False)
-    }
-    if labels := [
-        f"{literal(name.removeprefix(DIMENSION))}, {cells[position]}"
-        for name, (position, *_) in header.positions.items()
-        if name.startswith(DIMENSION)
-    ]:
-        mapped["label_texts"] = f"json_object({', '.join(labels)})"
+    columns = {"source_file": "($1::varchar[])[sheet]", **_mapped(header)}
+    if names := header.territories:
+        readings = ", ".join(cells[i] for i in header.positions["customers_out"])
+        columns["source_file"] += f" || '#' || unnest([{', '.join(map(literal, names))}])"
+        columns["customers_text"] = f"unnest([{readings}])"
+    timed = " or ".join(
+        f"looks_like_time({columns[name]})" for name in ("start_text", "polled_text") if name in columns
+    )
     # In the order of their headers, so that a row has one digest on sheets whose columns differ.
     ordered = sorted(range(len(cells)), key=lambda i: header_key(header.cells[i]))
     joined = ", chr(31), ".join(cells[i] for i in ordered)
     return f"""
         insert into raw_outages by name
         select
-            ($1::varchar[])[sheet] as source_file,
             source_row,
-            {", ".join(f"{cell} as {column}" for column, cell in mapped.items())},
+            {", ".join(f"{value} as {column}" for column, value in columns.items())},
             has_extra_cells,
-            case when not looks_like_time({mapped["start_text"]})
+            case when not ({timed or "false"})
                 then to_json(list_filter([{", ".join(cells)}], lambda cell: cell is not null))
             end as cells_without_start,
             hash(concat({joined})) as row_digest
@@ -100,3 +138,73 @@ def _insertion(header: Header) -> str:
         )
         where source_row is not null
     """
+
+
+def _mapped(header: Header) -> dict[str, str]:
+    """The SQL for each column of raw_outages that the header gives."""
+    mapped: dict[str, str] = {}
+    for name, columns in _RAW_COLUMNS.items():
+        if name in header.positions:
+            mapped |= zip(columns, _texts(name, header), strict=False)
+    if labels := [
+        f"{literal(name.removeprefix(DIMENSION))}, c{position}"
+        for name, (position, *_) in header.positions.items()
+        if name.startswith(DIMENSION)
+    ]:
+        mapped["label_texts"] = f"json_object({', '.join(labels)})"
+    if "end_type" in header.positions:
+        mapped["is_end_estimated"] = _is_estimated(header)
+    if total := _total_text(header):
+        mapped["total_text"] = total
+    return mapped
+
+
+def _texts(name: str, header: Header) -> list[str]:
+    cells = [
+        f"coalesce(c{i} || ' ' || c{header.halves[i]}, c{i})" if i in header.halves else f"c{i}"
+        for i in header.positions[name]
+    ]
+    if name in ("start", "end") and header.is_range:
+        found, part = f"clock_range({cells[-1]})", "first" if name == "start" else "last"
+        day = cells[0] if cells[1:] else f"coalesce(nullif({found}.day, ''), {cells[0]})"
+        return [day, f"coalesce(nullif({found}.{part}, ''), {'null' if name == 'start' else cells[-1]})"]
+    if len(cells) == 1:
+        return cells
+    match name:
+        case "territory":
+            parts = ", ".join(f"read_name({cell})" for cell in cells)
+            return [f"nullif(concat_ws(' / ', {parts}), '')"]
+        case "customers":
+            return [f"added_up([{', '.join(cells)}])"]
+        case "polled":
+            return [f"replace({cells[0]}, ' 00:00:00', '') || ' ' || {cells[1]}"]
+    return cells
+
+
+def _is_estimated(header: Header) -> str:
+    """The cell says "Estimated", or answers a header such as "Estimated?" or "Actual?"."""
+    [column] = header.positions["end_type"]
+    name = header.cells[column]
+    pattern = words.ESTIMATE.pattern + "|^e$"
+    if words.says(name, words.ESTIMATE) != words.says(name, words.ACTUAL):
+        pattern += f"|^{(words.YES if words.says(name, words.ESTIMATE) else words.NO).pattern}$"
+    return f"regexp_matches(strip_accents(lower(c{column})), {literal(pattern)})"
+
+
+def _total_text(header: Header) -> str | None:
+    """The first short cell with a word for a total, looking at names before other labels."""
+    positions = header.positions
+    names = [i for name in ("territory", "id") for i in positions.get(name, ())]
+    values = {
+        i
+        for name in ("start", "time", *END_FIELDS, "customers", "customers_out", "latitude", "longitude")
+        for i in positions.get(name, ())
+    }
+    # A total's label stands at the left, and looking at every cell of a wide file would be slow.
+    others = [i for i in range(len(header.cells)) if i not in values and i not in names][:4]
+    tests = " ".join(
+        f"when c{i} >= 'A' and strlen(c{i}) < 60 and regexp_matches(c{i}, {literal(_MAY_BE_TOTAL)}) "
+        f"then c{i}"
+        for i in names + others
+    )
+    return f"case {tests} end" if tests else None

@@ -7,9 +7,22 @@ from dataclasses import dataclass, field
 
 Row = list[str]
 
+NO_RESULT = "=(a formula with no stored result)"
+"""What a reader gives for such a cell."""
+
+_LETTER = r"[^\W\d_]"
+_DATES = (
+    r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d{1,4}",
+    rf"\d\d?(?:st|nd|rd|th|er|º)?[-/. ]*(?:de |of )?{_LETTER}{{3,10}}[-/., ]*(?:de )?\d{{2,4}}",
+    rf"{_LETTER}{{3,10}}[-/. ]*\d\d?(?:st|nd|rd|th)?[-/., ]+\d{{2,4}}",
+    rf"\d{{4}}[- ]{_LETTER}{{3,10}}[- ]\d\d?",
+    r"(?:19|20)\d\d[01]\d[0-3]\d",
+)
+# A date after any weekday, and before a clock with its short words; or a count of days or seconds.
 _TIME = re.compile(
-    r"(?:[a-z]{3,9}\.?,? ){0,2}\d{1,4}(?:st|nd|rd|th)?[-/., ]+(?:\d\d?|[a-z]{3,9})[-/., ]*\d{1,4}"
-    r"[-\d\s:.,+@_tapmzucg]*|\d{5}[.,]\d+|1\d{9}(?:\d{3})?(?:\.\d+)?",
+    rf"(?:{_LETTER}[^\d ]{{1,13}} ){{0,2}}(?:{'|'.join(_DATES)})"
+    rf"(?:[-–\d\s:.,+@_()]|{_LETTER}{{1,5}}+(?!{_LETTER}))*+"
+    r"|\d{5}[.,]\d+|1\d{9}(?:\d{3})?(?:\.\d+)?|\\?/?Date\(.*",
     re.IGNORECASE,
 )
 
@@ -30,14 +43,24 @@ class Sheet:
     """The first rows, blank ones too."""
     rows: Callable[[], Iterator[Row]]
     """All rows, from the first."""
-    direct: Callable[[int], tuple[str, int] | None] = lambda header_index: None
-    """Given the header's index: a query by which DuckDB can read the rows under it by itself, as
+    direct: Callable[[int, int], tuple[str, int] | None] = lambda header_index, width: None
+    """Given the header's index and width: a query by which DuckDB can read the rows under it, as
     c0, c1, ..., and how many there must be. None if the file is too untidy."""
     worksheet: str = ""
     member: str = ""
     delimiter: str = ""
     may_be_cut: bool = False
     """Whether the file stops without a line end, as one that was cut short does."""
+    is_hidden: bool = False
+    merged_down: frozenset[int] = frozenset()
+    """The columns in which a number is merged over several rows."""
+    has_keys: bool = False
+    """Whether it is made of records, whose keys are its first row."""
+    is_one_record: bool = False
+    lists_nothing: bool = False
+    """Whether it is a feed's way to say that there is nothing to list."""
+    facts: dict[str, str] = field(default_factory=dict)
+    """What a document says beside its records, such as when it was made."""
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -47,6 +70,10 @@ class Sheet:
 
 def holds_time(row: Row) -> bool:
     return any(len(cell) < 60 and _TIME.fullmatch(cell.strip()) for cell in row)
+
+
+def is_time(value: object) -> bool:
+    return isinstance(value, str | int | float) and holds_time([str(value)])
 
 
 def cell_text(value: object) -> str:
@@ -65,6 +92,8 @@ def cell_text(value: object) -> str:
         case dt.datetime() if value < dt.datetime(1900, 3, 1):
             # A clock of 24:00, or a duration of days, which a spreadsheet counts from 1900.
             return _clock(max(value - dt.datetime(1899, 12, 31), value - _midnight(value)))
+        case dt.datetime() if value.year == dt.MAXYEAR:
+            return str(value.replace(microsecond=0))
         case dt.datetime():
             return str((value + dt.timedelta(milliseconds=500)).replace(microsecond=0))
         case dt.date():

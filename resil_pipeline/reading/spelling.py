@@ -1,25 +1,29 @@
-"""Deciding, for a whole file, whether the day comes first and which mark is the decimal one."""
+"""Deciding how a whole file is written: the order of its dates, its decimal mark, its zones."""
 
+import json
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
 from resil_pipeline.engine.database import Database
-from resil_pipeline.errors import quoted
-from resil_pipeline.reading.header import header_key
+from resil_pipeline.errors import listed, quoted
+from resil_pipeline.home.settings import END_FIELDS, LOAD_FIELDS
+from resil_pipeline.reading import zones
+from resil_pipeline.reading.headings import header_key
 from resil_pipeline.reading.load import Loaded
-from resil_pipeline.reading.sheet import Unreadable
+from resil_pipeline.reading.sheet import NO_RESULT, Unreadable
 
 _NUMBER_FIELDS = {
     "customers": ("customers", "customers_out"),
-    "load": ("load_mw",),
-    "duration": ("duration_min", "duration_hours"),
+    "load": LOAD_FIELDS,
+    "duration": END_FIELDS[1:],
 }
-_FIELDS = {"start": ("start", "time"), "end": ("end",), **_NUMBER_FIELDS}
+_DATE_FIELDS = ("start", "end", "polled", "updated")
+_FIELDS = {"start": ("start", "time"), "end": END_FIELDS, **_NUMBER_FIELDS}
 _SET_DAY_FIRST = "Set day_first = true or false under [records] in resil.toml."
 
 Found = dict[str, Any]
-"""A row of sql/reading/spelling_evidence.sql."""
+"""A row of sql/reading/spelling_evidence.sql or odd_cells.sql."""
 
 
 class OpenSetting(Unreadable):
@@ -31,6 +35,7 @@ class Spelled:
     day_first: bool | None
     decimal_comma_fields: str
     clock_digits: int | None
+    zone_offsets: str | None
 
 
 class Evidence:
@@ -44,8 +49,11 @@ class Evidence:
             self._by_sheet[found["source_file"]].append(found)
             sheet = by_name[found["source_file"]]
             found["place"] = _place(found, sheet)
-            if found["field"] in ("start", "end"):
+            if found["field"] in _DATE_FIELDS:
                 self._dates[sheet.version, sheet.member].append(found)
+        self._odd: dict[tuple[str, str], list[Found]] = defaultdict(list)
+        for found in database.rows("reading/odd_cells", no_result=NO_RESULT):
+            self._odd[found["source_file"], found["kind"]].append(found)
         settled = [name for name, own in self._by_sheet.items() if _has_only_settled_dates(own)]
         self._half_swapped = {
             row["source_file"] for row in database.rows("reading/half_swapped", settled=settled)
@@ -57,18 +65,49 @@ class Evidence:
                 self._orders[_headers(sheet)].add("day" in shown)
 
     def decide(self, sheet: Loaded) -> Spelled:
+        self._judge_odd_cells(sheet)
         found = self._by_sheet[sheet.source_file]
         commas = [name for name in _NUMBER_FIELDS if _has_decimal_comma(name, found, sheet)]
         shown = {each["evidence"] for each in found}
         digits = None if "serial" in shown else 6 if "hhmmss" in shown else 4
         return Spelled(
-            self._day_first(sheet), " ".join(commas), digits if shown & {"hhmm", "hhmmss"} else None
+            self._day_first(sheet),
+            " ".join(commas),
+            digits if shown & {"hhmm", "hhmmss"} else None,
+            self._zone_offsets(sheet),
         )
+
+    def _judge_odd_cells(self, sheet: Loaded) -> None:
+        for found in self._odd[sheet.source_file, "no_result"]:
+            raise Unreadable(
+                f"has formulas with no stored result{_where(found, sheet)}. Open it in a "
+                "spreadsheet and save it, which works them out."
+            )
+        for kind, called in [("hidden", "hidden counts"), ("error", "errors")]:
+            if odd := self._odd[sheet.source_file, kind]:
+                examples = listed(list(dict.fromkeys(found["written"] for found in odd))[:4])
+                sheet.notes.append(
+                    f"has {called} such as {examples}{_where(odd[0], sheet)}, "
+                    f"{sum(found['cell_count'] for found in odd):,} in all, which count as blank."
+                )
+
+    def _zone_offsets(self, sheet: Loaded) -> str | None:
+        named = {found["written"]: found for found in self._odd[sheet.source_file, "zone"]}
+        offsets = {}
+        for name in sorted(named.keys() & zones.ABBREVIATIONS):
+            offsets[name] = zones.offset_text(name, sheet.reading.timezone, set(named))
+            if offsets[name] is None:
+                raise OpenSetting(
+                    f"has {_place(named[name], sheet)}, and {name} can stand for several offsets. "
+                    "Set timezone in resil.toml to the zone that is meant, under [[sources]] if "
+                    "only this file differs."
+                )
+        return json.dumps(offsets) if offsets else None
 
     def _day_first(self, sheet: Loaded) -> bool | None:
         dates = self._dates[sheet.version, sheet.member]
         shown = {found["evidence"]: found["place"] for found in reversed(dates)}
-        _refuse_year_first(dates)
+        _refuse_odd_years(dates)
         if sheet.source_file in self._half_swapped:
             raise Unreadable(
                 "has real dates only up to the 12th of a month, and text dates only after it. A "
@@ -112,18 +151,29 @@ def _headers(sheet: Loaded) -> frozenset[str]:
 
 
 def _place(found: Found, sheet: Loaded) -> str:
+    return quoted(found["cell"]) + _where(found, sheet)
+
+
+def _where(found: Found, sheet: Loaded) -> str:
     names = sheet.header.names()
-    headers = [names[field][0] for field in _FIELDS.get(found["field"], ()) if field in names]
+    fields = _FIELDS.get(found["field"], [found["field"]])
+    headers = [names[field][0] for field in fields if field in names]
     column = f" in column {quoted(headers[0])}" if headers else ""
-    return f"{quoted(found['cell'])}{column} (row {found['source_row']})"
+    return f"{column} (row {found['source_row']})"
 
 
-def _refuse_year_first(dates: list[Found]) -> None:
-    """24-03-05 reads well as 24 March 2005, but then the years vary as only days do."""
+def _refuse_odd_years(dates: list[Found]) -> None:
     firsts = years = 0
     for found in dates:
         firsts |= found["first_numbers"]
         years |= found["short_years"]
+    # Thailand's year 67 is 2024. As ours, the years 50 to 75 are too late or too early for a log.
+    if years and not years % 2**50 and years < 2**76:
+        raise Unreadable(
+            f"has dates such as {dates[0]['place']} whose two-digit years seem to be of another "
+            "calendar. Export them with four-digit years of the common era."
+        )
+    # 24-03-05 reads well as 24 March 2005, but then the years vary as only days do.
     if years.bit_count() >= max(3, 2 * firsts.bit_count()) and years < 2**32:
         raise Unreadable(
             f"has dates such as {dates[0]['place']} that seem to begin with a two-digit year. "

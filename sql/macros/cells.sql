@@ -23,13 +23,26 @@ case
     )
 end;
 
+-- #N/A, #REF! and their like, in any language of a spreadsheet.
+create or replace temp macro is_error(cell) as
+regexp_full_match(cell, '#[¡¿]?[\p{Lu}_/0]+[!?]|#N/[AD]|#N\.?[VD]\.?|Err:\d{3}');
+
+-- A small count that its publisher keeps back.
+create or replace temp macro is_hidden_count(cell) as
+regexp_full_match(
+    lower(cell),
+    '(<=?|≤|&lt;|(less|fewer) than|under|below|up to|moins de|weniger als|unter|menos (de|que)|'
+    || 'menor (a|de|que)|meno di|inf[eé]ri\pL+ [aà]) ?\d+( \pL+)?|\d+ or (less|fewer)|\*+|'
+    || 'suppressed|redacted|withheld'
+);
+
 create or replace temp macro as_written(cell, clock_cell) as
 coalesce(nullif(concat_ws(' ', cell, clock_cell), ''), '(empty)');
 
 -- A name or id, which a spreadsheet may have turned from 12 into 12.0.
 create or replace temp macro read_name(cell) as
 case
-    when is_blank(cell) then null
+    when is_blank(cell) or (prefix(cell, '#') and is_error(cell)) then null
     when suffix(cell, '.0') then regexp_replace(cell, '^(\d+)\.0$', '\1')
     else cell
 end;
@@ -75,8 +88,49 @@ case
         then try_cast(replace(cell, ',', '.') as double)
 end;
 
+-- The counts of a heading's parts as one. A part that is no count leaves the whole unreadable.
+create or replace temp macro added_up(cells) as
+list_transform(
+    [list_filter(cells, lambda cell: not is_blank(cell))],
+    lambda parts: case
+        when len(parts) = 0 then null
+        when regexp_full_match(array_to_string(parts, '+'), '((\d{1,9}|\d{1,3}([,. ]\d{3}){1,2})(\+|$))+')
+            then list_sum(
+                list_transform(parts, lambda part: regexp_replace(part, '\D', '', 'g')::bigint)
+            )::varchar
+        else array_to_string(parts, ' + ')
+    end
+)[1];
+
+-- 1h 30m, 2 days 01:30:00, 1 Std. 30 Min., 1h30 and PT1H30M.
+create or replace temp macro read_worded_min(cell) as
+list_transform(
+    [regexp_extract(
+        regexp_replace(
+            regexp_replace(
+                regexp_replace(lower(cell), '(\d),(\d\d?\b|\d\d?\pL)', '\1.\2', 'g'),
+                '^p(\d+d)?t|[ ,]+(and |et |und |[ye] )?', '\1', 'g'
+            ),
+            '(\d+):(\d\d)(?::(\d\d))?(?:h|hrs?)?$', '\1h\2m0\3s'
+        ),
+        '^(?:([\d.]+)(?:d|days?|j|jours?|t|tage?n?|d[ií]as?|gg?|giorn[oi])\.?)?'
+        || '(?:([\d.]+)(?:h|hrs?|hs|hours?|heures?|std|stunden?|horas?|or[ae])\.?(\d\d$)?)?'
+        || '(?:([\d.]+)(?:m|mn|mins?|minut\pL+)\.?)?(?:([\d.]+)(?:s|se[ckg]\pL*)\.?)?$',
+        ['days', 'hours', 'bare_minutes', 'minutes', 'seconds']
+    )],
+    lambda span: case
+        when span.days || span.hours || span.minutes || span.seconds != ''
+            then
+                1440 * try_cast('0' || span.days as double)
+                + 60 * try_cast('0' || span.hours as double)
+                + try_cast('0' || span.minutes || span.bare_minutes as double)
+                + try_cast('0' || span.seconds as double) / 60
+    end
+)[1];
+
 create or replace temp macro read_duration_min(cell, unit_min, has_decimal_comma) as
 case
+    when regexp_matches(cell, '[a-df-zA-DF-Z]') then read_worded_min(cell)
     when not contains(cell, ':') then read_number(cell, has_decimal_comma) * unit_min
     when regexp_full_match(cell, '-?\d{1,6}:[0-5]\d(:[0-5]\d(\.\d+)?)?')
         then if(prefix(cell, '-'), -1, 1) * (
@@ -84,4 +138,11 @@ case
             + split_part(cell, ':', 2)::double
             + coalesce(try_cast(split_part(cell, ':', 3) as double), 0) / 60
         )
+end;
+
+-- A count, near enough to see whether rows add up before the decimal mark is known.
+create or replace temp macro whole_count(cell) as
+case
+    when strlen(cell) < 4 then try_cast(cell as integer)
+    else try_cast(regexp_replace(cell, '[,. ''](\d{3})', '\1', 'g') as integer)
 end;

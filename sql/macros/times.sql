@@ -12,30 +12,56 @@ case
     else regexp_matches(cell, '\d') and regexp_full_match(
         lower(cell),
         '([-\d\s:/.,+@_]|[thz]|[ap]\.?m|utc|gmt|at|of|st|nd|rd|mon|tue|wed|thu|fri|sat|sun|'
-        || '(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*|[a-z]*day|[a-z]{1,3}t)+'
+        || '(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*|[a-z]*day|[a-z]{1,3}t)+|'
+        || '[^:]{0,30}\d\d\b.{0,9}\b\d\d? ?[:h] ?\d\d.{0,16}|'
+        || '\d\d?\S* (de )?\pL{3,10}\.? (de )?\d{4}|\\?/?date\(.*'
     )
 end;
 
+-- A month by its name or the beginning of one, in the six languages.
 create or replace temp macro month_number(name) as
 coalesce(
     try_cast(name as integer),
     list_position(list_transform(
         [
-            'january', 'february', 'march', 'april', 'may', 'june', 'july', 'august',
-            'september', 'october', 'november', 'december'
+            ' january janvier janner enero janeiro gennaio',
+            ' february fevrier febrero fevereiro febbraio',
+            ' march mars marz maerz mrz marzo marco',
+            ' april avril abril aprile',
+            ' may mayo maio maggio',
+            ' june juin junio junho giugno',
+            ' july juillet julio julho luglio',
+            ' august aout agosto',
+            ' september septembre septiembre setiembre setembro settembre',
+            ' october octobre oktober octubre outubro ottobre',
+            ' november novembre noviembre novembro',
+            ' december decembre dezember diciembre dezembro dicembre'
         ],
-        lambda whole: prefix(whole, name)
+        lambda names: name != 'jui' and contains(names, ' ' || name)
     ), true)
 );
 
--- Without a weekday or an ordinal, and with a year that trails the clock moved before it.
-create or replace temp macro bare_date(cell) as
+-- In lower case, and without accents, a weekday, or the words that join a date and its clock.
+create or replace temp macro bare_time(cell) as
 regexp_replace(
     regexp_replace(
-        regexp_replace(cell, '^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? *', ''),
-        '(\d)(st|nd|rd|th)( of)?\b', '\1'
+        regexp_replace(
+            strip_accents(lower(cell)),
+            ' (?:de|del|of|den|le|a las?|as?|um|alle ore|alle|ore|at)( \d| [a-z]{3})|^(?:le|am) | uhr\b',
+            '\1', 'g'
+        ),
+        '^(?:lun|m[aeio]|jeu|jue|gio|ven|vie|s[aeo]|d[io]|ter|qu[ai]|fr)[a-z-]*\.?,? '
+        || '(\d\d?(?:er)?\.?[ -][a-z]{3}|\d+[-/.]\d+[-/.])',
+        '\1'
     ),
-    '^([a-z]+) +(\d\d?) (\d\d:\d\d:\d\d) (\d{4})$', '\1 \2 \4 \3'
+    '^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? *', ''
+);
+
+-- Without an ordinal, and with a year that trails the clock moved before it.
+create or replace temp macro bare_date(cell) as
+regexp_replace(
+    regexp_replace(cell, '(\d)(?:(?:st|nd|rd|th|er)\b|[º°])', '\1'),
+    '^([a-z]+) +(\d\d?) (\d\d:\d\d:\d\d(?: \S+)?) (\d{4})$', '\1 \2 \4 \3'
 );
 
 -- 25 mar 2024, mar 25 2024 and 2024 mar 25 all become 2024-mar-25.
@@ -43,11 +69,11 @@ create or replace temp macro year_before_name(cell) as
 regexp_replace(
     regexp_replace(
         regexp_replace(
-            cell, '^(\d\d?)[-/. ]*([a-z]{3,9})[-/., ]*(?:(\d{4}):?|(\d\d))', '\3\4-\2-\1 '
+            cell, '^(\d\d?)[-/. ]*([a-z]{3,10})[-/., ]*(?:(\d{4}):?|(\d\d))', '\3\4-\2-\1 '
         ),
-        '^([a-z]{3,9})[-/. ]*(\d\d?)[-/., ]+(\d{4}|\d\d)\b', '\3-\1-\2'
+        '^([a-z]{3,10})[-/. ]*(\d\d?)[-/., ]+(\d{4}|\d\d)\b', '\3-\1-\2'
     ),
-    '^(\d{4}) ([a-z]{3,9}) ', '\1-\2-'
+    '^(\d{4}) ([a-z]{3,10}) ', '\1-\2-'
 );
 
 -- Dates with a month name, or with no separators, rewritten year first.
@@ -59,9 +85,12 @@ regexp_replace(
 
 create or replace temp macro date_parts(cell) as
 regexp_extract(
-    if(regexp_matches(cell, '^\d{1,4}[-/.] ?\d'), lower(cell), trim(year_first(lower(cell)))),
-    '^(\d{4}|\d\d?)[-/.] ?(\d\d?|[a-z]{3,9})[-/.] ?(\d{4}|\d\d?)\.?'
-    || '(?:(?:t|[\s,_@-]+(?:at )?)(\d.*))?$',
+    if(
+        regexp_matches(cell, '^\d{1,4}[-/.] ?\d[-/.\d]*($|[ T]\d[^U]*$)'), lower(cell),
+        trim(year_first(bare_time(cell)))
+    ),
+    '^(\d{4}|\d\d?)[-/.] ?(\d\d?|[a-z]{3,10})[-/.] ?(\d{4}|\d\d?)\.?'
+    || '(?:(?:t|[\s,_@-]+)(\d.*))?$',
     ['first', 'second', 'third', 'clock']
 );
 
@@ -94,22 +123,25 @@ end as date);
 
 create or replace temp macro whole(digits) as coalesce(try_cast(digits as bigint), 0);
 
--- A clock as {micros since midnight, offset_s}.
+-- A clock as {micros since midnight, offset_s}. 24:30 and 26:15 are on the next day.
 create or replace temp macro read_clock(cell) as
 list_transform(
     [regexp_extract(
         if(
             contains(cell[:3], ':'), cell,
-            regexp_replace(cell, '^(\d\d)(\d\d)(\d\d)?([^\d]|$)', '\1:\2:\3\4')
+            regexp_replace(
+                regexp_replace(cell, '^(\d\d?) ?(?:h|uhr)$', '\1:00'),
+                '^([01]\d|2[0-4])(\d\d)(\d\d)?([^\d]|$)', '\1:\2:\3\4'
+            )
         ),
-        '^(\d\d?)(?:[:.h](\d\d)(?:[:.](?:(\d\d)(?:[.,:](\d{1,9}))?)?)?)? *(?:([ap])\.? ?m\.?)?'
-        || ' *(z|utc|gmt)? ?(?:([+-])(\d\d?):?(\d\d)?)?$',
+        '^(\d\d?)(?:(?:[:.]| ?h ?)(\d\d)(?:[:.](?:(\d\d)(?:[.,:](\d{1,9}))?)?)?)?'
+        || ' *(?:([ap])\.? ?m\.?|uhr|hr?s?\.?)? *(z|utc|gmt)? ?(?:([+-])(\d\d?):?(\d\d)?)?$',
         ['h', 'm', 's', 'fraction', 'half', 'utc', 'sign', 'offset_h', 'offset_m']
     )],
     lambda c: case
         when
             (c.m != '' or c.half != '') and whole(c.m) < 60 and whole(c.s) < 60
-            and whole(c.h) * 3600 + whole(c.m) * 60 + whole(c.s) <= 86400
+            and whole(c.h) < if(c.half = '', 48, 24)
             and not (c.half = 'a' and whole(c.h) > 12) and whole(c.offset_h) <= 14
             then {
                 'micros': 1000000 * (
@@ -162,11 +194,9 @@ try_strptime(
 create or replace temp macro read_time(cell, day_first) as
 case
     when cell is null then null
-    when is_plain_time(cell)
-        then { 'wall': try_cast(cell as timestamp), 'offset_s': null::bigint }
     when regexp_full_match(
         cell, '\d{4}-\d\d-\d\d([ T]([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,6})?Z?)?)?'
-    ) then { 'wall': try_cast(cell as timestamp), 'offset_s': if(suffix(cell, 'Z'), 0, null) }
+    ) then { 'wall': try_cast(cell as timestamp), 'offset_s': if(suffix(cell, 'Z'), 0::bigint, null) }
     when is_usual_time(cell)
         then {
             'wall': if(
@@ -183,6 +213,14 @@ case
         then { 'wall': make_timestamp((cell::decimal(38, 6) * 1000000)::bigint), 'offset_s': 0 }
     when regexp_full_match(cell, '([3-9]|[1-3]\d)\d{11}(\.0+)?')
         then { 'wall': make_timestamp(cell::double::bigint * 1000), 'offset_s': 0 }
+    -- .NET's milliseconds are from UTC's epoch, whatever offset follows them.
+    when contains(cell, 'Date(')
+        then {
+            'wall': make_timestamp(
+                try_cast(regexp_extract(cell, '\((-?\d{1,15})[-+)]', 1) as bigint) * 1000
+            ),
+            'offset_s': 0
+        }
     else list_transform(
         [date_parts(cell)],
         lambda parts: list_transform(
@@ -195,7 +233,48 @@ case
     )[1]
 end;
 
--- Years outside this range are placeholders such as 1900 and 9999, or slips of the hand.
+-- The letters after a clock, which may be a zone's abbreviation.
+create or replace temp macro zone_word(cell) as
+upper(regexp_extract(cell, '\d:\d\d(?:\.\d+)?(?: ?[AaPp]\.?[Mm]\.?)? ?\(?([A-Za-z]{2,5})\)?(?: \d{4})?$', 1));
+
+-- The cell with the offset of its zone in place of the abbreviation.
+create or replace temp macro with_offset(cell, zone_offsets) as
+case
+    when zone_offsets is null then cell
+    else coalesce(regexp_replace(
+        cell, '\(?[A-Za-z]{2,5}\)?( \d{4})?$',
+        json_extract_string(zone_offsets, '/' || zone_word(cell)) || '\1'
+    ), cell)
+end;
+
+-- 09:00-13:30, alone or after its date, as {day, first, last}; empty if the cell is no such range.
+-- "2:00-4:00 PM" is none, since it leaves its start in doubt.
+create or replace temp macro clock_range(cell) as
+regexp_extract(
+    if(regexp_matches(cell, '(?i)\d ?(-|–|to) ?[\d:.]+ ?[ap]\.?m\.?$'), '', cell),
+    '(?i)^(?:(.*\d),? )??(?:from |de |von |das |dalle )?(\d\d?(?:[:.h]\d\d|h)(?::\d\d)?(?: ?[ap]\.?m\.?)?)'
+    || ' ?(?:[-–—~]|to|bis|[aà]s?|alle) ?(\d\d?(?:[:.h]\d\d|h)(?::\d\d)?(?: ?[ap]\.?m\.?)?)(?: uhr| h)?$',
+    ['day', 'first', 'last']
+);
+
+-- What programs write for no time: the first or last day that they can, in any spelling or zone.
+create or replace temp macro is_placeholder(cell, wall) as
+coalesce(
+    year(wall) in (1, 1753, 1899, 2999, 9999)
+    or wall::date in (
+        date '1900-01-01', date '1969-12-31', date '1970-01-01', date '2099-12-31', date '2100-01-01'
+    ), false
+) or regexp_full_match(
+    cell,
+    '[-0/:. TZ]+|24:00:00|(0?[01][-/.]){2}(19)?00( .*)?|2958465([.,]\d+)?|2534022\d{5,8}|'
+    || '-(22089|22091|621355)\d{5,9}'
+);
+
+-- An end that calls itself an estimate. In capitals and with no point, EST is a zone.
+create or replace temp macro is_marked_estimate(cell) as
+regexp_matches(cell, '^~|\b[Ee]st\b|(?i:\b(est\.|estim|stim|etr\b|ert\b|expect|pr[eé]v[ui]|voraus))');
+
+-- Years outside this range are placeholders, or slips of the hand.
 create or replace temp macro plausible(wall) as
 case when wall >= timestamp '1950-01-01' and wall < timestamp '2100-01-01' then wall end;
 

@@ -1,8 +1,10 @@
--- One row per line under a header that belongs to the file's layout and not to its data.
+-- One row per line under a header that belongs to the file's layout and not to its data, of
+-- those that have no time. The variables are patterns of words, from reading/words.py.
 with spans as (
     select
         source_file,
         min(source_row) as first_row,
+        min(source_row) filter (where cells_without_start is null) as first_timed_row,
         max(source_row) filter (where cells_without_start is null) as last_timed_row
     from raw_outages
     group by source_file
@@ -13,6 +15,7 @@ untimed as (
         *,
         from_json(cells_without_start, '["varchar"]') as cells,
         len(cells) as filled,
+        list_transform(cells, lambda cell: strip_accents(lower(cell))) as plain,
         list_transform(cells, lambda cell: lower(regexp_replace(cell, '\s', '', 'g'))) as squeezed,
         regexp_matches(concat_ws(' ', customers_text, load_text, end_text), '(^| )\d[\d.,]*( |$)')
             as has_number
@@ -28,26 +31,25 @@ judged as (
         source_row,
         case
             when filled = 0 then 'empty'
-            when squeezed = headers then 'header'
+            when list_contains(header_rows, squeezed) then 'header'
             when len(list_intersect(squeezed, headers)) > greatest(1, len(headers) / 2)
                 then 'other_header'
             when looks_like_time(end_text) and not is_plain_number(end_text) then null
             when
-                regexp_full_match(
-                    lower(cells[1]),
-                    '((grand|sub|report) ?-?)?(totals?|totale|sum|summe|gesamt|count|average)'
-                    || '( ?[:=(\d].*| (for|of|all|rows|records|outages|events|customers)\b.*)?'
-                ) or list_has_any(squeezed, ['total', 'totals', 'total:', 'grandtotal', 'subtotal'])
+                regexp_full_match(plain[1], getvariable('bare_total') || '|(count|average)\b.{0,12}')
+                or (regexp_full_match(plain[1], getvariable('named_total')) and start_text is null)
+                or list_has_any(squeezed, ['total', 'totals', 'total:', 'grandtotal', 'subtotal'])
                 then 'total'
+            when is_polls and id_text is not null and has_number then null
             when
-                source_row = first_row and not has_number and 2 * len(list_filter(
-                    cells, lambda cell: regexp_matches(
-                        lower(cell),
-                        '^[(\[].*[)\]]$|^[-#%]$|yy|hh|\b(local|utc|date|time|datetime|timestamp|'
-                        || 'text|name|count|number|no|qty|units?|customers|h|hrs?|hours|min|mins|'
-                        || 'minutes|[mk]w|deg|degrees)\b'
-                    )
-                )) >= filled
+                source_row < least(coalesce(first_timed_row, first_row + 1), first_row + 3)
+                and not has_number
+                and (
+                    regexp_matches(plain[1], getvariable('units_label'))
+                    or 2 * len(list_filter(
+                        plain, lambda cell: regexp_matches(cell, getvariable('unit'))
+                    )) >= filled
+                )
                 then 'units'
             when source_row < last_timed_row or (last_timed_row is null and filled > 1) then null
             when regexp_matches(cells[1], '^[*#`=_-]|\pL.*:( |$)') then 'note'

@@ -1,5 +1,5 @@
 -- One row per filled cell of a sample, read in every way that it might be meant. `sample_cells`
--- has the sample's cells, each with its column and row.
+-- has the sample's cells, each with its column and row. `zone_offsets` has every abbreviation.
 with cells as (
     select
         column_index,
@@ -8,19 +8,43 @@ with cells as (
     from sample_cells
 ),
 
+filled as (
+    select
+        *,
+        with_offset(cell, getvariable('zone_offsets')) as zoned
+    from cells
+    where not (
+        is_blank(cell) or is_error(cell) or is_hidden_count(cell)
+        or cell = getvariable('no_result')
+    )
+),
+
 evidence as (
-    select bool_or(order_evidence(date_parts(cell)) = 'day') as day_first from cells
+    select bool_or(order_evidence(date_parts(zoned)) = 'day') as day_first from filled
+),
+
+readings as (
+    select
+        *,
+        read_time(zoned, day_first).wall as wall,
+        read_lone_clock(zoned, if(strlen(cell) > 4, 6, 4)).micros // 1000000 as clock_s,
+        coalesce(read_number(cell, false), read_number(cell, true)) as amount,
+        coalesce(is_placeholder(cell, wall), false) and amount is distinct from 0 as is_dummy
+    from filled
+    cross join evidence
 )
 
 select
     column_index,
     row_index,
     cell,
-    plausible(read_time(cell, day_first).wall) as moment,
-    moment is null and read_lone_clock(cell, if(strlen(cell) > 4, 6, 4)) is not null as is_clock,
-    coalesce(read_number(cell, false), read_number(cell, true)) as amount,
-    contains(cell, ':') and read_duration_min(cell, 1, false) is not null as is_span
-from cells
-cross join evidence
-where not is_blank(cell)
+    if(is_dummy, null, plausible(wall)) as moment,
+    clock_s,
+    moment is null and clock_s is not null as is_clock,
+    amount,
+    amount is null and read_duration_min(cell, 1, false) is not null as is_span,
+    clock_range(cell).first != '' as is_range
+from readings
+-- A placeholder says nothing of its column, but a clock on a dummy date does.
+where not (is_dummy and coalesce(clock_s not between 1 and 86339, true) and strlen(cell) > 8)
 order by column_index, row_index

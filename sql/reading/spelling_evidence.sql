@@ -6,6 +6,7 @@ with unusual as (
     where
         not is_plain_time(start_text) or not is_plain_time(end_text)
         or not is_plain_number(customers_text) or not is_plain_number(load_text)
+        or not is_plain_time(polled_text) or not is_plain_time(updated_text)
         or start_clock_text is not null or end_clock_text is not null
 ),
 
@@ -13,9 +14,11 @@ cells as (
     select
         source_file,
         source_row,
-        unnest(['start', if(duration_unit_min is null, 'end', 'duration'), 'customers', 'load'])
-            as field,
-        unnest([start_text, end_text, customers_text, load_text]) as cell
+        unnest([
+            'start', if(duration_unit_min is null, 'end', 'duration'), 'customers', 'load',
+            'polled', 'updated'
+        ]) as field,
+        unnest([start_text, end_text, customers_text, load_text, polled_text, updated_text]) as cell
     from unusual
     union all
     select
@@ -32,8 +35,9 @@ kinds as (
     select
         source_file,
         field,
+        field in ('start', 'end', 'polled', 'updated') as is_date,
         if(
-            field in ('start', 'end') and regexp_matches(cell, '^\d+[-/.]\d+[-/.]\d+ \d'),
+            is_date and regexp_matches(cell, '^\d+[-/.]\d+[-/.]\d+ \d'),
             split_part(cell, ' ', 1),
             cell
         ) as written,
@@ -49,11 +53,11 @@ judged as (
     select
         *,
         case
-            when field in ('start', 'end') and regexp_matches(written, '^(\d\d?[-/.]|[a-zA-Z])')
+            when is_date and regexp_matches(written, '^(\d\d?[-/.]|[a-zA-Z])')
                 then date_parts(written)
         end as parts,
         case
-            when field in ('start', 'end') then order_evidence(parts)
+            when is_date then order_evidence(parts)
             when field != 'clock' then number_evidence(written)
             when regexp_full_match(written, '\d{3,4}') then 'hhmm'
             when regexp_full_match(written, '\d{5,6}') then 'hhmmss'

@@ -1,1 +1,1 @@
-"""A module for each format. Each has `sheets(file)`, which gives the file's tables."""
+"""A module for each format, with `recognizes(file)` and `sheets(file)`. opening.py lists them."""

@@ -9,7 +9,8 @@ from itertools import islice
 
 from resil_pipeline.engine.database import literal, one_file
 from resil_pipeline.reading import limits
-from resil_pipeline.reading.formats.text import PlainText
+from resil_pipeline.reading.formats.file import File
+from resil_pipeline.reading.formats.text import PlainText, plain_text
 from resil_pipeline.reading.sheet import Row, Sheet, Unreadable, holds_time
 
 _DELIMITERS = ",;\t|^~\x1f"
@@ -17,17 +18,26 @@ _DELIMITERS = ",;\t|^~\x1f"
 csv.field_size_limit(limits.LINE_BYTES)
 
 
-def read_delimited(text: PlainText) -> Sheet:
+def recognizes(file: File) -> bool:
+    """Whatever is in no other format."""
+    return True
+
+
+def sheets(file: File) -> Iterator[Sheet]:
+    text = plain_text(file.path, file.encoding, file.spare(), limit_lines=True)
     with text.path.open(encoding="utf-8", newline="") as file:
         lines = list(islice(file, limits.ROWS_ABOVE_HEADER + 20))
     delimiter = _find_delimiter(lines)
     head = _split(lines, delimiter)
-    return Sheet(
+    if not any(cell.strip() for row in head for cell in row):
+        raise Unreadable("is empty. Export it again.")
+    yield Sheet(
         head=head,
         rows=partial(_rows, text, delimiter),
         direct=partial(_direct, text, delimiter, head),
         delimiter=delimiter,
         may_be_cut=not text.has_final_line_end,
+        notes=text.notes,
     )
 
 
@@ -53,12 +63,12 @@ def _find_delimiter(lines: list[str]) -> str:
 
 
 def _direct(
-    text: PlainText, delimiter: str, head: list[Row], header_index: int
+    text: PlainText, delimiter: str, head: list[Row], header_index: int, width: int
 ) -> tuple[str, int] | None:
     # DuckDB passes over blank lines without counting them, and wants quotes next to delimiters.
-    if text.has_padded_quotes or not all(head[:header_index]):
+    if text.has_padded_quotes or not all(head[: header_index + 1]):
         return None
-    columns = ", ".join(f"'c{i}': 'varchar'" for i in range(len(head[header_index])))
+    columns = ", ".join(f"'c{i}': 'varchar'" for i in range(width))
     query = f"""
         from read_csv(
             {one_file(text.path)}, columns = {{{columns}}}, delim = {literal(delimiter)},

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from resil_pipeline.home.encoding import ELSE_WESTERN
 from resil_pipeline.reading import limits
-from resil_pipeline.reading.sheet import NoTable, Unreadable
+from resil_pipeline.reading.sheet import Unreadable
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,6 +29,11 @@ class PlainText:
     has_padded_quotes: bool
     is_encoding_assumed: bool
 
+    @property
+    def notes(self) -> list[str]:
+        note = "is not UTF-8, and was read as Windows-1252. If names look wrong, set encoding."
+        return [note] if self.is_encoding_assumed else []
+
 
 def plain_text(path: Path, encoding: str | None, spare: Path, *, limit_lines: bool) -> PlainText:
     """The file itself if it is plain already, else a plain copy at `spare`."""
@@ -38,7 +43,7 @@ def plain_text(path: Path, encoding: str | None, spare: Path, *, limit_lines: bo
     chosen = marked or encoding or "utf-8"
     sample = start.decode(chosen, "replace")
     if len(_CONTROL_CODES.findall(sample.replace("\0", ""))) > len(sample) / 50:
-        raise NoTable("is no table: it holds binary data. Export the outages as CSV or .xlsx.")
+        raise Unreadable("is no table: it holds binary data. Export the outages as CSV or .xlsx.")
     if chosen == "utf-8" and (plain := _measure(path, limit_lines, is_assumed=False)):
         return plain
     is_guess = chosen == "utf-8-sig" or not (marked or encoding)

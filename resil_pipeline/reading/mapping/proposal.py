@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from resil_pipeline.reading.header import header_key
-from resil_pipeline.reading.sheet import Row
+from resil_pipeline.home.settings import Reading
 
 
 @dataclass(frozen=True)
@@ -21,6 +20,16 @@ class Proposal:
     """For each field in doubt, its candidates, the likeliest first."""
     suggestions: list[Line] = field(default_factory=list)
     """What might be mapped too, if the user wants it."""
+    dimensions: dict[str, str] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
+    """What the user should hear of the file, after its name."""
+    estimates: list[str] = field(default_factory=list)
+    """The headers of estimated ends."""
+    doubtful_id: Line | None = None
+    """Its values repeat, so it is an id only if a rule for repeated ids explains that."""
+    has_revisions: bool = False
+    has_steps: bool = False
+    cancelled_statuses: list[str] = field(default_factory=list)
     step_min: float | None = None
     are_zeros_absent: bool = False
 
@@ -30,7 +39,16 @@ class Proposal:
         elif candidates:
             self.questions[name] = candidates
 
-    def fits(self, header: Row) -> bool:
-        lines = [*self.chosen, *(line for lines in self.questions.values() for line in lines)]
-        named = {header_key(name) for line in lines for name in line.headers}
-        return named <= set(map(header_key, header))
+    def has(self, name: str) -> bool:
+        return any(line.field == name for line in self.chosen)
+
+    def withdraw(self, name: str) -> None:
+        """Only suggest this field."""
+        self.suggestions += [line for line in self.chosen if line.field == name]
+        self.chosen = [line for line in self.chosen if line.field != name]
+
+    def reading(self, given: Reading) -> Reading:
+        """How a file would be read, with the likeliest answer to each question."""
+        lines = [*self.chosen, *(lines[0] for lines in self.questions.values())]
+        headers = {line.field: line.headers for line in lines}
+        return given.model_copy(update={"headers": headers, "optional_fields": frozenset()})

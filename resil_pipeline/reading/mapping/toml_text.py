@@ -1,11 +1,36 @@
-"""Writing proposals as a commented resil.toml."""
+"""Writing what was found as a commented resil.toml, or adding it to the user's own."""
 
 import json
+import tomllib
+from dataclasses import dataclass, field
+from typing import Any
 
+import tomlkit
+
+from resil_pipeline.home.settings import END_FIELDS, LOAD_FIELDS
 from resil_pipeline.reading.mapping.proposal import Line, Proposal
+
+_RIVALS = ({*END_FIELDS, "polled"}, set(LOAD_FIELDS))
+
+
+@dataclass
+class Findings:
+    general: Proposal
+    others: dict[str, Proposal]
+    """By the pattern of their files."""
+    records: dict[str, object] = field(default_factory=dict)
+    """Settings for [records]."""
+    given_sources: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """For each of those patterns, what the user's own [[sources]] say of its files."""
+
+    @property
+    def every(self) -> list[Proposal]:
+        return [self.general, *self.others.values()]
 
 
 def toml_line(line: Line) -> str:
+    if not line.headers:
+        return f"{line.field} = true  # each file is one poll, with its time in its name or body"
     value = line.headers[0] if len(line.headers) == 1 else list(line.headers)
     return f"{line.field} = {_value(value)}"
 
@@ -26,8 +51,17 @@ def column_lines(proposal: Proposal) -> list[str]:
     return lines
 
 
-def toml_text(general: Proposal, others: dict[str, Proposal], day_first: bool | None) -> str:
-    order = "# day_first = true" if day_first is None else f"day_first = {_value(day_first)}"
+def toml_text(found: Findings, given: str = "") -> str:
+    """`given` is the user's resil.toml, whose settings and comments all stay."""
+    text = _new_text(found)
+    return _added_to(given, tomllib.loads(text), found) if given.strip() else text
+
+
+def _new_text(found: Findings) -> str:
+    def record(key: str, example: object, remark: str) -> str:
+        line = f"{key} = {_value(found.records.get(key, example))}  # {remark}"
+        return line if key in found.records else f"# {line}"
+
     lines = [
         "# How resil reads your files. docs/configuration.md describes every setting.",
         "",
@@ -35,13 +69,18 @@ def toml_text(general: Proposal, others: dict[str, Proposal], day_first: bool | 
         '# timezone = "America/New_York"',
         "",
         "[columns]  # our field = your header",
-        *column_lines(general),
+        *column_lines(found.general),
+        "",
+        "[dimensions]  # our name = your header: SAIDI is split by each",
+        *([f"{name} = {_value(h)}" for name, h in _dimensions(found).items()] or ['# town = "Town"']),
         "",
         "[records]",
-        f"{order}  # true if 03/04 is 3 April, false if it is March 4",
-        '# decimal_mark = ","  # where 1.234 could be read in two ways',
-        '# same_name = "accumulate"  # keep the history of a file that is exported under one name',
-        '# exclude_causes = ["Planned"]',
+        record("day_first", True, "true if 03/04 is 3 April, false if it is March 4"),
+        record("decimal_mark", ",", "where 1.234 could be read in two ways"),
+        record("same_name", "accumulate", "keep the history of a file that keeps one name"),
+        record("repeated_ids", "latest", 'for rows of one id: "latest", "continued" or "steps"'),
+        record("cancelled_statuses", ["Void"], "besides the usual words"),
+        record("exclude_causes", ["Planned"], "outages with these causes do not count"),
         "",
         "[events]",
         "# cap_hours = 3  # if one long outage chains weeks into one event",
@@ -49,17 +88,39 @@ def toml_text(general: Proposal, others: dict[str, Proposal], day_first: bool | 
         "[customers_served]  # for SAIDI and SAIFI",
         '# "system" = 30000',
     ]
-    every = [general, *others.values()]
-    if feeds := [p for p in every if any(line.field == "time" for line in p.chosen)]:
+    if any(proposal.has("territory") and not proposal.has("time") for proposal in found.every):
+        lines += ["", "[pools]  # figures for several territories as one", '# "All" = ["*"]']
+    if feeds := [proposal for proposal in found.every if proposal.has("time")]:
         is_set = all(p.are_zeros_absent and p.step_min == feeds[0].step_min for p in feeds)
         lines += [
             "",
             "[snapshots]",
             "# With step_min, time with no reading is 0 out. Without, the last reading holds.",
             f"{'' if is_set else '# '}step_min = {feeds[0].step_min or 15:g}",
+            "dropout_min = 60  # a dip to almost nothing that is over this soon is the feed's fault",
             "# min_customers = 30  # smaller readings count as 0",
         ]
-    for name, proposal in others.items():
-        lines += ["", "[[sources]]", f"files = {_value(name)}", "[sources.columns]"]
+    for files, proposal in found.others.items():
+        lines += ["", "[[sources]]", f"files = {_value(files)}", "[sources.columns]"]
         lines += column_lines(proposal)
     return "\n".join(lines) + "\n"
+
+
+def _dimensions(found: Findings) -> dict[str, str]:
+    return {n: header for each in reversed(found.every) for n, header in each.dimensions.items()}
+
+
+def _added_to(given: str, new: dict[str, Any], found: Findings) -> str:
+    document = tomlkit.parse(given if given.endswith("\n") else f"{given}\n")
+    own = tomllib.loads(given)
+    taken = set(own.get("columns", ()))
+    taken = taken.union(*(rivals for rivals in _RIVALS if rivals & taken))
+    new["columns"] = {key: value for key, value in new["columns"].items() if key not in taken}
+    if sources := new.pop("sources", None):
+        # Only the first source that matches a file applies, so ours repeat what the user's say.
+        merged = [found.given_sources.get(source["files"], {}) | source for source in sources]
+        document["sources"] = merged + own.get("sources", [])
+    for section, settings in new.items():
+        for key, value in settings.items():
+            document.setdefault(section, tomlkit.table()).setdefault(key, value)
+    return tomlkit.dumps(document)

@@ -1,16 +1,15 @@
-"""Trying a proposed mapping on the whole files, without touching the home."""
+"""Trying proposed settings on the whole files, without touching the home."""
 
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from resil_pipeline.engine.database import Database
-from resil_pipeline.errors import Refusal
 from resil_pipeline.home.archive import Version
 from resil_pipeline.home.settings import Config
 from resil_pipeline.reading.described import describe, store_input_files
 from resil_pipeline.reading.layout import drop_layout_rows
-from resil_pipeline.reading.load import load_file
+from resil_pipeline.reading.load import Loaded, load_file
 from resil_pipeline.reading.raw_writer import RawWriter
 from resil_pipeline.reading.sheet import Unreadable
 from resil_pipeline.reading.spelling import Evidence, OpenSetting
@@ -22,7 +21,11 @@ class Trial:
     day_first: bool | None = None
     """The order of day and month, if all files that depend on it agree."""
     questions: list[str] = field(default_factory=list)
+    faults: dict[str, Unreadable] = field(default_factory=dict)
     rows: list[dict[str, Any]] = field(default_factory=list)
+    repeats: dict[str, int] = field(default_factory=dict)
+    """The row of sql/reading/repeats.sql."""
+    is_any_polled_twice: bool = False
 
 
 def try_reading(files: dict[str, Path], config: Config, database: Database, spare: Path) -> Trial:
@@ -31,28 +34,37 @@ def try_reading(files: dict[str, Path], config: Config, database: Database, spar
     for table in ("raw_outages", "input_files"):
         database.create(replace(getattr(declared, table), name=table))
     writer = RawWriter(database)
-    sheets, described = [], []
-    name = ""
-    try:
-        for name, path in files.items():
+    sheets: list[Loaded] = []
+    for name, path in files.items():
+        try:
             version = Version(name, 1, "", path, is_newest=True)
             sheets += load_file(version, config.reading(name), database, writer, spare)
-        writer.flush()
-        drop_layout_rows(sheets, database)
-        store_input_files([describe(sheet) for sheet in sheets], database)
-        evidence = Evidence(sheets, database)
-        for sheet in sheets:
-            name = sheet.source_file
-            try:
-                described.append(describe(sheet) | asdict(evidence.decide(sheet)))
-            except OpenSetting as question:
-                trial.questions.append(f"{name} {question}")
-    except Unreadable as fault:
-        raise Refusal(f"{name} {fault}") from None
+        except Unreadable as fault:
+            trial.faults[name] = fault
+    writer.flush()
+    drop_layout_rows(sheets, database)
+    store_input_files([describe(sheet) for sheet in sheets], database)
+    described = _decide_spelling(sheets, database, trial)
     orders = {row["day_first"] for row in described} - {None}
     if len(orders) == 1 and not trial.questions:
         trial.day_first = orders.pop()
     store_input_files(described, database)
-    parsed = database.query("reading/parts/parsed_outages")
-    trial.rows = database.select(f"from ({parsed}) where fault is null limit 5")
+    database.keep("reading/parts/parsed_outages")
+    trial.rows = database.select(
+        "from parsed_outages where fault is null order by source_file, source_row limit 5"
+    )
+    [trial.repeats] = database.rows("reading/repeats")
+    trial.is_any_polled_twice = database.value(database.query("reading/polled_twice"))
     return trial
+
+
+def _decide_spelling(sheets: list[Loaded], database: Database, trial: Trial) -> list[dict[str, Any]]:
+    evidence, described = Evidence(sheets, database), []
+    for sheet in sheets:
+        try:
+            described.append(describe(sheet) | asdict(evidence.decide(sheet)))
+        except OpenSetting as question:
+            trial.questions.append(f"{sheet.source_file} {question}")
+        except Unreadable as fault:
+            trial.faults[sheet.version.name] = fault
+    return described

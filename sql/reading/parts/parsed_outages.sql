@@ -1,25 +1,37 @@
 -- One row per input row, with its cells read as times and numbers; null where they cannot be.
-with cells as (
+-- A poll has no end, so its own time is read in the end's place, and named at the last step.
+with texts as (
     select
-        raw_outages.*,
-        file_rank,
-        is_snapshots,
-        is_polls,
-        input_files.polled_at,
-        has_customers,
-        has_load,
-        timezone,
-        duration_unit_min,
-        is_date_shared,
+        *,
+        if(is_polls, polled_text, end_text) as later_text,
+        case when is_plain_time(start_text) then try_cast(start_text as timestamp) end
+            as plain_start,
+        case when is_plain_time(later_text) then try_cast(later_text as timestamp) end as plain_end
+    from raw_outages
+    inner join input_files using (source_file)
+),
+
+-- The patterns for times are slow to bind and to run, so they stand once, for the rows in need.
+cells as (
+    select
+        *,
         coalesce(fixed_territory, read_name(territory_text), 'unknown') as territory,
-        read_time(start_text, day_first) as start_time,
-        case when duration_unit_min is null then read_time(end_text, day_first) end as end_time,
-        case when has_start_clock then read_lone_clock(start_clock_text, clock_digits) end
-            as start_clock,
-        case when has_end_clock then read_lone_clock(end_clock_text, clock_digits) end
-            as end_clock,
-        has_start_clock,
-        has_end_clock,
+        case
+            when
+                plain_start is null or updated_text is not null
+                or (plain_end is null and later_text is not null and duration_unit_min is null)
+                then list_transform(
+                    [start_text, if(duration_unit_min is null, later_text, null), updated_text],
+                    lambda cell: read_time(with_offset(cell, zone_offsets), day_first)
+                )
+        end as times,
+        case
+            when has_start_clock or has_end_clock
+                then list_transform(
+                    [start_clock_text, end_clock_text],
+                    lambda cell: read_lone_clock(with_offset(cell, zone_offsets), clock_digits)
+                )
+        end as lone_clocks,
         case
             when duration_unit_min is not null
                 then read_duration_min(
@@ -27,34 +39,64 @@ with cells as (
                 )
         end as duration_min,
         read_number(customers_text, contains(decimal_comma_fields, 'customers')) as customer_count,
-        read_number(load_text, contains(decimal_comma_fields, 'load')) as megawatts,
+        read_number(load_text, contains(decimal_comma_fields, 'load')) * load_unit_mw as megawatts,
         read_degrees(latitude_text, 90) as north,
         read_degrees(longitude_text, 360) as east
-    from raw_outages
-    inner join input_files using (source_file)
+    from texts
+),
+
+days as (
+    select
+        *,
+        coalesce(plain_start, struct_extract(times[1], 'wall')) as written_start,
+        coalesce(plain_end, struct_extract(times[2], 'wall'), polled_at) as written_end,
+        lone_clocks[1] as start_clock,
+        lone_clocks[2] as end_clock,
+        case
+            when written_start between timestamp '1970-01-02' and timestamp '2099-12-30' then false
+            else is_blank(start_text) or is_placeholder(start_text, written_start)
+        end as has_no_start,
+        case
+            when is_polls or is_snapshots then false
+            when is_end_estimated then true
+            when
+                end_text is null or duration_unit_min is not null
+                or written_end between timestamp '1970-01-02' and timestamp '2099-12-30'
+                then false
+            else is_placeholder(end_text, written_end) or is_marked_estimate(end_text)
+        end as is_end_false
+    from cells
 ),
 
 clocks as (
     select
-        *,
+        * exclude (start_offset_s, end_offset_s),
         plausible(case
-            when has_start_clock then start_time.wall::date + to_microseconds(start_clock.micros)
-            else start_time.wall
-        end) as start_wall,
-        plausible(case
-            when has_end_clock then end_time.wall::date + to_microseconds(end_clock.micros)
-            else end_time.wall
+            when is_end_false then null
+            when has_end_clock then written_end::date + to_microseconds(end_clock.micros)
+            else written_end
         end) as end_wall,
-        if(has_start_clock, start_clock.offset_s, start_time.offset_s) as start_offset_s,
-        if(has_end_clock, end_clock.offset_s, end_time.offset_s) as end_offset_s
-    from cells
+        plausible(case
+            when has_no_start then if(is_polls and id_text is not null, end_wall, null)
+            when has_start_clock then written_start::date + to_microseconds(start_clock.micros)
+            else written_start
+        end) as start_wall,
+        coalesce(
+            if(has_end_clock, end_clock.offset_s, struct_extract(times[2], 'offset_s')), end_offset_s
+        ) as end_shift_s,
+        case
+            when has_no_start then end_shift_s
+            when has_start_clock then coalesce(start_clock.offset_s, start_offset_s)
+            else coalesce(struct_extract(times[1], 'offset_s'), start_offset_s)
+        end as start_shift_s
+    from days
 ),
 
 starts as (
     select
         clocks.*,
         case
-            when start_offset_s is not null then start_wall - to_seconds(start_offset_s)
+            when start_shift_s is not null then start_wall - to_seconds(start_shift_s)
             when before_s is null then start_wall
             else first_instant(start_wall, changes_at, before_s, after_s)
         end as started_at,
@@ -71,22 +113,23 @@ ends as (
     select
         starts.*,
         case
-            when end_offset_s is not null then end_wall - to_seconds(end_offset_s)
+            when end_shift_s is not null then end_wall - to_seconds(end_shift_s)
             when before_s is null then end_wall
             else first_instant(end_wall, changes_at, before_s, after_s)
         end as first_end,
         case
+            when is_end_false then null
             when abs(duration_min) < 1e8
                 then plausible(started_at + to_microseconds(round(duration_min * 60e6)::bigint))
             when started_at is null or first_end is null or first_end >= started_at then first_end
             when
-                end_offset_s is null
+                end_shift_s is null
                 and second_instant(end_wall, changes_at, before_s, after_s) >= started_at
                 then second_instant(end_wall, changes_at, before_s, after_s)
             when not is_date_shared then first_end
-            when end_offset_s is not null or before_s is null then first_end + interval 1 day
+            when end_shift_s is not null or before_s is null then first_end + interval 1 day
             else first_instant(end_wall + interval 1 day, changes_at, before_s, after_s)
-        end as restored_at
+        end as later_at
     from starts
     left join zone_days
         on starts.timezone = zone_days.timezone and starts.end_wall::date = zone_days.zone_day
@@ -95,17 +138,22 @@ ends as (
 outages as (
     select
         *,
+        if(is_polls, null, later_at) as restored_at,
         case
-            when is_snapshots or restored_at is not null then false
+            when is_snapshots or is_polls or later_at is not null then false
+            when is_end_false then true
             else (is_date_shared or is_blank(end_text)) and is_blank(end_clock_text)
         end as is_end_blank,
-        has_customers and customer_count is null and is_blank(customers_text) as is_customers_blank,
+        case
+            when customer_count is not null or not has_customers then false
+            else is_blank(customers_text) or is_error(customers_text) or is_hidden_count(customers_text)
+        end as is_customers_blank,
         case
             when is_customers_blank and not is_snapshots then 0
             when customer_count >= 0 and customer_count < 1e10 then abs(customer_count)
         end as customers,
         case
-            when has_load and is_blank(load_text) then 0
+            when has_load and (is_blank(load_text) or is_error(load_text)) then 0
             when megawatts >= 0 and megawatts < 1e10 then abs(megawatts)
         end as load_mw,
         north + east is not null and (north != 0 or east != 0) as is_located
@@ -130,17 +178,25 @@ select
     if(is_located, east, null) as longitude,
     is_snapshots,
     is_polls,
-    polled_at,
-    status_text as status,
-    try_cast(updated_text as double) as revision,
-    timezone is not null or start_offset_s is not null as is_start_instant,
-    timezone is not null or coalesce(end_offset_s, if(end_wall is null, start_offset_s, null))
+    if(is_polls, later_at, null) as polled_at,
+    read_name(status_text) as status,
+    case
+        when updated_text is null then null
+        when regexp_full_match(updated_text, '\pL*[ .#]*\d{1,15}(\.\d+)?')
+            then regexp_extract(updated_text, '\d[\d.]*')::double
+        when length(updated_text) = 1 then ascii(upper(updated_text))
+        else
+            epoch(struct_extract(times[3], 'wall'))
+            - coalesce(struct_extract(times[3], 'offset_s'), 0)
+    end as revision,
+    timezone is not null or start_shift_s is not null as is_start_instant,
+    timezone is not null or coalesce(end_shift_s, if(end_wall is null, start_shift_s, null))
     is not null as is_end_instant,
     case
         when has_extra_cells then 'extra_cells'
-        when started_at is null then 'bad_start'
+        when started_at is null or (is_polls and later_at is null) then 'bad_start'
         when is_end_blank then 'not_restored'
-        when restored_at is null and not is_snapshots then 'bad_end'
+        when later_at is null and not is_snapshots then 'bad_end'
         when restored_at < started_at then 'ends_before_start'
         when restored_at = started_at then 'zero_duration'
         when (has_customers and customers is null) or (has_load and load_mw is null)
@@ -149,6 +205,7 @@ select
     case
         when fault is null then null
         when fault = 'extra_cells' then 'more cells than the header has'
+        when is_polls and later_at is null then 'polled: ' || as_written(polled_text, null)
         when fault = 'bad_start' then 'start: ' || as_written(start_text, start_clock_text)
         when fault != 'bad_number'
             then

@@ -1,0 +1,66 @@
+"""What the user should hear of a sheet's header: columns that were missed, or taken amiss."""
+
+from collections.abc import Iterator
+
+from resil_pipeline.errors import listed, quoted
+from resil_pipeline.reading import words
+from resil_pipeline.reading.header import Header
+from resil_pipeline.reading.sheet import Sheet, holds_time
+
+
+def may_count_customers(header: str) -> bool:
+    is_other = "%" in header or words.says(header, words.NOT_CUSTOMERS, words.MINUTES, words.HOURS)
+    is_bare = words.says(header, words.AFFECTED) and words.says_only(header, words.AFFECTED)
+    is_bare = is_bare and not words.says(header, words.SMALL_START)
+    return not is_other and (is_bare or words.says(header, words.CUSTOMERS))
+
+
+def unmapped_end(sheet: Sheet, header: Header) -> str | None:
+    """A column that says when outages ended, or how long they lasted."""
+    for name, cells in _unmapped(sheet, header):
+        is_end = words.says(name, words.END) and holds_time(cells)
+        is_filled_duration = words.says(name, words.DURATION) and any(cells)
+        if (is_end or is_filled_duration) and not words.says(name, words.ESTIMATE):
+            return name
+    return None
+
+
+def cautions(sheet: Sheet, header: Header) -> Iterator[str]:
+    names = header.names()
+    if not names.keys() & {"customers", "customers_out"} and (
+        found := [name for name in _counts(sheet, header) if may_count_customers(name)]
+    ):
+        yield f"has no customers mapped, but {listed(found)} could be them. Set customers."
+    if header.territories and (
+        found := [name for name in _counts(sheet, header) if may_be_territory(name)]
+    ):
+        yield f"has numbers in {listed(found)} too. If they are territories, add to customers_out."
+    if any(words.says(name, words.ESTIMATE) for name in names.get("end", ())):
+        yield f"has {quoted(names['end'][-1])} mapped as the end, but an estimate is no end."
+    if sheet.merged_down & set(header.positions.get("customers", ())):
+        yield (
+            "has customers that are merged over several rows, and count in each. If those are one "
+            'outage, map its id and set repeated_ids = "latest".'
+        )
+
+
+def may_be_territory(header: str) -> bool:
+    others = (words.TOTAL, words.ALL, words.EVERYWHERE, words.OTHER_MEASURE, words.NOT_CUSTOMERS)
+    units = (words.MEGAWATTS, words.KILOWATTS, words.DURATION, words.CUSTOMER_CLASS)
+    return "%" not in header and not words.says(header, *others, *units)
+
+
+def _unmapped(sheet: Sheet, header: Header) -> Iterator[tuple[str, list[str]]]:
+    mapped = {column for columns in header.positions.values() for column in columns}
+    body = sheet.head[header.index + 1 :]
+    for i, name in enumerate(header.cells):
+        if i not in mapped and name.strip():
+            yield name.strip(), [row[i].strip() for row in body if i < len(row)]
+
+
+def _counts(sheet: Sheet, header: Header) -> list[str]:
+    return [
+        name
+        for name, cells in _unmapped(sheet, header)
+        if any(cell.removesuffix(".0").isdigit() for cell in cells)
+    ]

@@ -1,0 +1,156 @@
+"""Which columns name an outage, its place, its cause and its state."""
+
+import pandas as pd
+
+from resil_pipeline.reading import words
+from resil_pipeline.reading.mapping.amounts import lines
+from resil_pipeline.reading.mapping.profile import Profile
+from resil_pipeline.reading.mapping.proposal import Line, Proposal
+
+
+def find_id(columns: list[Profile]) -> Profile | None:
+    """Of several, one that names the outage and tells the most apart."""
+
+    def is_id(column: Profile) -> bool:
+        name = column.header.rpartition(".")[2] if column.header.count(".") == 1 else column.header
+        if column.cells.empty or column.is_dated or _counts_rows(column):
+            return False
+        if not words.says_only(name, words.ID) or not words.says_only(column.header, words.ID):
+            return False
+        is_named = column.says(words.OUTAGE) and not column.says(words.COUNTED)
+        has_digits = column.cells["cell"].str.contains(r"\d").mean() > 0.9
+        is_plain = column.says(words.ID) and (is_named or not column.says(words.NUMBER))
+        return is_plain or bool(is_named and has_digits)
+
+    return max(
+        filter(is_id, columns),
+        key=lambda column: (column.says(words.OUTAGE), column.distinct_count),
+        default=None,
+    )
+
+
+def _counts_rows(column: Profile) -> bool:
+    """Row numbers begin again in each export, and would hide an overlap between two."""
+    amounts = column.cells["amount"]
+    return amounts.iloc[0] in (0, 1) and bool((amounts.diff().dropna() == 1).all())
+
+
+def propose_id(columns: list[Profile], proposal: Proposal) -> None:
+    if not (found := find_id(columns)):
+        return
+    proposal.chosen += lines("id", [found])
+    if proposal.has("polled"):
+        return
+    if found.distinct_count <= len(found.cells) / 2:
+        proposal.doubtful_id = proposal.chosen[-1]
+    revisions = [c for c in columns if c.says(words.REVISION) and c.says_only(words.REVISION, words.ID)]
+    updates = [c for c in columns if c.is_dated and c.says(words.UPDATED, words.POLL)]
+    proposal.chosen += lines("updated", (revisions + updates)[:1])
+    proposal.has_revisions = bool(revisions) and revisions[0].distinct_count > 1
+    proposal.has_steps = any(column.says(words.STEP) for column in columns)
+
+
+def propose_labels(columns: list[Profile], proposal: Proposal) -> None:
+    texts = [column for column in columns if column.is_text]
+    numbers = [column for column in columns if column.is_number]
+    utilities = [column for column in texts if column.says(words.UTILITY)]
+    plain = [column for column in utilities if column.says_only(words.UTILITY, words.NAME)]
+    causes = [column for column in texts if column.says(words.CAUSE) and not _is_message(column)]
+    north = [column for column in numbers if column.says(words.LATITUDE)]
+    east = [column for column in numbers if column.says(words.LONGITUDE)]
+    has_place = len(north) == len(east) == 1
+    statuses = _statuses(columns)
+    for field, found, chosen in [
+        ("territory", utilities, _one_name(plain)),
+        ("cause", causes, causes[0] if len(causes) == 1 else None),
+        ("status", statuses, statuses[0] if statuses else None),
+        ("latitude", north, north[0] if has_place else None),
+        ("longitude", east, east[0] if has_place else None),
+    ]:
+        proposal.chosen += lines(field, [chosen] if chosen else [])
+        proposal.suggestions += lines(field, [column for column in found if column is not chosen])
+    if statuses and statuses[0].says(words.CANCELLED):
+        answers = statuses[0].cells["cell"].unique()
+        proposal.cancelled_statuses = [a for a in answers if words.YES.fullmatch(_plain(a))]
+    if not utilities:
+        # Whether events should form by region is a choice of method, and so the user's.
+        places = [c for c in texts if c.says(words.REGION, words.STATE) and c not in statuses]
+        proposal.suggestions += lines("territory", places)
+    proposal.dimensions = _dimensions(columns)
+
+
+def _plain(cell: str) -> str:
+    return words.words_of(cell) or cell
+
+
+def _one_name(columns: list[Profile]) -> Profile | None:
+    """Several columns may name the same things, at length and in short."""
+    if not columns:
+        return None
+    names = pd.concat([column.cells["cell"] for column in columns], axis=1).drop_duplicates()
+    if any(column.distinct_count < len(names.dropna()) for column in columns):
+        return None
+    return min(columns, key=lambda c: (c.says(words.ID), c.cells["cell"].str.len().mean()))
+
+
+def _is_message(column: Profile) -> bool:
+    """A sentence for the public that hardly varies is no cause."""
+    lengths = column.cells["cell"].str.split().str.len()
+    is_constant = column.distinct_count == 1 and len(column.cells) > 3
+    return is_constant and (column.says(words.MESSAGE) or lengths.iloc[0] > 6)
+
+
+def _statuses(columns: list[Profile]) -> list[Profile]:
+    """First any that is seen to cancel an outage, whatever its header."""
+
+    def cancels(column: Profile) -> bool:
+        return bool(column.cells["is_cancelled"].any()) and not column.says(words.MESSAGE)
+
+    def is_status(column: Profile) -> bool:
+        if column.says(words.CANCELLED) and column.says_only(words.CANCELLED):
+            return not column.is_dated
+        is_named = column.says(words.STATUS) or (
+            column.says(words.STATE) and column.holds(words.STAGE_OF_WORK)
+        )
+        is_plain = is_named and column.says_only(words.STATUS, words.STATE, words.NAME)
+        is_about_crew = column.says(words.CLERICAL) and not column.says(words.STATUS)
+        return column.is_text and (is_plain or (cancels(column) and not is_about_crew))
+
+    found = [c for c in columns if is_status(c) and not c.says(words.CREW)]
+    return sorted(found, key=lambda c: (not c.says(words.CANCELLED), not cancels(c)))
+
+
+def propose_end_type(columns: list[Profile], proposal: Proposal) -> None:
+    """A column that tells, row by row, whether the end is an estimate."""
+    for column in columns:
+        if column.cells.empty or column.distinct_count > 4 or column.says(words.CUSTOMERS):
+            continue
+        answers = [_plain(cell) for cell in column.cells["cell"].unique()]
+        is_asked = column.says(words.ESTIMATE, words.ACTUAL) and all(
+            words.YES.fullmatch(answer) or words.NO.fullmatch(answer) for answer in answers
+        )
+        is_kind = set(answers) == {"a", "e"} and column.says(words.END) or any(
+            words.says(answer, words.ESTIMATE, words.ACTUAL)
+            and words.says_only(answer, words.ESTIMATE, words.END, words.TIME)
+            and answer != "est"
+            for answer in answers
+        )
+        is_of_other = column.says(words.START, words.CAUSE, words.LOAD, words.NUMBER)
+        if (is_asked or is_kind) and not is_of_other:
+            proposal.chosen.append(Line("end_type", (column.header,)))
+            return
+
+
+def _dimensions(columns: list[Profile]) -> dict[str, str]:
+    found = {}
+    for name, said in words.DIMENSIONS.items():
+        fitting = [
+            column
+            for column in columns
+            if column.says(said)
+            and column.says_only(said, words.NAME, words.DIMENSION_FILLER)
+            and not (column.cells.empty or column.is_dated)
+        ]
+        if fitting:
+            found[name] = max(fitting, key=lambda column: column.is_text).header
+    return found

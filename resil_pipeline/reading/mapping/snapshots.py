@@ -1,0 +1,145 @@
+"""Whether a table has readings of customers out, and of which territories."""
+
+from itertools import islice
+
+import duckdb
+import pandas as pd
+
+from resil_pipeline.engine.database import Database
+from resil_pipeline.errors import listed
+from resil_pipeline.reading import words
+from resil_pipeline.reading.cautions import may_be_territory
+from resil_pipeline.reading.headings import Headings
+from resil_pipeline.reading.mapping.amounts import find_customers, lines
+from resil_pipeline.reading.mapping.profile import Profile
+from resil_pipeline.reading.mapping.proposal import Line, Proposal
+from resil_pipeline.reading.mapping.times import Time
+from resil_pipeline.reading.sheet import Sheet
+
+
+def propose_snapshots(
+    sheet: Sheet, headings: Headings, times: list[Time], columns: list[Profile], database: Database
+) -> Proposal | None:
+    if not times or any(c.has_unit or c.says(words.DURATION) for c in columns if not c.is_clock):
+        return None
+    time = next((time for time in times if time.says(words.POLL)), times[0])
+    if any(not (other is time or other.says(words.POLL) or other.is_doubtful) for other in times):
+        return None
+    counts = _counts(time, columns)
+    if not counts or not _are_readings(time, counts):
+        return None
+    proposal = Proposal([time.line("time"), Line("customers_out", tuple(c.header for c in counts))])
+    places = _places(time, columns, counts) if len(counts) == 1 else []
+    chosen = _telling_apart(sheet, headings, places, database) if places else []
+    if chosen:
+        proposal.chosen.append(Line("territory", tuple(column.header for column in chosen)))
+        proposal.suggestions += lines("territory", [c for c in places if [c] != chosen])
+    if not all(column.says(words.CUSTOMERS, words.PLACE, words.BARE_COUNT) for column in counts):
+        names = listed((column.header for column in counts), 3)
+        proposal.remarks.append(f"is taken for readings of customers out, in {names}.")
+    _propose_step(time, counts, chosen, proposal)
+    return proposal
+
+
+def _counts(time: Time, columns: list[Profile]) -> list[Profile]:
+    """The column of customers out, or one for each territory."""
+    plain, others = find_customers(columns)
+    numbers = [column for column in columns if column.is_count]
+    territories = [
+        column
+        for column in columns
+        if (column.is_count or column.cells.empty)
+        and may_be_territory(column.header)
+        and not (column.says_only(words.ID, words.PLACE) or column in plain)
+    ]
+    is_total = all(column.says(words.TOTAL) for column in plain)
+    is_alike = len({column.says(words.CUSTOMERS) for column in territories}) == 1
+    if len(territories) > 1 and is_total and is_alike and time.moments.dropna().is_unique:
+        return territories
+    bare = [c for c in numbers if c.says(words.BARE_COUNT) and c.says_only(words.BARE_COUNT)]
+    found = plain or (bare if time.says(words.POLL) and not others else [])
+    return found if len(found) == 1 else []
+
+
+def _are_readings(time: Time, counts: list[Profile]) -> bool:
+    """The headers say so, or the times are evenly spaced as outages' starts never are."""
+    if time.says(words.POLL):
+        return True
+    if time.roles or time.says(words.OUTAGE):
+        return False
+    steps = time.moments.drop_duplicates().sort_values().diff().dropna().dt.round("min")
+    is_even = len(steps) > 2 and steps.value_counts().iloc[0] > 0.6 * len(steps)
+    has_zeros = any((column.cells["amount"] == 0).any() for column in counts)
+    is_daily = len(time.columns) == 1 and time.columns[0].is_date_alone
+    if all(column.says(words.OUT) for column in counts):
+        return True
+    if len(counts) > 1:
+        return has_zeros or all(column.says(words.PLACE, words.CUSTOMERS) for column in counts) or is_even
+    # Customers affected on each day are a day's sum, and no reading.
+    return is_even and not is_daily
+
+
+def _places(time: Time, columns: list[Profile], counts: list[Profile]) -> list[Profile]:
+    others = [c for c in columns if c not in counts and not (c.is_dated or c.cells.empty)]
+    named = [
+        column
+        for column in others
+        if column.says(words.PLACE, words.UTILITY) and not column.says(words.CUSTOMERS)
+    ]
+    moments = time.moments.dropna()
+    if named or moments.is_unique:
+        return named
+    # Whatever its header, a name that tells the readings of one time apart is their place.
+    return [
+        column
+        for column in others
+        if column.is_text
+        and not column.holds(words.CUSTOMER_CLASS)
+        and column.distinct_count < len(moments)
+        and not pd.concat([moments, column.cells["cell"]], axis=1).duplicated().any()
+    ][:1]
+
+
+def _telling_apart(
+    sheet: Sheet, headings: Headings, places: list[Profile], database: Database
+) -> list[Profile]:
+    """The fewest names that tell the most places apart. County names repeat among states."""
+    seen = _combinations(sheet, headings, places, database) if places[1:] else set()
+
+    def count(choice: list[Profile]) -> int:
+        return len({tuple(row[places.index(place)] for place in choice) for row in seen})
+
+    states = [place for place in places if place.says(words.STATE) and place.is_text]
+    parts = [place for place in places if place.is_text and place not in states]
+    choices = [[state, part] for state in states[:1] for part in parts if not part.says(words.UTILITY)]
+    choices += [[place] for place in sorted(places, key=lambda place: not place.is_text)]
+    return max(choices, key=count)
+
+
+def _combinations(
+    sheet: Sheet, headings: Headings, places: list[Profile], database: Database
+) -> set[tuple[str, ...]]:
+    if direct := sheet.direct(headings.index, len(headings.names)):
+        cells = ", ".join(f"c{place.index}" for place in places)
+        try:
+            return set(database.connection.execute(f"select distinct {cells} from ({direct[0]})").fetchall())
+        except duckdb.Error:
+            pass
+    rows = islice(sheet.rows(), headings.index + 1, None)
+    return {tuple(row[p.index] for p in places) for row in rows if len(row) > places[-1].index}
+
+
+def _propose_step(
+    time: Time, counts: list[Profile], places: list[Profile], proposal: Proposal
+) -> None:
+    readings = pd.DataFrame({"moment": time.moments, "place": ""})
+    for place in places:
+        readings["place"] += place.cells["cell"]
+    moments = readings.drop_duplicates().sort_values("moment").groupby("place")["moment"]
+    steps = moments.diff().dropna().dt.total_seconds() / 60
+    if len(steps):
+        step = float(steps.mode().iloc[0])
+        if step and (steps % step == 0).mean() > 0.95:
+            proposal.step_min = step
+            has_zeros = any((column.cells["amount"] == 0).any() for column in counts)
+            proposal.are_zeros_absent = not has_zeros and (steps > step).sum() > 2 + len(steps) / 50

@@ -1,0 +1,88 @@
+"""The time of a file that is one poll, from its name or its body."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from resil_pipeline.reading import words, zones
+from resil_pipeline.reading.sheet import Sheet
+
+_CLOCK = (
+    r"(?:[-T_ /.,]{0,2}(?:at )?(?P<hour>\d\d|\d(?=:))"
+    r"(?:[-_:.h/]?(?P<minute>\d\d)(?:[-_:.m]?(?P<second>\d\d)(?:\.?\d{3,9})?)?)?"
+    r" ?(?P<half>[AP]M)?[ _]?(?P<zone>[+-]\d\d:?\d\d(?!\d)|[A-Z]{1,4}(?![A-Z]))?)?(?!\d)"
+)
+_YEAR_FIRST = re.compile(
+    rf"(?<!\d)(?P<year>20\d\d)[-_./]?(?P<month>[01]\d)[-_./]?(?P<day>[0-3]\d){_CLOCK}", re.I
+)
+_YEAR_LAST = re.compile(
+    rf"(?<!\d)(?P<month>\d\d?)[-_./](?P<day>\d\d?)[-_./](?P<year>20\d\d){_CLOCK}", re.I
+)
+_UNIX = re.compile(r"(?<!\d)(1[2-9]\d{8})(?:\d{3})?(?!\d)")
+
+
+@dataclass(frozen=True)
+class PollTime:
+    at: datetime
+    """In UTC if it is an instant, else as written."""
+    is_instant: bool
+    has_clock: bool = True
+
+
+def find_poll_time(
+    file_name: str, sheet: Sheet, header_index: int, timezone: str | None, day_first: bool | None
+) -> PollTime | None:
+    """The name tells when the feed was asked, and so comes before the body, if it says as much."""
+    titles = [" ".join(row) for row in sheet.head[: max(header_index, 0)]]
+    texts = [
+        sheet.member,
+        file_name,
+        *(text for key, text in sheet.facts.items() if names_reply_time(key)),
+        *titles,
+    ]
+    found = [time for text in texts if (time := _read(text, timezone, day_first))]
+    return max(found, key=lambda time: (time.has_clock, time.is_instant), default=None)
+
+
+def names_reply_time(key: str) -> bool:
+    own = key.rpartition(".")[2]
+    if words.says(own, words.START, words.END, words.ESTIMATE) or "next" in own.lower():
+        return False
+    is_bare = words.says(own, words.TIME) and not words.says(own, words.OUTAGE)
+    return words.says(own, words.REPLY_TIME) or (is_bare and words.says_only(own, words.TIME))
+
+
+def _read(text: str, timezone: str | None, day_first: bool | None) -> PollTime | None:
+    written = [*_YEAR_FIRST.finditer(text)] or [*_YEAR_LAST.finditer(text)]
+    if unix := None if written else _UNIX.search(text):
+        return PollTime(datetime.fromtimestamp(int(unix[1]), UTC).replace(tzinfo=None), True)
+    if not written:
+        return None
+    found = written[-1]
+    year, month, day, hour, minute, second = (
+        int(found[part] or 0) for part in ("year", "month", "day", "hour", "minute", "second")
+    )
+    if found.re is _YEAR_LAST:
+        if day_first is None and month != day and max(month, day) <= 12:
+            return None
+        if month > 12 or (day_first and day <= 12):
+            month, day = day, month
+    if found["half"]:
+        hour = hour % 12 + 12 * (found["half"].upper() == "PM")
+    try:
+        wall = datetime(year, month, day, hour, minute, second)
+    except ValueError:
+        return None
+    offset = _offset((found["zone"] or "").upper(), timezone, wall)
+    return PollTime(wall - (offset or timedelta()), offset is not None, bool(found["hour"]))
+
+
+def _offset(zone: str, timezone: str | None, wall: datetime) -> timedelta | None:
+    if zone in zones.ABBREVIATIONS:
+        zone = zones.offset_text(zone, timezone, set()) or ""
+    if zone in ("Z", "UTC", "GMT"):
+        return timedelta()
+    if zone.startswith(("+", "-")):
+        return timedelta(hours=int(zone[:3]), minutes=int(zone[0] + zone[-2:]))
+    return ZoneInfo(timezone).utcoffset(wall) if timezone else None
