@@ -40,11 +40,15 @@ def shown_sheets(sheets: list[Sheet], wanted: str | None) -> tuple[list[Sheet], 
     """The worksheet that the settings name, or else all but the hidden; and a note on those."""
     names = [sheet.worksheet for sheet in sheets if sheet.worksheet]
     if wanted and names:
-        named = [sheet for sheet in sheets if header_key(sheet.worksheet) in (header_key(wanted), "")]
+        named = [
+            sheet for sheet in sheets if header_key(sheet.worksheet) in (header_key(wanted), "")
+        ]
         if not named:
             raise Unreadable(f"has no sheet {quoted(wanted)}. Set one of {listed(names)}.")
         return named, []
-    hidden = [sheet.name for sheet in sheets if sheet.is_hidden and any(map(holds_time, sheet.head))]
+    hidden = [
+        sheet.name for sheet in sheets if sheet.is_hidden and any(map(holds_time, sheet.head))
+    ]
     note = f"has times in the hidden sheet {listed(hidden)}, which is read only if sheet names it."
     return [sheet for sheet in sheets if not sheet.is_hidden], [note] if hidden else []
 

@@ -31,7 +31,9 @@ def describe(sheet: Loaded) -> dict[str, Any]:
         "timezone": sheet.reading.timezone,
         "duration_unit_min": next((_UNITS_MIN[f] for f in _UNITS_MIN if f in columns), None),
         "start_offset_s": offsets.get("start", offsets.get("time")),
-        "end_offset_s": 0 if poll and poll.is_instant else offsets.get("end", offsets.get("polled")),
+        "end_offset_s": 0
+        if poll and poll.is_instant
+        else offsets.get("end", offsets.get("polled")),
         "has_start_clock": len(start) == 2 or is_range,
         "has_end_clock": len(end) == 2 or is_range,
         "is_date_shared": (len(end) == 2 and end[0] == start[0]) or is_range,

@@ -70,7 +70,9 @@ def find_header(sheet: Sheet, reading: Reading) -> Header:
             raise fault(_missing(headers[found.index([])], name, headings.names))
     units = units_under(sheet, headings)
     times = {name: positions[name] for name in _CLOCK_FIELDS if name in positions}
-    said = {name: " ".join(f"{headings.names[i]} {units[i]}" for i in times[name]) for name in times}
+    said = {
+        name: " ".join(f"{headings.names[i]} {units[i]}" for i in times[name]) for name in times
+    }
     return Header(
         headings.index,
         headings.names,
@@ -135,7 +137,9 @@ def _columns(header: str, name: str, headings: Headings, sheet: Sheet) -> list[i
 def _halves(sheet: Sheet, headings: Headings, clocks: list[int]) -> dict[int, int]:
     """Clocks of twelve hours go with columns of AM and PM: the next one, or else in order."""
     width = len(headings.names)
-    body = [row for row in sheet.head[headings.index + 1 :] if len(row) == width and holds_time(row)]
+    body = [
+        row for row in sheet.head[headings.index + 1 :] if len(row) == width and holds_time(row)
+    ]
 
     def mostly(column: int, pattern: re.Pattern[str]) -> bool:
         cells = [cell for row in body if (cell := row[column].strip())]
@@ -145,7 +149,9 @@ def _halves(sheet: Sheet, headings: Headings, clocks: list[int]) -> dict[int, in
     halves = [i for i in range(len(headings.names)) if clocks and mostly(i, _HALF)]
     if all(clock + 1 in halves for clock in clocks):
         return {clock: clock + 1 for clock in clocks}
-    named = [i for i in halves if i - 1 in clocks or re.search(r"(?i)a\.?m|merid", headings.names[i])]
+    named = [
+        i for i in halves if i - 1 in clocks or re.search(r"(?i)a\.?m|merid", headings.names[i])
+    ]
     if named and len(named) != len(clocks):
         raise Unreadable(
             f"has AM and PM in {quoted(headings.names[named[0]])}, but not such a column for each "

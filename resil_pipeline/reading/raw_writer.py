@@ -113,7 +113,9 @@ def _insertion(header: Header) -> str:
         columns["source_file"] += f" || '#' || unnest([{', '.join(map(literal, names))}])"
         columns["customers_text"] = f"unnest([{readings}])"
     timed = " or ".join(
-        f"looks_like_time({columns[name]})" for name in ("start_text", "polled_text") if name in columns
+        f"looks_like_time({columns[name]})"
+        for name in ("start_text", "polled_text")
+        if name in columns
     )
     # In the order of their headers, so that a row has one digest on sheets whose columns differ.
     ordered = sorted(range(len(cells)), key=lambda i: header_key(header.cells[i]))
@@ -167,7 +169,10 @@ def _texts(name: str, header: Header) -> list[str]:
     if name in ("start", "end") and header.is_range:
         found, part = f"clock_range({cells[-1]})", "first" if name == "start" else "last"
         day = cells[0] if cells[1:] else f"coalesce(nullif({found}.day, ''), {cells[0]})"
-        return [day, f"coalesce(nullif({found}.{part}, ''), {'null' if name == 'start' else cells[-1]})"]
+        return [
+            day,
+            f"coalesce(nullif({found}.{part}, ''), {'null' if name == 'start' else cells[-1]})",
+        ]
     if len(cells) == 1:
         return cells
     match name:
@@ -197,7 +202,15 @@ def _total_text(header: Header) -> str | None:
     names = [i for name in ("territory", "id") for i in positions.get(name, ())]
     values = {
         i
-        for name in ("start", "time", *END_FIELDS, "customers", "customers_out", "latitude", "longitude")
+        for name in (
+            "start",
+            "time",
+            *END_FIELDS,
+            "customers",
+            "customers_out",
+            "latitude",
+            "longitude",
+        )
         for i in positions.get(name, ())
     }
     # A total's label stands at the left, and looking at every cell of a wide file would be slow.

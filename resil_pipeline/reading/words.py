@@ -11,9 +11,14 @@ from functools import lru_cache
 Words = re.Pattern[str]
 
 
-def _any_of(*lines: str) -> Words:
+def _any_of(*lines: str | Words) -> Words:
     """A pattern for whole words, which DuckDB can read too. An underscore stands for a space."""
-    choices = "|".join(" ".join(lines).split()).replace("*", "[a-z]*").replace("_", " ")
+    choices = "|".join(
+        line.replace(" ", "|").replace("*", "[a-z]*").replace("_", " ")
+        if isinstance(line, str)
+        else line.pattern
+        for line in lines
+    )
     return re.compile(rf"\b(?:{choices})\b")
 
 
@@ -104,7 +109,7 @@ REPORTED = _any_of("report* creat* logged", "signal*", "gemeldet meldung*", "avi
 CREW = _any_of("crew* equipe* trupp brigada cuadrilla squadra")
 DATE = _any_of("date* day", "jour", "*datum tag", "fecha dia", "data", "giorno")
 CLOCK = _any_of("time* clock hour", "heure", "*zeit zeit*", "hora horario", "ora orario")
-TIME = _any_of(DATE.pattern, CLOCK.pattern, "at epoch unix utc gmt ts horodat* datahora dataora")
+TIME = _any_of(DATE, CLOCK, "at epoch unix utc gmt ts horodat* datahora dataora")
 POLL = _any_of(
     "snapshot* run reading* poll* sample* scrape* interval fetch* retriev* captur* observ* "
     "collect* as_of asof seen",
@@ -115,7 +120,7 @@ POLL = _any_of(
     "lettura rileva*",
 )
 # What a feed calls the time of its reply.
-REPLY_TIME = _any_of(POLL.pattern, UPDATED.pattern, "generat* genere* erstellt publish* refresh*")
+REPLY_TIME = _any_of(POLL, UPDATED, "generat* genere* erstellt publish* refresh*")
 
 DURATION = _any_of("dur durat* length elapsed", "duree", "*dauer", "duracion", "duracao", "durata")
 SECONDS = _any_of("s sec secs second[sei]* sek sekunden seg segundos")
@@ -239,7 +244,7 @@ TOWN = _any_of(
     "cidade*",
     "comun[ei] citta localita",
 )
-PLACE = _any_of(REGION.pattern, TOWN.pattern, STATE.pattern, "states provinces fips")
+PLACE = _any_of(REGION, TOWN, STATE, "states provinces fips")
 DIMENSIONS = {
     "region": REGION,
     "town": TOWN,
@@ -259,7 +264,7 @@ FILLER = _any_of(
     "del el los luz suministro servicio",
     "da do das dos energia unidades?",
     "di della dell dei corrente",
-    ACTUAL.pattern,
+    ACTUAL,
 )
 
 # Rows that are no outages

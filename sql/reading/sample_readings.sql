@@ -43,7 +43,8 @@ select
     moment is null and clock_s is not null as is_clock,
     amount,
     amount is null and read_duration_min(cell, 1, false) is not null as is_span,
-    clock_range(cell).first != '' as is_range
+    clock_range(cell).first != '' as is_range,
+    coalesce(says_cancelled(cell), false) as is_cancelled
 from readings
 -- A placeholder says nothing of its column, but a clock on a dummy date does.
 where not (is_dummy and coalesce(clock_s not between 1 and 86339, true) and strlen(cell) > 8)

@@ -18,7 +18,9 @@ _MARKS = {
     "encrypted": rb"Salted__|-----BEGIN PGP",
 }
 _PATTERNS = {kind: re.compile(mark, re.DOTALL) for kind, mark in _MARKS.items()}
-_WEB_PAGE = re.compile(rb"(?i)(<\?xml[^>]*>\s*)?<(!doctype html|(html|head|meta)[ >]|table[^>]*>\s*<t[rhb])")
+_WEB_PAGE = re.compile(
+    rb"(?i)(<\?xml[^>]*>\s*)?<(!doctype html|(html|head|meta)[ >]|table[^>]*>\s*<t[rhb])"
+)
 
 
 def recognizes(file: File) -> bool:

@@ -135,7 +135,9 @@ def _has_customers(records: list[Record]) -> bool:
     return any(words.says(key, words.CUSTOMERS) for record in records[:20] for key in record)
 
 
-def _choose(lists: dict[str, list[Record]], *, is_a_record: bool) -> tuple[str, list[Record]] | None:
+def _choose(
+    lists: dict[str, list[Record]], *, is_a_record: bool
+) -> tuple[str, list[Record]] | None:
     """The list that holds the outages. None if the document is itself one record."""
     lists = {key: found for key, found in lists.items() if key.rpartition(".")[2] != "fields"}
     samples = {key: [flat(record) for record in found[:20]] for key, found in lists.items()}

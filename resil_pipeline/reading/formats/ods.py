@@ -15,7 +15,9 @@ _TAG = re.compile(
     rb"<table:(table|table-row)(?=[ >/])([^>]*)>|<table:((?:covered-)?table-cell)\b([^>]*?)"
     rb"(?:/>|>((?:[^<]++|<(?!/?table:))*+)</table:\3>)"
 )
-_TEXT_CELL = b'<table:table-cell office:value-type="string"%b><text:p>%b</text:p></table:table-cell>'
+_TEXT_CELL = (
+    b'<table:table-cell office:value-type="string"%b><text:p>%b</text:p></table:table-cell>'
+)
 
 
 @dataclass(frozen=True)

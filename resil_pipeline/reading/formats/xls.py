@@ -33,7 +33,9 @@ def sheets(file: File) -> Iterator[Sheet]:
         raise (no_table("a document") if is_document else damaged(error)) from None
     for each in book.sheets():
         notes: list[str] = []
-        merges = [((top, left), (low - 1, right - 1)) for top, low, left, right in each.merged_cells]
+        merges = [
+            ((top, left), (low - 1, right - 1)) for top, low, left, right in each.merged_cells
+        ]
         grid = _grid(each, book.datemode, notes)
         sheet = sheet_of(each.name, grid, merges, is_hidden=bool(each.visibility))
         sheet.notes += notes

@@ -25,7 +25,9 @@ def sheets(file: File) -> Iterator[Sheet]:
 
 
 def _mend(package: zipfile.ZipFile, notes: list[str]) -> dict[str, bytes]:
-    is_uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', package.read("xl/workbook.xml")))
+    is_uncalculated = bool(
+        re.search(rb'fullCalcOnLoad="(1|true)"', package.read("xl/workbook.xml"))
+    )
     return {
         name: _mended(package.read(name), is_uncalculated, notes)
         for name in package.namelist()

@@ -70,7 +70,13 @@ def propose_customers(columns: list[Profile], headings: list[str], proposal: Pro
 def _unexplained_counts(columns: list[Profile], proposal: Proposal) -> list[Profile]:
     mapped = {header for line in proposal.chosen for header in line.headers}
     known = (words.OTHER_MEASURE, words.DURATION, words.REVISION, words.STEP, words.LOAD)
-    named = (words.MEGAWATTS, words.KILOWATTS, words.CAUSE, words.STATUS, *words.DIMENSIONS.values())
+    named = (
+        words.MEGAWATTS,
+        words.KILOWATTS,
+        words.CAUSE,
+        words.STATUS,
+        *words.DIMENSIONS.values(),
+    )
     return [
         column
         for column in columns

@@ -43,7 +43,9 @@ def propose_id(columns: list[Profile], proposal: Proposal) -> None:
         return
     if found.distinct_count <= len(found.cells) / 2:
         proposal.doubtful_id = proposal.chosen[-1]
-    revisions = [c for c in columns if c.says(words.REVISION) and c.says_only(words.REVISION, words.ID)]
+    revisions = [
+        c for c in columns if c.says(words.REVISION) and c.says_only(words.REVISION, words.ID)
+    ]
     updates = [c for c in columns if c.is_dated and c.says(words.UPDATED, words.POLL)]
     proposal.chosen += lines("updated", (revisions + updates)[:1])
     proposal.has_revisions = bool(revisions) and revisions[0].distinct_count > 1
@@ -129,7 +131,7 @@ def propose_end_type(columns: list[Profile], proposal: Proposal) -> None:
         is_asked = column.says(words.ESTIMATE, words.ACTUAL) and all(
             words.YES.fullmatch(answer) or words.NO.fullmatch(answer) for answer in answers
         )
-        is_kind = set(answers) == {"a", "e"} and column.says(words.END) or any(
+        is_kind = (set(answers) == {"a", "e"} and column.says(words.END)) or any(
             words.says(answer, words.ESTIMATE, words.ACTUAL)
             and words.says_only(answer, words.ESTIMATE, words.END, words.TIME)
             and answer != "est"

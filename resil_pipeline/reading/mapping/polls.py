@@ -38,10 +38,14 @@ def _is_of_polls(time: Time, times: list[Time], ids: Profile | None) -> bool:
     seen = moments.groupby(ids.cells["cell"]).nunique() if ids else moments[:0]
     recurs = bool((seen > 1).any())
     if time.says(words.POLL):
-        is_place = not has_start and ids is not None and len(moments) == seen.size * moments.nunique()
+        is_place = (
+            not has_start and ids is not None and len(moments) == seen.size * moments.nunique()
+        )
         is_single = moments.nunique() == 1 and ids is not None and ids.says(words.OUTAGE)
         return has_start or is_single or (recurs and not (is_place and seen.size > 1))
-    is_bare = not time.roles and all(c.says_only(words.TIME, words.REPLY_TIME) for c in time.columns)
+    is_bare = not time.roles and all(
+        c.says_only(words.TIME, words.REPLY_TIME) for c in time.columns
+    )
     steps = moments.drop_duplicates().sort_values().diff().dropna()
     is_regular = len(steps) > 2 and steps.value_counts().iloc[0] > 0.6 * len(steps)
     return is_bare and recurs and (is_regular or len(moments) > 1.2 * moments.nunique())

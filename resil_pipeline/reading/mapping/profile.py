@@ -149,4 +149,6 @@ def _has_dummy_date(column: Profile, columns: list[Profile]) -> bool:
 
 def _as_clock(column: Profile) -> Profile:
     moments = column.cells["moment"]
-    return replace(column, cells=column.cells.assign(moment=moments.mask(moments.notna()), is_clock=True))
+    return replace(
+        column, cells=column.cells.assign(moment=moments.mask(moments.notna()), is_clock=True)
+    )

@@ -74,7 +74,11 @@ def _are_readings(time: Time, counts: list[Profile]) -> bool:
     if all(column.says(words.OUT) for column in counts):
         return True
     if len(counts) > 1:
-        return has_zeros or all(column.says(words.PLACE, words.CUSTOMERS) for column in counts) or is_even
+        return (
+            has_zeros
+            or all(column.says(words.PLACE, words.CUSTOMERS) for column in counts)
+            or is_even
+        )
     # Customers affected on each day are a day's sum, and no reading.
     return is_even and not is_daily
 
@@ -111,7 +115,9 @@ def _telling_apart(
 
     states = [place for place in places if place.says(words.STATE) and place.is_text]
     parts = [place for place in places if place.is_text and place not in states]
-    choices = [[state, part] for state in states[:1] for part in parts if not part.says(words.UTILITY)]
+    choices = [
+        [state, part] for state in states[:1] for part in parts if not part.says(words.UTILITY)
+    ]
     choices += [[place] for place in sorted(places, key=lambda place: not place.is_text)]
     return max(choices, key=count)
 
@@ -122,7 +128,11 @@ def _combinations(
     if direct := sheet.direct(headings.index, len(headings.names)):
         cells = ", ".join(f"c{place.index}" for place in places)
         try:
-            return set(database.connection.execute(f"select distinct {cells} from ({direct[0]})").fetchall())
+            return set(
+                database.connection.execute(
+                    f"select distinct {cells} from ({direct[0]})"
+                ).fetchall()
+            )
         except duckdb.Error:
             pass
     rows = islice(sheet.rows(), headings.index + 1, None)

@@ -91,7 +91,9 @@ def _ranges(columns: list[Profile], dates: list[Profile]) -> list[Time]:
     """A cell such as 09:00-13:30 is both the start and the end."""
     ranges = [column for column in columns if column.is_range]
     days = [date for date in dates if not date.is_doubtful]
-    if len(ranges) != 1 or any(c.is_dated and c.says(words.START) for c in set(columns) - {*dates, *ranges}):
+    if len(ranges) != 1 or any(
+        c.is_dated and c.says(words.START) for c in set(columns) - {*dates, *ranges}
+    ):
         return []
     is_whole = ranges[0].cells["cell"].str.len().min() > 18 and not days
     if not is_whole and len(days) != 1:
@@ -142,13 +144,19 @@ class Duration:
     @property
     def may_exceed_a_day(self) -> bool:
         day = {"duration_s": 86_400, "duration_min": 1440}.get(self.line.field, 24)
-        spans = self.column.cells["cell"].str.match(r"(2[4-9]|[3-9]\d|\d{3,}) ?[:h]|[1-9]\d* ?[djtg]")
+        spans = self.column.cells["cell"].str.match(
+            r"(2[4-9]|[3-9]\d|\d{3,}) ?[:h]|[1-9]\d* ?[djtg]"
+        )
         return bool((self.column.cells["amount"] >= day).any() or spans.any())
 
 
 def find_durations(columns: list[Profile]) -> list[Duration]:
     found = []
-    units = {"duration_s": words.SECONDS, "duration_min": words.MINUTES, "duration_hours": words.HOURS}
+    units = {
+        "duration_s": words.SECONDS,
+        "duration_min": words.MINUTES,
+        "duration_hours": words.HOURS,
+    }
     for column in columns:
         is_worded = column.is_span and not column.cells["cell"].str.contains(":").any()
         is_named = column.says(words.DURATION) or column.has_unit or is_worded
@@ -159,7 +167,9 @@ def find_durations(columns: list[Profile]) -> list[Duration]:
         if is_named and not is_other and not is_short and not column.is_dated:
             named = [field for field, unit in units.items() if column.says(unit)]
             # Among 1h 30m and 2:15, a bare number needs the unit.
-            fields = (named[:1] or ["duration_hours"]) if column.is_span else named or list(units)[1:]
+            fields = (
+                (named[:1] or ["duration_hours"]) if column.is_span else named or list(units)[1:]
+            )
             if column.is_span or column.is_number:
                 found += [Duration(column, Line(field, (column.header,))) for field in fields]
     return found

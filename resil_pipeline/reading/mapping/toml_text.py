@@ -72,7 +72,10 @@ def _new_text(found: Findings) -> str:
         *column_lines(found.general),
         "",
         "[dimensions]  # our name = your header: SAIDI is split by each",
-        *([f"{name} = {_value(h)}" for name, h in _dimensions(found).items()] or ['# town = "Town"']),
+        *(
+            [f"{name} = {_value(h)}" for name, h in _dimensions(found).items()]
+            or ['# town = "Town"']
+        ),
         "",
         "[records]",
         record("day_first", True, "true if 03/04 is 3 April, false if it is March 4"),

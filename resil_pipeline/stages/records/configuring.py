@@ -152,7 +152,11 @@ def _learn(trial: Trial, given: Config, found: Findings, done: Configured) -> No
             proposal.withdraw("id")
         is_alone = all(each.has("polled") for each in found.every)
         if is_alone and not trial.is_any_polled_twice and not trial.questions:
-            ends = f"only estimates ({listed(proposal.estimates)})" if proposal.estimates else "no ends"
+            ends = (
+                f"only estimates ({listed(proposal.estimates)})"
+                if proposal.estimates
+                else "no ends"
+            )
             done.questions.append(
                 f"{name} has {ends}, and is taken for a poll of the outages that are out, but no "
                 "outage is in two polls. Add more polls, or map the end in resil.toml."

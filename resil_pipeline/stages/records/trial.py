@@ -58,7 +58,9 @@ def try_reading(files: dict[str, Path], config: Config, database: Database, spar
     return trial
 
 
-def _decide_spelling(sheets: list[Loaded], database: Database, trial: Trial) -> list[dict[str, Any]]:
+def _decide_spelling(
+    sheets: list[Loaded], database: Database, trial: Trial
+) -> list[dict[str, Any]]:
     evidence, described = Evidence(sheets, database), []
     for sheet in sheets:
         try:
