@@ -1,5 +1,7 @@
 """Whether a table lists the outages that were out at each poll of a map."""
 
+import pandas as pd
+
 from resil_pipeline.reading import words
 from resil_pipeline.reading.mapping.labels import find_id
 from resil_pipeline.reading.mapping.profile import Profile
@@ -35,7 +37,7 @@ def _is_of_polls(time: Time, times: list[Time], ids: Profile | None) -> bool:
     """It says so, or outages are seen again at times that they share."""
     has_start = any("start" in other.roles and not other.says(words.POLL) for other in times)
     moments = time.moments.dropna()
-    seen = moments.groupby(ids.cells["cell"]).nunique() if ids else moments[:0]
+    seen = moments.groupby(ids.cells["cell"]).nunique() if ids else pd.Series(dtype=int)
     recurs = bool((seen > 1).any())
     if time.says(words.POLL):
         is_place = (
