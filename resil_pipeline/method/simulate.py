@@ -69,7 +69,16 @@ def simulate_outages(
     )
 
 
-def storm_under_way(seed: int, first_id: int) -> pd.DataFrame:
+def demo_records(seed: int = 1) -> pd.DataFrame:
+    """Five years that end in a storm under way. Each fifth of a degree square is a feeder."""
+    years = pd.concat(simulate_outages(seed))
+    records = pd.concat([years, _storm_under_way(seed, len(years) + 1)], ignore_index=True)
+    row, column = ((records[name] + 0.4) % 1 // 0.2 for name in ("latitude", "longitude"))
+    number = (4 * row.clip(upper=3) + column.clip(upper=3) + 101).astype(int).astype(str)
+    return records.assign(feeder=records["territory"].str[0] + "-" + number)
+
+
+def _storm_under_way(seed: int, first_id: int) -> pd.DataFrame:
     """Further records for the first territory: a storm that is not over at the last moment."""
     random = np.random.default_rng(seed)
     storm = _storms_of(random, np.array([LAST_STORM_SIZE]), minutes=0)
@@ -90,7 +99,7 @@ def storm_under_way(seed: int, first_id: int) -> pd.DataFrame:
             "longitude": (-100 + storm.east).round(4),
         }
     )
-    return records[started_at <= LAST_MOMENT]
+    return records.head(np.count_nonzero(started_at <= LAST_MOMENT))
 
 
 def _territory(seed: int, number: int, years: float, ids: range) -> pd.DataFrame:

@@ -52,8 +52,8 @@ def _storm(answer: Answer, curve: list[Row], shares: list[Row]) -> dict[str, Any
         "unit": "Outages" if outlook.customers_out is None else "Customers",
         "backlog": words.backlog(outlook),
         "as_of": words.as_of(outlook),
-        # With no zone the age is a guess, and the page is read long after it was made.
-        "as_of_utc": f"{outlook.as_of.isoformat()}Z" if outlook.timezone else None,
+        # The page works out its age when it is read. With no zone, by the reader's clock.
+        "as_of_time": outlook.as_of.isoformat() + ("Z" if outlook.timezone else ""),
         "expected": words.expected(outlook),
         "announcement": words.announcement(answer),
         "expected_time": words.expected_time(outlook),

@@ -5,6 +5,8 @@ from datetime import UTC, datetime
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 from resil_pipeline.engine.database import Database
 from resil_pipeline.engine.published import NotPublished
 from resil_pipeline.errors import Refusal, listed, nearest, quoted
@@ -69,7 +71,7 @@ def answers(database: Database, question: Question) -> list[Answer]:
             "`resil run`."
         )
     names = _members(database, question.territory)
-    observed = {}
+    observed: dict[str, float | None] = {}
     is_tabled = (
         question.confidence == TABLED_CONFIDENCE and question.customers_share in TABLED_SHARES
     )
@@ -148,7 +150,8 @@ def _worked_out(
         if place.territory not in loaded:
             only = place.territory if asked == [place] else None
             query = database.query("outlook/parts/outlook_records", outlook_territory=only)
-            records = database.connection.execute(query).fetchnumpy()
+            columns = database.connection.execute(query).fetchnumpy()
+            records = {name: np.asarray(values) for name, values in columns.items()}
             loaded.update(histories(asked if only else places, records))
         return loaded[place.territory]
 

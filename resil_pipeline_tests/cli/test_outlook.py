@@ -167,6 +167,7 @@ def test_what_is_open_and_what_is_said_with_nothing_to_learn_from(tmp_path):
             (at(1 - 14 * day), "", 7, "Town", "old"),
             (at(-60), "", 20, "Town", "in steps"),
             (at(-60), "", 30, "Town", "in steps"),
+            (at(-5), "", 9999999, "Town", "a placeholder"),
             (at(-20 * day), "", 5, "Stale", "forgotten too"),
             (at(-30), at(0), 5, "Calm", "over"),
         ],

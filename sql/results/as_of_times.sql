@@ -13,7 +13,7 @@ with times as (
         territory,
         started_at as time_at
     from rejected_outages
-    where started_at <= getvariable('until') and reason != 'implausible'
+    where started_at <= getvariable('until') and not is_implausible
 ),
 
 holdings as (

@@ -7,8 +7,7 @@ from typing import Annotated
 
 import typer
 
-from resil_pipeline.cli.commands.run import refresh_home
-from resil_pipeline.cli.commands.simulate import write_simulated
+from resil_pipeline.cli.refreshing import refresh_home
 from resil_pipeline.cli.terminal import say, shell_word, tell
 from resil_pipeline.errors import Refusal
 from resil_pipeline.home.folder import Home, replacing
@@ -27,6 +26,9 @@ id = "outage_id"
 latitude = "latitude"
 longitude = "longitude"
 
+[dimensions]
+feeder = "feeder"
+
 [pools]
 "All together" = ["*"]
 
@@ -40,24 +42,21 @@ def demo(
     ),
 ) -> None:
     """Simulate five years of outages and a storm under way, in a home of their own."""
-    import pandas as pd
-
-    from resil_pipeline.method.simulate import CUSTOMERS_SERVED, storm_under_way
+    from resil_pipeline.method.simulate import CUSTOMERS_SERVED, demo_records
 
     place = Home.find(home)
     _refuse_real_home(place)
     tell("Simulating five years of outages, the last hours of them in a storm.")
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, _FILE)
-        count = write_simulated(file, seed=1)
-        storm = storm_under_way(seed=1, first_id=count + 1)
-        storm.to_csv(file, mode="a", header=False, index=False, lineterminator="\n")
+        records = demo_records()
+        records.to_csv(file, index=False, lineterminator="\n")
         if not place.config_file.exists():
-            names = sorted(pd.read_csv(file)["territory"].unique())
+            names = sorted(records["territory"].unique())
             served = "".join(f"{json.dumps(name)} = {CUSTOMERS_SERVED}\n" for name in names)
             with replacing(place.config_file) as draft:
                 draft.write_text(_SETTINGS + served, encoding="utf-8")
-        refresh_home(place, [file], only=None, force=False)
+        refresh_home(place, [file])
     where = f"--home {shell_word(home)}"
     say()
     say("The demo's data are simulated. Try next:")

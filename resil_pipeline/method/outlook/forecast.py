@@ -80,7 +80,7 @@ def outlooks(
         now = own.take(slice(-1, None))
         teacher, has_enough = teachers.choose(place, own, as_of, now.size[0], known.storm_size)
         minutes = _in_order(teacher, now, learned, confidence)
-        model = teacher and teacher.model(usual)
+        model = teacher.model(usual) if teacher else None
         for share in shares:
             median, bound = (_figure(np.interp(share, learned, each)) for each in minutes.T)
             yield nobody_out._replace(

@@ -87,7 +87,8 @@ class TimeLeft:
     def _spread_at(self, terms: Floats) -> Floats:
         """Never under the usual: the rare backlogs that look surest are the least known."""
         usual = max(float(self._spread[0]), 1e-9)
-        return np.maximum((terms * self._spread).sum(axis=1), usual)
+        spread: Floats = (terms * self._spread).sum(axis=1)
+        return np.maximum(spread, usual)
 
     def _ranked_misses(self, neighbours: slice, confidence: float) -> Floats:
         """Those of the median and the bound. The fewer weeks the neighbours come from, the less
@@ -95,8 +96,8 @@ class TimeLeft:
         misses = np.sort(self._miss[neighbours])
         week_count = np.count_nonzero(np.bincount(self._week[neighbours]))
         levels = np.array([0.5, confidence + (confidence - 0.5) / week_count])
-        ranks = np.ceil((len(misses) + 1) * levels - 1e-9).astype(np.int64)
-        return misses[np.minimum(ranks, len(misses)) - 1]
+        ranks: Integers = np.ceil((len(misses) + 1) * levels - 1e-9).astype(np.int64)
+        return misses[ranks.clip(max=len(misses)) - 1]
 
     def _nearest(self, size: Floats) -> tuple[Integers, Integers]:
         """For each size, the range of the lessons nearest in ratio, with all that tie."""

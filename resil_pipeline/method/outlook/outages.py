@@ -82,7 +82,8 @@ class Outages:
             """For each moment and share, the position of the row that completes it."""
             # The hair less keeps 0.55 × 100 from coming to more than 55.
             needed = earlier[:, None] + out[:, None] * np.array(parts) - 1e-4
-            return np.maximum(np.searchsorted(np.cumsum(ordered_customers), needed), first[:, None])
+            found: Integers = np.searchsorted(np.cumsum(ordered_customers), needed)
+            return found.clip(min=first[:, None])
 
         end_rank = np.empty_like(by_end)
         end_rank[by_end] = np.arange(len(by_end))

@@ -34,7 +34,7 @@ function stormChart(storm) {
 
 function showStorm(storm) {
   const { storms, left_out_count: leftOut } = DATA.outlook;
-  const age = storm.as_of_utc && (Date.now() - Date.parse(storm.as_of_utc)) / 60_000;
+  const age = (Date.now() - Date.parse(storm.as_of_time)) / 60_000;
   fill(
     "outlook",
     paragraph(

@@ -1,4 +1,4 @@
--- One row per outage record with no end, however old.
+-- One row per outage record with no end that can be right, however old.
 select
     source_file,
     source_row,
@@ -15,4 +15,4 @@ select
     ) as outage_key
 from rejected_outages
 inner join input_files using (source_file)
-where reason = 'not_restored' and not is_snapshots
+where reason = 'not_restored' and not is_implausible and not is_snapshots
