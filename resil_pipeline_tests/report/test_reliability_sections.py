@@ -88,3 +88,15 @@ def test_notices_and_held_files_come_first_and_once_even_on_an_earlier_releases_
     top = html[html.index("<main>") : html.index("<section")]
     assert "The &lt;last&gt; refresh failed." in top and "a.csv is held" in top
     assert html.count("a.csv is held") == 1
+
+
+def test_data_quality_tells_of_open_outages_doubts_and_changes(tmp_path, read_report):
+    first = f"{HEADER}2024-06-01 10:00,2024-06-01 11:00,10\n"
+    home = build(make_home(tmp_path, files={"a.csv": first}))
+    with open_published(home) as database:
+        assert 'id="changes"' not in render_report(database)
+    later = f"{HEADER}2024-06-02 00:00,2024-07-12 00:00,2\n2024-07-12 00:00,,5\n"
+    report = read_report(build(make_home(tmp_path, files={"b.csv": later})))
+    assert "1 is an outage that is still out, which is no fault" in report.text("#rows-read")
+    assert report.rows("#doubts") == [["It keeps customers out for over 30 days long", "1"]]
+    assert report.rows("#changes") == [["system", "2024", "1 → 2", "10 → 1,930"]]
