@@ -75,6 +75,7 @@ def test_months_follow_the_reporting_year_and_those_with_no_records_stay_empty(
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:a.csv is held")
 def test_notices_and_held_files_come_first_and_once_even_on_an_earlier_releases_file(tmp_path):
     shutil.unpack_archive(ROOT / "resil_pipeline_tests/released_homes/format_1.zip", tmp_path)
     home = Home(tmp_path)
