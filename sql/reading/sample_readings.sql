@@ -44,7 +44,7 @@ select
     amount,
     amount is null and read_duration_min(cell, 1, false) is not null as is_span,
     clock_range(cell).first != '' as is_range,
-    coalesce(says_cancelled(cell), false) as is_cancelled
+    coalesce(is_cancelled_status(cell), false) as is_cancelled
 from readings
 -- A placeholder says nothing of its column, but a clock on a dummy date does.
 where not (is_dummy and coalesce(clock_s not between 1 and 86339, true) and strlen(cell) > 8)
