@@ -99,7 +99,7 @@ def _storm_under_way(seed: int, first_id: int) -> pd.DataFrame:
             "longitude": (-100 + storm.east).round(4),
         }
     )
-    return records.head(np.count_nonzero(started_at <= LAST_MOMENT))
+    return records.head(int(np.count_nonzero(started_at <= LAST_MOMENT)))
 
 
 def _territory(seed: int, number: int, years: float, ids: range) -> pd.DataFrame:

@@ -59,6 +59,31 @@ def test_a_replay_is_exactly_what_an_export_of_that_time_gave(whole, export, wor
         assert replayed == then
 
 
+@pytest.mark.slow
+def test_a_replay_of_polls_with_changing_counts_is_what_the_polls_so_far_gave(tmp_path):
+    random = np.random.default_rng(0)
+    polls = sorted(
+        (at(60 * poll), number, at(60 * first), random.integers(1, 4) * 10)
+        for number, first in enumerate(random.integers(0, 1000, 600).tolist())
+        for poll in range(first, first + random.integers(1, 12))
+    )
+    time = at(60 * 900)
+    settings = '[columns]\npolled = "polled"\nid = "id"\nstart = "start"\ncustomers = "out"\n'
+    whole, export = (
+        build(
+            make_home(
+                tmp_path / name, settings, {"polls.csv": [("polled", "id", "start", "out"), *rows]}
+            )
+        )
+        for name, rows in (("whole", polls), ("export", [row for row in polls if row[0] <= time]))
+    )
+    [then], [replayed] = ask(export).values(), ask(whole, "--at", time).values()
+    listed = [row[3] for row in polls if row[0] == time]
+    assert (then["open_outages"], then["customers_out"]) == (len(listed), sum(listed))
+    assert then["remaining_bound_min"] and replayed.pop("observed_min")
+    assert replayed == then
+
+
 def test_a_replay_says_what_happened_where_the_records_tell(whole, export):
     words = ["--territory", "Riverside", "--at", f"{storm_peak()}Z"]
     [row] = ask(whole, *words).values()

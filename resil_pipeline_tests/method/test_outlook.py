@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import astuple, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 
@@ -59,13 +59,13 @@ def with_storm(past, size):
     """The past, and then so many outages that began in the four hours before day 400."""
     start = np.linspace(400 * DAY - 240, 400 * DAY, size)
     storm = (start, start + INF, np.full(size, 50.0), start * NAN)
-    return Outages(*map(np.append, vars(past).values(), storm))
+    return Outages(*map(np.append, astuple(past)[:4], storm))
 
 
 @pytest.fixture(scope="module")
 def histories():
     large, medium, small = simulated(3, count=3)
-    few = Outages(*(column[::3] for column in vars(small).values()))
+    few = Outages(*(column[::3] for column in astuple(small)[:4]))
     return {"large": large, "few": few, "map": as_map(large), "other map": as_map(medium)}
 
 
@@ -116,6 +116,15 @@ def test_moments_of_readings_are_those_of_the_definition(values, has_step):
     assert (
         list(zip(found.at, found.customers_out, found.restored_at[:, 0], strict=True)) == expected
     )
+
+
+def test_the_signs_do_not_tell_into_what_layers_an_outage_will_be_cut():
+    times = np.array([180.0])
+    whole, layered = (
+        outages_of([(0, 100, 7, NAN), *rows]).moments(times, [0.9]).signs
+        for rows in ([(10, 900, 50, 1)], [(10, 300, 30, 1), (10, 900, 20, 1)])
+    )
+    np.testing.assert_allclose(layered, whole)
 
 
 def test_a_dropout_shows_only_once_it_is_over_and_is_suspected_until_then():

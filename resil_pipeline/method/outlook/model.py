@@ -97,7 +97,7 @@ class TimeLeft:
         week_count = np.count_nonzero(np.bincount(self._week[neighbours]))
         levels = np.array([0.5, confidence + (confidence - 0.5) / week_count])
         ranks: Integers = np.ceil((len(misses) + 1) * levels - 1e-9).astype(np.int64)
-        return misses[ranks.clip(max=len(misses)) - 1]
+        return misses.take(ranks - 1, mode="clip")
 
     def _nearest(self, size: Floats) -> tuple[Integers, Integers]:
         """For each size, the range of the lessons nearest in ratio, with all that tie."""

@@ -1,7 +1,7 @@
 """The moments of a territory with outage records."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -34,19 +34,21 @@ class Outages:
     customers: Floats
     # Rows that share a key are one outage. NaN for a row that is an outage of its own.
     key: Floats
+    # Whether such rows are layers, cut from a count that changed as it went, and not steps.
+    is_layered: bool = False
 
     storm_size: ClassVar[int] = 10
 
     def known_at(self, time: float) -> "Outages":
         """The rows as an export of that time had them, without its clerical gaps."""
-        is_over = self.end <= time
-        kept = (self.start <= time) & (is_over | (self.start > time - LONGEST_OPEN))
-        end = np.where(is_over, self.end, np.inf)
-        return Outages(self.start[kept], end[kept], self.customers[kept], self.key[kept])
+        begun = self._take(self.start <= time)
+        known = replace(begun, end=np.where(begun.end <= time, begun.end, np.inf))
+        if self.is_layered:
+            known = known._with_open_layers_joined()
+        return known._take(np.isfinite(known.end) | (known.start > time - LONGEST_OPEN))
 
     def accepted(self) -> "Outages":
-        kept = np.isfinite(self.end)
-        return Outages(self.start[kept], self.end[kept], self.customers[kept], self.key[kept])
+        return self._take(np.isfinite(self.end))
 
     def has_customers_out(self) -> bool:
         """Without customer counts, every outage counts as one customer."""
@@ -54,7 +56,7 @@ class Outages:
         return bool(self.customers[is_open].any() if self.customers.any() else is_open.any())
 
     def outage_starts(self) -> Floats:
-        return self.start[_is_first(np.zeros(len(self.key), np.int64), self.key)]
+        return self.start[np.flatnonzero(_first_rows(self.key) == np.arange(len(self.key)))]
 
     def least_tested_size(self, cut: float) -> float:
         return self.storm_size
@@ -65,11 +67,14 @@ class Outages:
         by_end = np.argsort(self.end, kind="stable")
         row, time = self._open_rows(times)
         customers = self.customers[row] if has_counts else np.ones(len(row))
-        row_count = np.bincount(time, minlength=len(times)).astype(np.float64)
+        # Held by each outage's first row: how an outage is cut into rows shows only in hindsight.
+        outage = _first_rows(self.key[row], time)
+        outage_size = np.bincount(outage, customers, len(row))
+        backlog = np.bincount(time, outage == np.arange(len(row)), len(times)).astype(np.float64)
         is_moment = np.bincount(time, customers, len(times)) > 0
         kept = is_moment[time]
         row, customers, moment = row[kept], customers[kept], np.cumsum(is_moment)[time[kept]] - 1
-        at, rows = times[is_moment], row_count[is_moment]
+        at, open_outages = times[is_moment], backlog[is_moment]
 
         def total(values: Floats | Flags) -> Floats:
             return np.bincount(moment, values, len(at)).astype(np.float64)
@@ -91,19 +96,20 @@ class Outages:
         restored_at = self.end[row[in_turn[completing(customers[in_turn], shares)]]]
 
         age = at[moment] - self.start[row]
-        open_outages = total(_is_first(moment, self.key[row]))
         end = self.end[by_end]
-        pace = [np.log((_count_within(end, at, hours * HOUR) + 1) / rows) for hours in (3, 6)]
+        pace = [
+            np.log((_count_within(end, at, hours * HOUR) + 1) / open_outages) for hours in (3, 6)
+        ]
         storminess = np.log(np.maximum(open_outages / self.storm_size, 1))
         signs = [
             np.log(open_outages),
             # How many outages the customers are spread over, were they all of one size.
-            np.log(total(np.sqrt(customers)) ** 2 / out),
+            np.log(total(np.sqrt(outage_size[kept])) ** 2 / out),
             log_minutes(total(age * customers) / out),
             log_minutes(age[completing(customers, [0.1])[:, 0]]),
             np.minimum(total((age > DAY) * customers) / out, _MOST_OVERDUE),
-            np.log(recent_peak(row_count, 3 * DAY)[is_moment] / rows),
-            np.log((_count_within(self.start, at, 3 * DAY) + 1) / rows),
+            np.log(recent_peak(backlog, 3 * DAY)[is_moment] / open_outages),
+            np.log((_count_within(self.outage_starts(), at, 3 * DAY) + 1) / open_outages),
             *pace,
             # In a storm outages queue for crews, so the backlog and the pace count for more.
             storminess,
@@ -120,6 +126,23 @@ class Outages:
             restored_at=restored_at,
             known_at=restored_at,
         )
+
+    def _take(self, chosen: Flags | Integers) -> "Outages":
+        columns = (self.start, self.end, self.customers, self.key)
+        start, end, customers, key = (column[chosen] for column in columns)
+        return Outages(start, end, customers, key, self.is_layered)
+
+    def _with_open_layers_joined(self) -> "Outages":
+        """Until an outage is over it has no layers, but one row with its start and newest count."""
+        first, is_open = _first_rows(self.key), np.isinf(self.end)
+        has_open = np.bincount(first, is_open, len(first)) > 0
+        still_out = np.bincount(first, self.customers * is_open, len(first))
+        joined = replace(
+            self,
+            end=np.where(has_open, np.inf, self.end),
+            customers=np.where(has_open, still_out, self.customers),
+        )
+        return joined._take(has_open | ~has_open[first])
 
     def _open_rows(self, times: Floats) -> tuple[Integers, Integers]:
         """Each pair of a row and a time at which it was open: by time, and then oldest first."""
@@ -147,10 +170,12 @@ def _count_within(ordered: Floats, at: Floats, minutes: float) -> Integers:
     return count_up_to(ordered, at) - count_up_to(ordered, at - minutes)
 
 
-def _is_first(group: Integers, key: Floats) -> Flags:
-    """Whether each row is the first of its outage within its group."""
-    is_first: Flags = np.isnan(key)
-    keyed = np.flatnonzero(~is_first)
-    _, outage = np.unique(key[keyed], return_inverse=True)
-    is_first[keyed[np.unique(group[keyed] * len(keyed) + outage, return_index=True)[1]]] = True
-    return is_first
+def _first_rows(key: Floats, group: Integers | int = 0) -> Integers:
+    """For each row, the position of the first row of its outage within its group."""
+    first = np.arange(len(key))
+    keyed = np.flatnonzero(~np.isnan(key))
+    outage = np.unique(key[keyed], return_inverse=True)[1]
+    both = np.broadcast_to(group, key.shape)[keyed] * len(keyed) + outage
+    _, position, own = np.unique(both, return_index=True, return_inverse=True)
+    first[keyed] = keyed[position[own]]
+    return first

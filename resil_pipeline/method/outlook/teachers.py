@@ -64,9 +64,11 @@ class Teachers:
         tried = []
         for teacher in self._in_turn(place, own, known_by, storm_size / 2):
             tried.append(teacher)
-            has_enough = teacher.count(self._column, least_size) >= ENOUGH_MOMENTS
-            if has_enough and teacher.model(self._column):
-                return teacher, True
+            count = teacher.count(self._column, least_size)
+            # The user has said that a pool's members are alike, so less of their past will do.
+            needed = FEWEST_MOMENTS if teacher.source == "pools" else ENOUGH_MOMENTS
+            if count >= needed and teacher.model(self._column):
+                return teacher, count >= ENOUGH_MOMENTS
         tried.sort(key=lambda teacher: -teacher.count(self._column, least_size))
         return next((teacher for teacher in tried if teacher.model(self._column)), None), False
 

@@ -26,6 +26,7 @@ class Place(NamedTuple):
     step_min: float | None
     min_customers: float
     dropout_min: float | None
+    is_layered: bool = False
 
 
 def to_minutes(time: datetime) -> float:
@@ -46,5 +47,5 @@ def histories(places: Iterable[Place], records: Mapping[str, NDArray[Any]]) -> d
             )
         else:
             end, key = records["end_min"][rows], records["outage_number"][rows]
-            found[place.territory] = Outages(start, end, customers, key)
+            found[place.territory] = Outages(start, end, customers, key, place.is_layered)
     return found

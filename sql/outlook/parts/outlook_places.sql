@@ -42,7 +42,8 @@ select
     to_json(coalesce(pool_names, []))::varchar as pools,
     getvariable('settings.snapshots.step_min')::double as step_min,
     getvariable('settings.snapshots.min_customers')::double as min_customers,
-    getvariable('settings.snapshots.dropout_min')::double as dropout_min
+    getvariable('settings.snapshots.dropout_min')::double as dropout_min,
+    getvariable('settings.records.repeated_ids') != 'steps' as is_layered
 from territories
 left join newest using (territory)
 left join pooled using (territory)

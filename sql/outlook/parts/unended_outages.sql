@@ -8,11 +8,7 @@ select
     started_local,
     if(has_customers, greatest(customers, 0), null) as customers,
     cause,
-    if(
-        is_polls or getvariable('settings.records.repeated_ids') in ('steps', 'continued'),
-        outage_id,
-        null
-    ) as outage_key
+    if(getvariable('settings.records.repeated_ids') = 'steps', outage_id, null) as outage_key
 from rejected_outages
 inner join input_files using (source_file)
 where reason = 'not_restored' and not is_implausible and not is_snapshots
