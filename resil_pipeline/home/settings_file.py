@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from resil_pipeline.errors import Refusal, quoted
 from resil_pipeline.home.encoding import ELSE_WESTERN
+from resil_pipeline.home.folder import Home
 from resil_pipeline.home.settings import END_FIELDS, EVERY_YEAR, SNAPSHOT_FIELDS, UNFINISHED, Config
 
 _PLAIN_WORDS = {
@@ -37,6 +38,8 @@ def lacks_columns(path: Path) -> bool:
     config = parse_config(settings_text(path), path, is_unfinished=True)
     general = config.columns.headers().keys()
     own = [source.columns.headers().keys() for source in config.sources if source.columns]
+    if "start" in general and Home(path.parent).published_file.exists():
+        return False  # With no end, each file has been read as one poll.
     return not any(map(_maps_times, [general, *(general | fields for fields in own)]))
 
 

@@ -11,8 +11,8 @@ import duckdb
 
 from resil_pipeline.engine.database import Database, one_file
 from resil_pipeline.errors import quoted
-from resil_pipeline.home.archive import Version
 from resil_pipeline.home.settings import END_FIELDS, Reading
+from resil_pipeline.home.versions import Version
 from resil_pipeline.reading import limits, words
 from resil_pipeline.reading.cautions import cautions, unmapped_end
 from resil_pipeline.reading.choosing import choose_tables

@@ -14,7 +14,8 @@ _CLOCK = (
     r" ?(?P<half>[AP]M)?[ _]?(?P<zone>[+-]\d\d:?\d\d(?!\d)|[A-Z]{1,4}(?![A-Z]))?)?(?!\d)"
 )
 _YEAR_FIRST = re.compile(
-    rf"(?<!\d)(?P<year>20\d\d)[-_./]?(?P<month>[01]\d)[-_./]?(?P<day>[0-3]\d){_CLOCK}", re.I
+    rf"(?<!\d)(?P<year>20\d\d)(?P<mark>[-_./]?)(?P<month>[01]\d)(?P=mark)(?P<day>[0-3]\d){_CLOCK}",
+    re.I,
 )
 _YEAR_LAST = re.compile(
     rf"(?<!\d)(?P<month>\d\d?)[-_./](?P<day>\d\d?)[-_./](?P<year>20\d\d){_CLOCK}", re.I
@@ -36,8 +37,7 @@ def find_poll_time(
     """The name tells when the feed was asked, and so comes before the body, if it says as much."""
     titles = [" ".join(row) for row in sheet.head[: max(header_index, 0)]]
     texts = [
-        sheet.member,
-        file_name,
+        *(part for name in (sheet.member, file_name) for part in (name.rpartition("/")[2], name)),
         *(text for key, text in sheet.facts.items() if names_reply_time(key)),
         *titles,
     ]

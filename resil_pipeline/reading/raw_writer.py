@@ -216,8 +216,8 @@ def _total_text(header: Header) -> str | None:
     # A total's label stands at the left, and looking at every cell of a wide file would be slow.
     others = [i for i in range(len(header.cells)) if i not in values and i not in names][:4]
     tests = " ".join(
-        f"when c{i} >= 'A' and strlen(c{i}) < 60 and regexp_matches(c{i}, {literal(_MAY_BE_TOTAL)}) "
-        f"then c{i}"
+        f"when c{i} >= 'A' and regexp_matches(c{i}, {literal(_MAY_BE_TOTAL)}) "
+        f"and strlen(c{i}) < 60 then c{i}"
         for i in names + others
     )
     return f"case {tests} end" if tests else None

@@ -53,6 +53,14 @@ def init(resil, tmp_path):
             {"start": 'Start "a\\b" #', "end": "End\x1b[31m"},
         ),
         (
+            {"Start": A, "Estimated restore": B, "Actual restore": C},
+            {"start": "Start", "end": "Actual restore"},
+        ),
+        (
+            {"Start (EST)": A, "ETR": B, "Restored (EST)": C},
+            {"start": "Start (EST)", "end": "Restored (EST)"},
+        ),
+        (
             {"Timestamp": A, "Customers Out": 5},
             {"time": "Timestamp", "customers_out": "Customers Out"},
         ),
@@ -68,9 +76,6 @@ def test_columns_that_are_beyond_doubt_are_mapped(row, columns, init):
 @pytest.mark.parametrize(
     ("row", "open_fields"),
     [
-        ({"Start": A, "Estimated restore": B, "Actual restore": C}, {"end"}),
-        ({"Start": A, "ETR": B, "Restored": C}, {"end"}),
-        ({"Start": A, "ETR": B}, {"end"}),
         ({"Start": A, "Last update": B}, {"end"}),
         ({"Planned start": A, "Actual start": B, "End": C}, {"start"}),
         ({"Start": A, "Duration": 2}, {"end"}),
@@ -131,7 +136,9 @@ def test_an_end_on_the_starts_date_is_in_doubt_beside_a_duration_of_days(init):
     "row",
     [
         {"Start": A, "Duration (mm:ss)": "45:30"},
-        {"Start": A, "Duration (s)": 900},
+        {"Start": A, "ETR": B},
+        {"Start": A, "Estimated duration (h)": 2},
+        {"Start": A, "lat_min": 41.5},
         {"Outage date": A, "Customers out": 5},
         {"Date": "2024-06-01", "Off": "11:00", "Half": "AM", "On": "1:00"},
     ],
@@ -143,10 +150,10 @@ def test_what_no_mapping_reads_rightly_is_refused(row, resil, tmp_path):
 
 
 def test_a_first_run_goes_on_only_when_the_times_are_beyond_doubt(resil, tmp_path):
-    doubtful = write_file(tmp_path / "a.csv", [("Off", "Est. on", "On"), (A, B, C)])
+    doubtful = write_file(tmp_path / "a.csv", [("Off", "Crew on", "On"), (A, B, C)])
     outcome = resil("run", "--home", tmp_path / "a", doubtful)
     assert outcome.status == 1
-    assert 'end = "On"; end = "Est. on"' in outcome.err
+    assert 'end = "On"; end = "Crew on"' in outcome.err
     assert not (tmp_path / "a/inbox").exists()
     plain = write_file(
         tmp_path / "b.csv", [("Off", "On"), ("25/06/2024 10:00", "25/06/2024 11:00")]
@@ -178,22 +185,40 @@ def test_settings_are_never_overwritten_unasked(resil, tmp_path):
     assert 'start = "Start"' in mine.read_text()
 
 
+def test_dimensions_are_mapped_and_a_pool_is_suggested(init, tmp_path):
+    row = {"Start": A, "End": B, "Company": "X", "City.Town": "Ely", "Circuit ID": 12}
+    row |= {"Weather condition": "Ice", "Circuit type": "OH"}
+    settings, _ = init(rows=[list(row), list(row.values())])
+    assert settings["dimensions"] == {
+        "town": "City.Town",
+        "feeder": "Circuit ID",
+        "weather": "Weather condition",
+    }
+    assert '\n# "All" = ["*"]' in (tmp_path / "home/resil.toml").read_text()
+
+
+def test_a_column_that_could_be_the_customers_is_told(resil, tmp_path):
+    rows = [("Start", "End", "Asiakkaat", "Voltage"), (A, B, 120, 20)]
+    outcome = resil("init", "--home", tmp_path / "home", write_file(tmp_path / "a.csv", rows))
+    assert '"Asiakkaat" could be them' in " ".join(outcome.err.split())
+
+
+def test_what_is_plainly_no_table_is_passed_over(init, tmp_path):
+    files = {"a.csv": [("Start", "End"), (A, B)], "plan.pdf": b"%PDF-1.7" + bytes(200)}
+    settings, _ = init(*(write_file(tmp_path / name, content) for name, content in files.items()))
+    assert settings["columns"] == {"start": "Start", "end": "End"}
+
+
 @pytest.mark.parametrize(
-    ("publisher", "in_doubt"),
+    "publisher",
     [
-        *((name, ()) for name in ("massachusetts", "ausgrid", "cpuc", "bpa", "doe")),
-        *((name, ()) for name in ("eaglei_cook", "eaglei_illinois")),
-        ("bc_hydro", ("end",)),
-        ("aneel", ("customers",)),
+        *("massachusetts", "ausgrid", "cpuc", "bpa", "doe", "bc_hydro", "aneel"),
+        *("eaglei_cook", "eaglei_illinois"),
     ],
 )
-def test_real_files(publisher, in_doubt, init, real_files, real_data):
+def test_real_files(publisher, init, real_files, real_data):
     settings, out = init(*real_files(publisher))
     right = tomllib.loads((real_data / publisher / "resil.toml").read_text("utf-8"))["columns"]
     for field in ("start", "end", "duration_min", "customers", "time", "customers_out"):
-        if field in in_doubt:
-            assert field not in settings["columns"]
-            assert f'# {field} = "{right[field]}"' in out
-        else:
-            assert str(settings["columns"].get(field)).lower() == str(right.get(field)).lower()
+        assert str(settings["columns"].get(field)).lower() == str(right.get(field)).lower()
     assert ("Set day_first" in out) == (publisher == "cpuc")

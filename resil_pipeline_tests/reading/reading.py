@@ -6,14 +6,33 @@ import zipfile
 import openpyxl
 import pytest
 
+from resil_pipeline.engine.database import connect
 from resil_pipeline.errors import Refusal
-from resil_pipeline_tests.homes import COLUMNS, build, make_home, working
+from resil_pipeline.home.inbox import list_files
+from resil_pipeline.home.settings import UNFINISHED, Config
+from resil_pipeline.reading.mapping.propose import propose
+from resil_pipeline.stages.records.configuring import configure
+from resil_pipeline_tests.homes import COLUMNS, build, make_home, working, write_file
 
 
 def read(folder, files, settings=COLUMNS):
     if not isinstance(files, dict):
         files = {"outages.csv": files}
     return build(make_home(folder, settings, files), "validated_outages")
+
+
+def read_unaided(folder, files, settings=""):
+    """A home whose columns are found, as a first run finds them."""
+    home = make_home(folder, settings, files)
+    configure(home, list_files(home.inbox)).stop_if_in_doubt()
+    return build(home, "validated_outages")
+
+
+def proposed(folder, name, content):
+    """The proposal for one file."""
+    with connect() as database:
+        given = Config.model_validate({}, context=UNFINISHED).reading(name)
+        return propose(write_file(folder / name, content), name, given, [], database, folder)
 
 
 def refusal(folder, files, settings=COLUMNS):

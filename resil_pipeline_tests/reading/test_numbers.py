@@ -1,6 +1,6 @@
 import pytest
 
-from resil_pipeline_tests.homes import COLUMNS
+from resil_pipeline_tests.homes import COLUMNS, warnings
 from resil_pipeline_tests.reading.reading import kept, read, refusal, rejected, workbook
 
 TIMES = ("2024-06-01 10:00", "2024-06-01 11:00")
@@ -61,15 +61,18 @@ def test_one_typo_does_not_turn_thousands_of_customers_into_fractions(tmp_path):
     assert (kept(home, "customers"), rejected(home)) == ([1234, 2500], [(4, "bad_number")])
 
 
-def test_an_error_in_a_workbook_is_no_blank(tmp_path):
-    rows = [("start", "end", "n"), (*TIMES, "#DIV/0!")]
-    home = read(tmp_path, {"a.xlsx": workbook(data=rows)}, mapping("customers"))
-    assert rejected(home, "reason, detail") == [("bad_number", "customers: #DIV/0!")]
+def test_hidden_counts_and_errors_are_blank_with_a_warning_that_quotes_them(tmp_path):
+    cells = ["≤ 3", "Fewer than 20", "moins de 5", "5 or fewer", "#DIV/0!", "#¡REF!", "#WERT!"]
+    home = read(tmp_path, file_of([*cells, "7"]), mapping("customers"))
+    assert kept(home, "customers, is_customers_blank") == [(0, True)] * len(cells) + [(7, False)]
+    told = warnings(home)["files_are_read_without_doubt"]
+    assert '"≤ 3"' in told
+    assert '"#DIV/0!"' in told
 
 
 def test_blank_counts_are_zero_and_bad_ones_set_aside(tmp_path):
     blanks = ["", " ", "NA", "n/a", "NULL", "NaN", "None", "UNKNOWN", "-"]
-    bad = ["-5", "about 5", "inf", "1e99", "0x1F", "1_000", "#DIV/0!", "1,23,4"]
+    bad = ["-5", "about 5", "inf", "1e99", "0x1F", "1_000", ">5", "1,23,4"]
     home = read(tmp_path, file_of(blanks + bad), mapping("customers"))
     assert kept(home, "customers, is_customers_blank") == [(0, True)] * len(blanks)
     assert rejected(home, "reason, detail") == [("bad_number", f"customers: {b}") for b in bad]
@@ -84,6 +87,19 @@ def test_durations(field, unit, tmp_path):
     assert [reason for _, reason in rejected(home)] == [
         *("not_restored", "ends_before_start", "zero_duration", "bad_end", "bad_end")
     ]
+
+
+def test_durations_in_words(tmp_path):
+    minutes = {
+        **{"2 hrs 5 mins": 125, "1 day 02:03:00": 1563, "0 days,8 hrs,53 min": 533, "90s": 1.5},
+        **{"1 Std. 30 Min.": 90, "1,5 h": 90, "1h05": 65, "PT1H30M": 90, "P1DT2H": 1560},
+        **{"2 jours et 3 heures": 3060, "1 ora e 10 minuti": 70, "2 días": 2880, "600": 10},
+    }
+    bad = ["2 months", "1h 2h", "about 2h", "1.2.3h"]
+    rows = [("start", "n"), *((TIMES[0], cell) for cell in [*minutes, *bad])]
+    home = read(tmp_path, rows, '[columns]\nstart = "start"\nduration_s = "n"')
+    assert kept(home, "epoch(restored_at - started_at) / 60") == list(minutes.values())
+    assert rejected(home, "reason, detail") == [("bad_end", f"duration: {cell}") for cell in bad]
 
 
 def test_with_no_customer_column_customers_are_null(tmp_path):

@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from resil_pipeline.engine.database import connect
+from resil_pipeline.reading.zones import offset_text
 from resil_pipeline_tests.homes import COLUMNS, HEADER
 from resil_pipeline_tests.reading.reading import kept, read, refusal, rejected, workbook
 
@@ -104,6 +105,12 @@ def test_many_spellings_of_one_time_in_one_column(tmp_path):
         *("45376.586805556", "45376,586805556", "2024-03-25\xa014:05", "2024-Mar-25 1405"),
         *("1711375500", "1711375500000", "1711375500.0", "2024-03-25T14:05:00Z"),
         *("2024-03-25 10:05-04", "2024-03-25T19:35:00+0530", "2024-03-25 14:05 UTC"),
+        *("lundi 25 mars 2024 à 14 h 05", "Montag, 25. März 2024 um 14:05 Uhr", "2024-03-24 38:05"),
+        *("25 de marzo de 2024 a las 14:05", "segunda-feira, 25 de março de 2024 às 14h05"),
+        *("lunedì 25 marzo 2024 alle 14:05", "mar 25 2024 14:05 hrs", "25-mrz-2024 14:05"),
+        *("2024-03-25 10:05 EDT", "3/25/2024 7:05 AM PDT", "2024-03-25 15:05 (MEZ)"),
+        *("Mon Mar 25 09:05:00 CDT 2024", "26 Mar 2024 00:35 ACDT", "2024-03-24 38:05:00"),
+        *("/Date(1711375500000)/", "/Date(1711375500000-0500)/"),
     ]
     rows = table(*((each, "2024-03-25 24:00") for each in spellings))
     home = read(tmp_path, rows, f'timezone = "UTC"\n{COLUMNS}')
@@ -113,11 +120,73 @@ def test_many_spellings_of_one_time_in_one_column(tmp_path):
     }
 
 
+def test_every_month_in_six_languages():
+    years = [
+        "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
+        "Januar Februar März April Mai Juni Juli August September Oktober November Dezember",
+        "ene feb mar abr may jun jul ago septiembre oct nov dic",
+        "janeiro fev março abril maio junho julho agosto set out nov dez",
+        "gen febbraio mar aprile mag giugno lug ago settembre ott nov dicembre",
+    ]
+    cells = [f"1 {name} 2024 10:00" for year in years for name in year.split()]
+    with connect() as database:
+        database.load_macros()
+        query = "select list(month(read_time(cell, null).wall)) from (select unnest(?) as cell)"
+        assert database.value(query, cells) == [*range(1, 13)] * len(years)
+
+
+@pytest.mark.parametrize(
+    ("zone", "name", "offset"),
+    [
+        ("America/Chicago", "CST", "-06:00"),
+        ("Asia/Shanghai", "CST", "+08:00"),
+        ("Australia/Adelaide", "CST", "+09:30"),
+        ("Europe/Dublin", "IST", "+01:00"),
+        ("Asia/Kolkata", "IST", "+05:30"),
+        ("America/New_York", "ET", ""),
+        ("America/Denver", "ET", None),
+        (None, "NST", "-03:30"),
+        (None, "CST", None),
+    ],
+)
+def test_an_abbreviation_that_zones_share_follows_the_timezone(zone, name, offset):
+    assert offset_text(name, zone, {name}) == offset
+
+
+def test_a_shared_abbreviation_asks_for_the_timezone(tmp_path):
+    message = refusal(tmp_path, table(("2024-06-01 10:00 IST", "2024-06-01 11:00 IST")))
+    assert "IST" in message
+    assert "timezone" in message
+
+
+def test_a_header_may_state_its_zone(tmp_path):
+    rows = [("offUtc", "On (GMT+2)"), ("2024-06-01 10:00", "2024-06-01 13:00")]
+    settings = 'timezone = "Asia/Tokyo"\n[columns]\nstart = "offUtc"\nend = "On (GMT+2)"'
+    assert kept(read(tmp_path, rows, settings), f"started_at, started_local, {MINUTES}") == [
+        (datetime(2024, 6, 1, 10), datetime(2024, 6, 1, 19), 60)
+    ]
+
+
+def test_a_placeholder_or_an_estimate_is_no_end(tmp_path):
+    ends = [
+        *("12/31/9999 11:59:59 PM", "1899-12-30", "2099-12-31 23:59", "0001-01-01T00:00:00", "0"),
+        *("0000-00-00 00:00:00", "1969-12-31 19:00", "/Date(-62135596800000)/", "1/0/1900"),
+        *("253402300799000", "2024-06-01 12:00 (est.)", "ETR 2024-06-01 12:00"),
+    ]
+    home = read(tmp_path, table(*(("2024-06-01 10:00", end) for end in ends)))
+    assert rejected(home, "reason, detail") == [("not_restored", f"end: {end}") for end in ends]
+
+
+def test_years_of_another_calendar_are_refused(tmp_path):
+    rows = table(("25/12/68 10:00", "25/12/68 11:00"), ("02/01/69 10:00", "02/01/69 11:00"))
+    assert "another calendar" in refusal(tmp_path, rows)
+
+
 def test_what_is_no_time_is_never_guessed_at(tmp_path):
     nonsense = [
-        *("2024-02-30 10:00", "2024-03-25 25:00", "2024-03-25 10:61", "2024-03-25 24:30"),
+        *("2024-02-30 10:00", "2024-03-25 48:00", "2024-03-25 10:61", "2024-03-25 2530"),
         *("Mar 25 14:05:00", "2024", "14:05", "2024-03-25 10", "1900-01-01 00:00:00"),
-        *("9999-12-31 00:00:00", "1.71E+12", "2024-03-25 14:05 EST", "2024-03-25 14:05 AM"),
+        *("9999-12-31 00:00:00", "1.71E+12", "2024-03-25 14:05 XYT", "2024-03-25 14:05 AM"),
         *("infinity", "Mayhem 25 2024", "2024-13-25 10:00:00", "0"),
     ]
     home = read(tmp_path, table(*((each, "2030-01-01 00:00") for each in nonsense)))

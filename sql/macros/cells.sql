@@ -23,6 +23,10 @@ case
     )
 end;
 
+-- Quick, and true of few usual cells: it does not begin and end as numbers and plain times do.
+create or replace temp macro may_be_worded(cell) as
+cell < '0' or cell >= ':' or (ascii(cell[-1]) not between 48 and 57 and not suffix(cell, 'M'));
+
 -- #N/A, #REF! and their like, in any language of a spreadsheet.
 create or replace temp macro is_error(cell) as
 regexp_full_match(cell, '#[¡¿]?[\p{Lu}_/0]+[!?]|#N/[AD]|#N\.?[VD]\.?|Err:\d{3}');

@@ -18,10 +18,10 @@ with cells as (
             status_text
         from raw_outages
         where
-            not is_plain_time(start_text) or not is_plain_time(end_text)
-            or not is_plain_time(polled_text) or not is_plain_time(updated_text)
-            or not is_plain_number(customers_text) or not is_plain_number(load_text)
-            or start_clock_text is not null or end_clock_text is not null
+            may_be_worded(start_text) or may_be_worded(end_text) or may_be_worded(polled_text)
+            or may_be_worded(start_clock_text) or may_be_worded(end_clock_text)
+            or may_be_worded(updated_text) or may_be_worded(load_text)
+            or may_be_worded(customers_text)
             or getvariable('no_result') in (territory_text, id_text, status_text)
     )
     on columns(* exclude (source_file, source_row)) into name field value cell
@@ -38,7 +38,7 @@ judged as (
                     when field = 'customers_text' and is_hidden_count(cell) then 'hidden'
                 end
             when field in ('territory_text', 'id_text', 'status_text') then null
-            when regexp_matches(cell, '[A-Za-z][A-LN-Za-ln-z]') and zone_word(cell) != '' then 'zone'
+            when zone_word(cell) != '' then 'zone'
         end as kind
     from cells
 )

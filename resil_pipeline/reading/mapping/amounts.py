@@ -30,7 +30,7 @@ def find_customers(columns: list[Profile]) -> tuple[list[Profile], list[Profile]
 
 
 def _totals_of(parts: list[Profile], columns: list[Profile]) -> list[Profile]:
-    """A column called Total that is the sum of the counts before it, of which some are customers."""
+    """A column called Total that is the sum of the counts of customers before it."""
     for total in columns:
         if total.is_count and total.says(words.TOTAL) and total.says_only():
             sums = 0 * total.cells["amount"]

@@ -131,11 +131,11 @@ def propose_end_type(columns: list[Profile], proposal: Proposal) -> None:
         is_asked = column.says(words.ESTIMATE, words.ACTUAL) and all(
             words.YES.fullmatch(answer) or words.NO.fullmatch(answer) for answer in answers
         )
-        is_kind = (set(answers) == {"a", "e"} and column.says(words.END)) or any(
-            words.says(answer, words.ESTIMATE, words.ACTUAL)
-            and words.says_only(answer, words.ESTIMATE, words.END, words.TIME)
-            and answer != "est"
-            for answer in answers
+        kinds = [a for a in answers if words.says_only(a, words.ESTIMATE, words.END, words.TIME)]
+        is_about_end = column.says(words.END, words.TIME, words.STATUS, words.ESTIMATE)
+        is_kind = any(words.says(kind, words.ACTUAL) for kind in kinds) or (
+            is_about_end
+            and (set(answers) == {"a", "e"} or any(words.says(k, words.ESTIMATE) for k in kinds))
         )
         is_of_other = column.says(words.START, words.CAUSE, words.LOAD, words.NUMBER)
         if (is_asked or is_kind) and not is_of_other:

@@ -20,6 +20,8 @@ class Proposal:
     """For each field in doubt, its candidates, the likeliest first."""
     suggestions: list[Line] = field(default_factory=list)
     """What might be mapped too, if the user wants it."""
+    headers: set[str] = field(default_factory=set)
+    """All those of the file, mapped or not."""
     dimensions: dict[str, str] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
     """What the user should hear of the file, after its name."""

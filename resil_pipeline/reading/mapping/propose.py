@@ -6,6 +6,7 @@ from pathlib import Path
 from resil_pipeline.engine.database import Database
 from resil_pipeline.errors import listed
 from resil_pipeline.home.settings import Reading
+from resil_pipeline.reading import words
 from resil_pipeline.reading.cautions import unmapped_end
 from resil_pipeline.reading.choosing import choose_tables, refuse_what_has_no_table, shown_sheets
 from resil_pipeline.reading.formats.opening import open_sheets
@@ -37,7 +38,7 @@ def propose(
 ) -> Proposal:
     """An earlier proposal itself, if it fits the file. `given` has what the user set already."""
     sheets = open_sheets(path, name, given.encoding, database, spare)
-    if fitting := next((each for each in earlier if _fits(each.reading(given), sheets)), None):
+    if fitting := next((each for each in earlier if _fits(each, given, sheets)), None):
         return fitting
     shown, notes = shown_sheets(sheets, given.sheet)
     refuse_what_has_no_table(shown, notes)
@@ -50,12 +51,19 @@ def propose(
     raise Unreadable(" It ".join([str(faults[0]), *notes]))
 
 
-def _fits(reading: Reading, sheets: list[Sheet]) -> bool:
+def _fits(proposal: Proposal, given: Reading, sheets: list[Sheet]) -> bool:
+    """Whether the file has the proposal's columns, and no new one that would change it."""
+    reading = proposal.reading(given)
     try:
         tables, _ = choose_tables(sheets, reading)
     except Unreadable:
         return False
-    return not (reading.is_polls and any(unmapped_end(*table) for table in tables))
+    if reading.is_polls:
+        return not any(unmapped_end(*table) for table in tables)
+    new = {name for _, header in tables for name in header.cells} - proposal.headers
+    telling = [words.STATUS, words.CANCELLED, words.REVISION]
+    telling += [] if proposal.has("customers") or proposal.has("time") else [words.CUSTOMERS]
+    return not any(words.says(name, *telling) for name in new)
 
 
 def _propose(sheet: Sheet, name: str, given: Reading, database: Database) -> Proposal:
@@ -65,11 +73,12 @@ def _propose(sheet: Sheet, name: str, given: Reading, database: Database) -> Pro
     columns = [column for column in every if column not in estimates]
     times = find_times(columns) if headings.rows else name_by_order(find_times(columns))
     proposal = Proposal(estimates=[column.header for column in estimates if len(column.cells)])
+    proposal.headers = set(headings.names)
     poll = find_poll_time(name, sheet, headings.index, given.timezone, given.day_first)
     is_polls = propose_polls(times, columns, proposal, is_file_timed=False)
-    if not is_polls and not estimates:
-        if snapshots := propose_snapshots(sheet, headings, times, columns, database):
-            return snapshots
+    may_be_readings = not (is_polls or proposal.estimates)
+    if may_be_readings and (found := propose_snapshots(sheet, headings, times, columns, database)):
+        return found
     if not (is_polls or (poll and propose_polls(times, columns, proposal, is_file_timed=True))):
         if not times or len(times) + len(find_durations(columns)) < 2:
             raise _no_outages(every, proposal.estimates if times else [])

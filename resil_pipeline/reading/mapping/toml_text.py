@@ -45,6 +45,8 @@ def column_lines(proposal: Proposal) -> list[str]:
     for name, candidates in proposal.questions.items():
         lines.append(f"# Choose the {name}: take the # off one of these lines.")
         lines += [f"# {toml_line(line)}" for line in candidates]
+    if proposal.estimates:
+        lines.append(f"# Left out, since an estimate is no end: {_value(proposal.estimates)[1:-1]}")
     if proposal.suggestions:
         lines.append("# If you want them:")
         lines += [f"# {toml_line(line)}" for line in proposal.suggestions]
@@ -100,7 +102,7 @@ def _new_text(found: Findings) -> str:
             "[snapshots]",
             "# With step_min, time with no reading is 0 out. Without, the last reading holds.",
             f"{'' if is_set else '# '}step_min = {feeds[0].step_min or 15:g}",
-            "dropout_min = 60  # a dip to almost nothing that is over this soon is the feed's fault",
+            "dropout_min = 60  # a dip to almost nothing that is this short is the feed's fault",
             "# min_customers = 30  # smaller readings count as 0",
         ]
     for files, proposal in found.others.items():

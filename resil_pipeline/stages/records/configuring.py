@@ -53,6 +53,8 @@ def configure(home: Home, files: dict[str, Path], *, anew: bool = False) -> Conf
         connect(memory_limit="2GB", temp_directory=str(Path(spare, "spill"))) as database,
     ):
         proposals, faults = _propose(files, given, database, Path(spare))
+        if not proposals and given.columns.start:
+            return Configured({})  # The run judges the files by what the user has mapped.
         _refuse_if_none_is_read(files, faults)
         found = _findings(proposals, given)
         firsts = {id(each): name for name, each in reversed(proposals.items())}
@@ -145,13 +147,13 @@ def _learn(trial: Trial, given: Config, found: Findings, done: Configured) -> No
     ):
         found.records["repeated_ids"] = rule
         done.warnings.append(f'{_RULES[rule]} (repeated_ids = "{rule}" in resil.toml).')
+    is_only_polls = all(each.has("polled") for each in found.every) and not given.columns.headers()
     for name, proposal in done.proposals.items():
         if rule != "latest":
             proposal.withdraw("updated")
         if proposal.doubtful_id and not rule:
             proposal.withdraw("id")
-        is_alone = all(each.has("polled") for each in found.every)
-        if is_alone and not trial.is_any_polled_twice and not trial.questions:
+        if is_only_polls and not trial.is_any_polled_twice and not trial.questions:
             ends = (
                 f"only estimates ({listed(proposal.estimates)})"
                 if proposal.estimates

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from resil_pipeline.engine.database import Database
-from resil_pipeline.home.archive import Version
 from resil_pipeline.home.settings import Config
+from resil_pipeline.home.versions import Version
 from resil_pipeline.reading.described import describe, store_input_files
 from resil_pipeline.reading.layout import drop_layout_rows
 from resil_pipeline.reading.load import Loaded, load_file

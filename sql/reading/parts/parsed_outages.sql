@@ -190,8 +190,8 @@ select
             - coalesce(struct_extract(times[3], 'offset_s'), 0)
     end as revision,
     timezone is not null or start_shift_s is not null as is_start_instant,
-    timezone is not null or coalesce(end_shift_s, if(end_wall is null, start_shift_s, null))
-    is not null as is_end_instant,
+    timezone is not null or if(end_wall is null, start_shift_s, end_shift_s) is not null
+        as is_end_instant,
     case
         when has_extra_cells then 'extra_cells'
         when started_at is null or (is_polls and later_at is null) then 'bad_start'

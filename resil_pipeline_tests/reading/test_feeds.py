@@ -1,0 +1,142 @@
+"""Snapshots and polls need no resil.toml."""
+
+import json
+import tomllib
+from datetime import datetime
+
+import pytest
+
+from resil_pipeline.errors import Refusal
+from resil_pipeline.reading.formats.nested import sheet_of_document
+from resil_pipeline.reading.poll_time import find_poll_time
+from resil_pipeline.reading.sheet import Sheet, Unreadable
+from resil_pipeline_tests.homes import at, working
+from resil_pipeline_tests.reading.reading import kept, proposed, read_unaided, refusal
+
+OUT = {"Nord": [0, 40, 25, 0, 3], "Süd": [5, 9, 0, 0, 2], "West": [0, 1, 8, 0, 0]}
+TIMES = [at(30 * k) for k in range(5)]
+SUMS = [sum(counts) for counts in zip(*OUT.values(), strict=True)]
+
+
+def long(header, **more):
+    rows = [
+        (t, name, n) for name, own in (OUT | more).items() for t, n in zip(TIMES, own, strict=True)
+    ]
+    return [header.split("|"), *sorted(rows)]
+
+
+def test_snapshots_in_any_layout_have_no_total_for_a_territory(tmp_path):
+    files = {
+        "wide.csv": [("Zeit", *OUT, "Gesamt"), *zip(TIMES, *OUT.values(), SUMS, strict=True)],
+        "labelled.csv": long("Heure|Commune|Clients coupés", **{"Toutes les communes": SUMS}),
+        "unlabelled.csv": long("Time|Name|Customers affected", Ontario=SUMS),
+    }
+    home = read_unaided(tmp_path, files)
+    for name in files:
+        query = """select territory, list(customers order by started_at) from parsed_rows
+            where prefix(source_file, ?) group by 1"""
+        assert dict(working(home, query, name)) == OUT
+    assert tomllib.loads(home.config_file.read_text("utf-8"))["snapshots"]["dropout_min"] == 60
+
+
+def test_counties_of_one_name_in_two_states_stay_apart(tmp_path):
+    rows = [("fips_code", "county", "state", "sum", "run_start_time")]
+    rows += [(17097, "Lake", "Illinois", 4, at(0)), (18089, "Lake", "Indiana", 9, at(0))]
+    assert kept(read_unaided(tmp_path, {"a.csv": rows}), "territory, customers") == [
+        ("Illinois / Lake", 4),
+        ("Indiana / Lake", 9),
+    ]
+
+
+def test_starts_with_no_ends_are_no_readings(tmp_path):
+    rows = [("Time", "Customers affected"), *((at(k * k * 7), k) for k in range(1, 9))]
+    with pytest.raises(Unreadable, match="no table of outages"):
+        proposed(tmp_path, "a.csv", rows)
+
+
+POLLS = {0: {"A1": 10}, 15: {"A1": 30, "B2": 5}, 30: {"B2": 5}, 45: {}}
+SEEN = [(at(minute), *outage) for minute, out in POLLS.items() for outage in out.items()]
+
+
+def xml_poll(minute, out):
+    outages = "".join(
+        f"<Outage><Id>{i}</Id><Customers>{n}</Customers></Outage>" for i, n in out.items()
+    )
+    return f'<Feed generated="{at(minute)}"><Outages>{outages}</Outages></Feed>'
+
+
+def listing(out):
+    return [{"ticket": i, "custOut": n, "etr": str(at(600))} for i, n in out.items()]
+
+
+FEEDS = {
+    "names": {
+        f"2024/06/01/00{minute:02}.csv": [("Störungsnummer", "Kunden"), *out.items()]
+        for minute, out in POLLS.items()
+    },
+    "bodies": {
+        f"{'abcd'[minute // 15]}.xml": xml_poll(minute, out) for minute, out in POLLS.items()
+    },
+    "nested": {
+        "a.jsonl": "\n".join(
+            json.dumps({"fetched": str(at(minute)), "outages": listing(out)})
+            for minute, out in POLLS.items()
+        )
+    },
+}
+
+
+@pytest.mark.parametrize("kind", FEEDS)
+def test_polls_are_known_with_their_times_and_an_empty_one_ends_an_outage(kind, tmp_path):
+    home = read_unaided(tmp_path, FEEDS[kind])
+    query = (
+        "select polled_at, outage_id, customers from parsed_rows where fault is null order by all"
+    )
+    assert working(home, query) == SEEN
+    ends = "select outage_id, max(restored_at) from validated_outages group by 1 order by 1"
+    assert working(home, ends) == [("A1", at(30)), ("B2", at(45))]
+
+
+def test_lists_of_new_outages_are_not_taken_for_polls(tmp_path):
+    files = {f"2024-06-0{k}.csv": [("Id", "Start"), (f"A{k}", at(k))] for k in (1, 2)}
+    with pytest.raises(Refusal, match="no outage is in two polls"):
+        read_unaided(tmp_path, files)
+
+
+def test_an_end_that_was_left_unmapped_makes_no_poll(tmp_path):
+    files = {"2024-06-02.csv": [("start", "end"), (at(0), at(5))]}
+    assert "maps no end" in refusal(tmp_path, files, '[columns]\nstart = "start"')
+
+
+@pytest.mark.parametrize(
+    ("name", "zone", "time"),
+    [
+        ("map_2024-06-24T09-05-00Z.json", "America/Denver", "09:05"),
+        ("map 2024-06-24 03.05.json", "America/Denver", "09:05"),
+        ("map-1719219900123.json", None, "09:05"),
+        ("24.06.2024_0905.csv", None, "09:05"),
+        ("20240624T110500+0200.xml", None, "09:05"),
+        ("2024-06-24/202406240905.json.gz", None, "09:05"),
+        ("06-07-2024_0905.csv", None, None),
+        ("outages_17.csv", None, None),
+    ],
+)
+def test_a_polls_time_in_its_name(name, zone, time):
+    found = find_poll_time(name, Sheet([], list), 0, zone, None)
+    assert (found and found.at) == (time and datetime.fromisoformat(f"2024-06-24 {time}"))
+
+
+@pytest.mark.parametrize(
+    ("reply", "is_empty"),
+    [
+        ([], True),
+        ({"fields": [{"name": "start"}], "features": []}, True),
+        ({"updated": "2024-06-24T09:05Z", "customersOut": 0, "outages": {}}, True),
+        ({"error": {"code": 500, "details": []}}, False),
+        ({"success": False, "outages": []}, False),
+        ({"message": "Too many requests"}, False),
+        ({"warnings": [], "renamed": [{"began": "2024-06-24T09:05Z"}]}, False),
+    ],
+)
+def test_a_feed_that_failed_does_not_say_that_all_is_restored(reply, is_empty):
+    assert sheet_of_document(reply).lists_nothing == is_empty
