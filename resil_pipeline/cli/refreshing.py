@@ -1,12 +1,12 @@
 """A refresh from the command line."""
 
-import time
 from contextlib import closing, nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
+from resil_pipeline.cli.progress import RefreshProgress
 from resil_pipeline.cli.terminal import say, tell, warn
 from resil_pipeline.errors import Refusal, explaining_disk_faults
 from resil_pipeline.home.folder import Home
@@ -26,29 +26,37 @@ def refresh_home(
 ) -> None:
     from resil_pipeline.engine.refresh import Refresh
     from resil_pipeline.home import inbox
+    from resil_pipeline.home.settings_file import lacks_columns
 
-    began = time.monotonic()
-
-    def show_progress(asset: str) -> None:
-        tell(f"{time.monotonic() - began:6.1f} s  building {asset}")
-
+    progress = RefreshProgress()
     files = inbox.gather(paths, home, warn)
-    if not home.config_file.exists():
+    is_unmapped = False
+    with suppress(Refusal):  # The refresh meets the same fault, and records it.
+        is_unmapped = lacks_columns(home.config_file)
+    if is_unmapped:
         from resil_pipeline.cli.commands.init import configure_or_stop
 
         configure_or_stop(home, files or inbox.list_files(home.inbox))
     with (
         home.held("resil run", tell),
-        closing(Refresh(home, inbox.stage(files, home), show_progress, accept=accept)) as refresh,
+        closing(
+            Refresh(
+                home,
+                inbox.stage(files, home),
+                progress.building,
+                on_done=progress.done,
+                accept=accept,
+            )
+        ) as refresh,
     ):
         if undo is not None:
             version = refresh.archive.withdraw(inbox.name_in_inbox(undo, home))
             say(f"Withdrew version {version.number} of {version.name}. The archive keeps it.")
-        has_worked = _run(refresh, only, force)
+        has_worked = _run(refresh, progress, only, force)
         _say_outcome(refresh, only, has_worked)
 
 
-def _run(refresh: "Refresh", only: str | None, force: bool) -> bool:
+def _run(refresh: "Refresh", progress: RefreshProgress, only: str | None, force: bool) -> bool:
     from resil_pipeline.home.last_refresh import recording_refresh
     from resil_pipeline.report.file import is_reported
 
@@ -60,7 +68,9 @@ def _run(refresh: "Refresh", only: str | None, force: bool) -> bool:
             if not is_idle:
                 from resil_pipeline.defs.launch import launch
 
-                launch(refresh, only=only, reuse=not (only or force))
+                with closing(progress):
+                    progress.start(_last_durations(refresh, only))
+                    launch(refresh, only=only, reuse=not (only or force))
             if outcome:
                 refresh.amend(outcome)
     finally:
@@ -70,6 +80,15 @@ def _run(refresh: "Refresh", only: str | None, force: bool) -> bool:
             with suppress(Refusal), explaining_disk_faults():
                 finish(refresh)
     return not is_idle
+
+
+def _last_durations(refresh: "Refresh", only: str | None) -> dict[str, float]:
+    from resil_pipeline.engine.pipeline import PUBLISHED, REPORT
+    from resil_pipeline.stages.order import PIPELINE
+
+    took = {name: record.build_duration_s for name, record in refresh.records().items()}
+    names = [only] if only else [*(step.name for step in PIPELINE.steps), PUBLISHED, REPORT]
+    return {name: took.get(name, 0) for name in names}
 
 
 def _say_outcome(refresh: "Refresh", only: str | None, has_worked: bool) -> None:

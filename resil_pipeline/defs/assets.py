@@ -13,8 +13,12 @@ from resil_pipeline.engine.fingerprints import digest
 from resil_pipeline.engine.own_suites import refuse_bad_suites
 from resil_pipeline.engine.pipeline import INBOX, PUBLISHED, REPORT, SETTINGS, Step
 from resil_pipeline.engine.refresh import Refresh
+from resil_pipeline.home.folder import Home
+from resil_pipeline.home.inbox import list_files
+from resil_pipeline.home.settings_file import lacks_columns
 from resil_pipeline.report.file import is_reported, report_code, write_report
 from resil_pipeline.stages.order import PIPELINE
+from resil_pipeline.stages.records.configuring import configure
 from resil_pipeline.version import __version__
 
 Result = dg.MaterializeResult[Any]
@@ -31,6 +35,12 @@ def _outcome(context: dg.AssetExecutionContext, has_worked: bool) -> dict[str, s
     return {"outcome": "built" if has_worked else "nothing changed"}
 
 
+def _find_columns(home: Home) -> None:
+    """For a resil.toml that leaves them to be found, once the first files have come."""
+    if lacks_columns(home.config_file) and (files := list_files(home.inbox)):
+        configure(home, files).stop_if_in_doubt()
+
+
 @dg.asset(
     name=INBOX,
     group_name="inputs",
@@ -39,6 +49,7 @@ def _outcome(context: dg.AssetExecutionContext, has_worked: bool) -> dict[str, s
 )
 def inbox(refresh: Refreshing) -> Result:
     with as_failure(refresh):
+        _find_columns(refresh.home)
         refresh.take_inbox()
     files = [{"file": n, "sha256": own[-1].digest} for n, own in refresh.archive.files.items()]
     return dg.MaterializeResult(
@@ -55,6 +66,7 @@ def inbox(refresh: Refreshing) -> Result:
 )
 def settings(refresh: Refreshing) -> Result:
     with as_failure(refresh):
+        _find_columns(refresh.home)
         schedule_of(refresh.config)
         refuse_bad_suites(refresh.home, PIPELINE.tables)
         given = refresh.config.model_dump(mode="json", exclude_defaults=True)
@@ -94,8 +106,9 @@ def _table_asset(step: Step) -> dg.AssetsDefinition:
     ) -> Iterator[Result | dg.AssetCheckResult]:
         with as_failure(refresh):
             records, has_worked = refresh.build(step, reuse=_may_reuse(context))
+            refresh.on_done(step.name)
             with refresh.working.use() as database:
-                shown = [metadata.of_build(record, database) for record in records]
+                shown = [metadata.of_build(record, database, has_worked) for record in records]
         for record, facts in zip(records, shown, strict=True):
             key = dg.AssetKey(record.table_name)
             if key in context.selected_asset_keys:
@@ -123,6 +136,7 @@ def _table_asset(step: Step) -> dg.AssetsDefinition:
 def published(context: dg.AssetExecutionContext, refresh: Refreshing) -> Result:
     with as_failure(refresh):
         has_worked = refresh.publish(PIPELINE, reuse=_may_reuse(context))
+        refresh.on_done(PUBLISHED)
     return dg.MaterializeResult(
         metadata=metadata.of_file(refresh.home.published_file) | _outcome(context, has_worked)
     )

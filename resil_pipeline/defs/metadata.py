@@ -32,7 +32,7 @@ def of_definition(table: Table, step: Step) -> dict[str, Any]:
     return facts
 
 
-def of_build(record: BuildRecord, database: Database) -> dict[str, Any]:
+def of_build(record: BuildRecord, database: Database, has_worked: bool) -> dict[str, Any]:
     table = PIPELINE.tables[record.table_name]
     lineage = column_lineage(PIPELINE, table)
     deps = {
@@ -41,6 +41,7 @@ def of_build(record: BuildRecord, database: Database) -> dict[str, Any]:
     }
     facts: dict[str, Any] = {
         "dagster/row_count": record.row_count,
+        "rebuilt_rows": record.rebuilt_row_count if has_worked else 0,
         "dagster/column_lineage": dg.TableColumnLineage(deps),
         "preview": rows(database.select(f"from {table.name} limit {_PREVIEW_ROWS}")),
     }

@@ -22,7 +22,9 @@ BUILD_RECORDS = Table(
         Column("built_at", "timestamp", "When it was built, in UTC."),
         Column("build_duration_s", "double", "Seconds taken to build and check it."),
         Column("row_count", "bigint", "Number of rows."),
+        Column("rebuilt_row_count", "bigint", "How many of them its last build made anew."),
         Column("code_version", "varchar", "A hash of the code that built it."),
+        Column("made_from", "varchar", "JSON: hashes of its settings and of its parents."),
         Column("suite_digest", "varchar", "SHA-256 of the user's suite that checked it, if any."),
     ],
 )
@@ -57,7 +59,9 @@ class BuildRecord:
     built_at: datetime
     build_duration_s: float
     row_count: int
+    rebuilt_row_count: int
     code_version: str
+    made_from: str
     suite_digest: str | None
     checks: tuple[CheckResult, ...]
 

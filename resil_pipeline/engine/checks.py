@@ -14,6 +14,7 @@ from great_expectations.data_context.types import base
 
 from resil_pipeline.engine.bookkeeping import CheckResult
 from resil_pipeline.engine.database import Database
+from resil_pipeline.engine.functions import offer
 from resil_pipeline.engine.pipeline import query_of
 from resil_pipeline.engine.tables import Check, Table
 
@@ -27,6 +28,7 @@ def run_checks(table: Table, database: Database) -> list[CheckResult]:
     rows: dict[str, list[Any]] = {name: [] for name in counts}
     for query in dict.fromkeys(query_of(table, check) for check in table.checks):
         suite = [check for check in table.checks if query_of(table, check) == query]
+        offer([function for check in suite for function in check.uses], database)
         result = database.connection.execute(database.query(query))
         while len(frame := result.fetch_df_chunk(_VECTORS_PER_BATCH)):
             for name, count, positions in failures(frame, suite):

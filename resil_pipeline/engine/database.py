@@ -142,14 +142,8 @@ class Database:
         ]
         self.connection.execute(";".join(statements))
 
-    def insert(self, table_name: str, query: str) -> None:
-        self.connection.execute(f"insert into {table_name} by name ({query}\n)")
-
-    def insert_frame(self, table_name: str, frame: "pd.DataFrame") -> None:
-        if len(frame):
-            self.connection.register("given_frame", frame)
-            self.insert(table_name, "from given_frame")
-            self.connection.unregister("given_frame")
+    def insert(self, table_name: str, query: str) -> int:
+        return int(self.value(f"insert into {table_name} by name ({query}\n)"))
 
     def table_names(self) -> set[str]:
         tables = self.select(

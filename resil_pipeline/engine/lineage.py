@@ -9,7 +9,8 @@ from sqlglot.optimizer.qualify import qualify
 from sqlglot.optimizer.scope import build_scope
 from sqlglot.schema import MappingSchema
 
-from resil_pipeline.engine.pipeline import Pipeline, inputs_of
+from resil_pipeline.engine.functions import inputs_of
+from resil_pipeline.engine.pipeline import Pipeline
 from resil_pipeline.engine.queries import PARTS, reads, sql_text
 from resil_pipeline.engine.tables import Function, Table
 

@@ -23,6 +23,10 @@ class Loading:
     by_file: tuple[str, ...]
     may_keep: bool
     """Whether the earlier tables are whole, and were made by this very code."""
+    has_same_settings: bool
+    new_rows: dict[str, int] = field(default_factory=dict)
+    changed_places: str | None = None
+    """A query for each territory whose rows changed, and since when. None for all of them."""
     turned_away: list[str] = field(default_factory=list)
     """Why files that the user named were not added."""
 
@@ -37,6 +41,7 @@ class Loading:
         """Carry these files' rows over. After this there is no way back."""
         execute = self.database.connection.execute
         for table in self.by_file if source_files else ():
+            self.new_rows[table] = self.database.value(f"select count(*) from {table}")
             execute(
                 f"delete from earlier_{table} where source_file not in (select unnest(?))",
                 [source_files],

@@ -1,15 +1,15 @@
 """The stages' tables as steps, in the order in which they can be built."""
 
-import inspect
 import pkgutil
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
 from importlib import import_module
 
 from resil_pipeline.engine.database import setting
 from resil_pipeline.engine.fingerprints import digest, pipeline_code
+from resil_pipeline.engine.functions import inputs_of
 from resil_pipeline.engine.queries import PARTS, SETTING, query_names, reads, sql_text, with_parts
 from resil_pipeline.engine.tables import Check, Function, Table
 from resil_pipeline.home.settings import Config
@@ -18,10 +18,6 @@ INBOX = "inbox"
 SETTINGS = "settings"
 PUBLISHED = "resil_duckdb"
 REPORT = "report_html"
-
-
-def inputs_of(function: Function) -> list[str]:
-    return list(inspect.signature(function).parameters)
 
 
 def query_of(table: Table, check: Check) -> str:
@@ -33,6 +29,8 @@ class Step:
     """One table, or all the tables of one source."""
 
     tables: tuple[Table, ...]
+    others: Mapping[str, Table] = field(compare=False)
+    """Every table of the pipeline."""
 
     @property
     def table(self) -> Table:
@@ -65,7 +63,7 @@ class Step:
         if self.table.source:
             return ()
         read = {*self._inputs, *(name for query in self.queries for name in reads(query).relations)}
-        own = {*self.names, *(function.__name__ for function in self.table.uses)}
+        own = {*self.names, *(function.__name__ for function in self._functions)}
         return tuple(sorted(read - own - PARTS.keys()))
 
     @cached_property
@@ -79,23 +77,36 @@ class Step:
 
     @cached_property
     def code_version(self) -> str:
-        return digest(pipeline_code(), [sql_text(query) for query in self.queries])
+        queries = with_parts(*self.queries, *filter(None, [self.reach]))
+        return digest(pipeline_code(), [sql_text(query) for query in queries])
+
+    @property
+    def reach(self) -> str | None:
+        name = self.table.cut and self.table.cut.reach
+        return query_names(f"*/reaches/{name}")[0] if name else None
+
+    def settings_digest(self, config: Config) -> str:
+        given = config.model_dump(mode="json")
+        own = self.table.source.settings(config) if self.table.source else None
+        return digest([setting(given, name) for name in self.settings], own)
 
     def fingerprint(self, config: Config, parents: Mapping[str, str]) -> str:
         """`parents` holds the fingerprint of each table that the step reads, and of the inbox."""
-        given = config.model_dump(mode="json")
         return digest(
             self.name,
             self.code_version,
-            [setting(given, name) for name in self.settings],
-            self.table.source.settings(config) if self.table.source else None,
+            self.settings_digest(config),
             [parents[name] for name in self.parents or (INBOX,)],
         )
 
     @property
     def _inputs(self) -> list[str]:
-        functions = filter(None, [*self.table.uses, self.table.compute])
-        return [name for function in functions for name in inputs_of(function)]
+        return [name for function in self._functions for name in inputs_of(function)]
+
+    @property
+    def _functions(self) -> list[Function]:
+        checking = [function for check in self.table.checks for function in check.uses]
+        return [*self.table.uses, *filter(None, [self.table.compute]), *checking]
 
 
 class Pipeline:
@@ -110,7 +121,8 @@ class Pipeline:
                     if isinstance(found, Table):
                         table = replace(found, name=name, stage=stage)
                         together.setdefault(table.source or name, []).append(table)
-        steps = [Step(tuple(tables)) for tables in together.values()]
+        by_name = {table.name: table for tables in together.values() for table in tables}
+        steps = [Step(tuple(tables), by_name) for tables in together.values()]
         self.step_of = {name: step for step in steps for name in step.names}
         parents = {step: [self.step_of[name] for name in step.parents] for step in steps}
         order = TopologicalSorter(parents).static_order()

@@ -28,7 +28,7 @@ PUBLICATION = Table(
 )
 OWN_TABLES = [BUILD_RECORDS, CHECK_RESULTS, PUBLICATION]
 
-_MOST_WASTE = 0.03
+_MOST_WASTE = 0.2
 _LARGE_BYTES = 100_000_000
 
 
@@ -51,20 +51,23 @@ def publish(
         if not can_copy:
             _rewrite(database, tables, draft, is_large=is_large)
     working.close()
-    if can_copy:
+    if is_large and not can_copy:
+        # The working database gains by being rewritten too: the next refresh can copy it.
+        draft.replace(home.working_file)
+    if is_large:
         shutil.copyfile(home.working_file, draft)
     try:
         # A log that a writing client left beside the old file would make the new one unopenable.
         home.published_file.with_suffix(".duckdb.wal").unlink(missing_ok=True)
         # The original is safe on disk already. Its copy need not be, since damage there is found.
-        put_in_place(home.working_file if can_copy else draft, home.published_file)
+        put_in_place(home.working_file if is_large else draft, home.published_file)
     except (PermissionError, IsADirectoryError) as error:
         raise PassingFault(
             f"{home.published_file} could not be replaced ({error.strerror}), so the old one "
             "stays. On Windows this means that a program has it open: close it there, and the "
             "next refresh publishes."
         ) from None
-    if can_copy:
+    if is_large:
         draft.replace(home.working_file)
 
 

@@ -1,6 +1,6 @@
 """One turn at a home: building what is out of date, and publishing it."""
 
-import time
+import json
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
@@ -18,11 +18,10 @@ from resil_pipeline.engine.bookkeeping import (
 from resil_pipeline.engine.database import Database
 from resil_pipeline.engine.fingerprints import all_code, digest
 from resil_pipeline.engine.inputs import inputs_fingerprint
-from resil_pipeline.engine.loading import Loading, restoring_on_refusal
 from resil_pipeline.engine.migration import migrate
 from resil_pipeline.engine.pipeline import INBOX, PUBLISHED, Pipeline, Step
 from resil_pipeline.engine.publish import publish
-from resil_pipeline.engine.published import NotPublished, beside_published, open_quietly
+from resil_pipeline.engine.published import NotPublished, open_quietly
 from resil_pipeline.engine.tables import Table
 from resil_pipeline.engine.working import Damaged, Working
 from resil_pipeline.errors import Refusal
@@ -43,10 +42,12 @@ class Refresh:
         incoming: dict[str, Path] | None = None,
         on_build: Callable[[str], None] = lambda asset: None,
         *,
+        on_done: Callable[[str], None] = lambda asset: None,
         accept: bool = False,
     ) -> None:
         self.home = home
         self.on_build = on_build
+        self.on_done = on_done
         self.fault: Exception | None = None
         """The first that a step has met."""
         self.turned_away: list[str] = []
@@ -100,12 +101,12 @@ class Refresh:
         self.archive.store_inbox()
         if not self.is_current():
             with suppress(Damaged):
-                self.working.read_every_block()
+                self.working.verify()
             self._is_known_sound = True
 
     def build(self, step: Step, *, reuse: bool) -> tuple[list[BuildRecord], bool]:
         """Build a step's tables from their stored inputs. Also tells whether it had to."""
-        from resil_pipeline.engine import building
+        from resil_pipeline.engine.building import Build
 
         source = step.table.source
         inbox = {INBOX: self.inbox_fingerprint} if source else {}
@@ -126,41 +127,23 @@ class Refresh:
             if reuse and len(sound) == len(step.tables) and not (has_incoming or is_dated):
                 self._verify(step, database)
                 return stored, False
-            self.on_build(step.name)
-            began = time.perf_counter()
             forget(database, step.names)
             database.drop_temporaries()
-            with ExitStack() as stack:
-                if source:
-                    self._load(step, database, stored, reuse=reuse)
-                    fingerprint = step.fingerprint(self.config, {INBOX: self.inbox_fingerprint})
-                else:
-                    if step.published_parents:
-                        stack.enter_context(
-                            beside_published(database, self.home, step.published_parents)
-                        )
-                    building.fill(step.table, database)
-                built = [building.check(t, step, fingerprint, began, database) for t in step.tables]
+            build = Build(step, database, self.config, stored, may_keep=reuse)
+            used = {name: parents[name] for name in step.parents}
+            if source:
+                self.on_build(step.name)
+                self.archive.store_inbox()
+                loading, built = build.load(self.archive)
+                self.turned_away = loading.turned_away
+                fingerprint = step.fingerprint(self.config, {INBOX: self.inbox_fingerprint})
+            else:
+                built = [build.fill(self.home, used, lambda: self.on_build(step.name))]
             database.drop_temporaries()
+            made_from = json.dumps({"settings": step.settings_digest(self.config), "parents": used})
+            built = [replace(each, fingerprint=fingerprint, made_from=made_from) for each in built]
             write_records(database, built)
             return built, True
-
-    def _load(
-        self, step: Step, database: Database, stored: list[BuildRecord], *, reuse: bool
-    ) -> None:
-        source = step.table.source
-        assert source
-        is_whole = [record.code_version for record in stored] == [step.code_version] * len(
-            step.tables
-        )
-        loading = Loading(self.archive, self.config, database, source.by_file, reuse and is_whole)
-        self.archive.store_inbox()
-        with restoring_on_refusal(database, stored):
-            for table in step.tables:
-                database.create(table)
-            source.load(loading)
-        self.turned_away = loading.turned_away
-        database.drop_temporaries()
 
     def check_own_suite(self, table: Table) -> CheckResult:
         """The result of the user's suite for a table, which is run if either has changed."""

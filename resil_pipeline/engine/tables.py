@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from resil_pipeline.home.settings import Config
 
@@ -36,6 +36,23 @@ class Check:
     """What to say of one offending row, with its columns in braces."""
     remedy: str = "Rebuild with `resil run --force`; if it fails again, the fault is in resil."
     is_blocking: bool = False
+    uses: Sequence[Function] = ()
+    is_local: bool = False
+    """Whether a part of the table can be checked without the rest."""
+
+
+@dataclass(frozen=True)
+class Cut:
+    """How a table falls into parts that can be rebuilt alone. See cuts.py."""
+
+    by: Literal["territory", "time", "event"]
+    """By time is by territory too, and goes by started_at."""
+    reach: str | None = None
+    """A query in some stage's reaches/, which finds the scope where it is wider than the change."""
+    exact: tuple[str, ...] = ()
+    """Parents that show only what is rebuilt, where the others show what is read."""
+    whole: tuple[str, ...] = ()
+    """Parents that are never narrowed."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +76,8 @@ class Table:
     description: str
     columns: Sequence[Column]
     checks: Sequence[Check] = ()
+    cut: Cut | None = None
+    """With none, it is rebuilt whole whenever a parent's rows change."""
     compute: Function | None = None
     uses: Sequence[Function] = ()
     """Functions whose rows its queries read, under the function's name."""

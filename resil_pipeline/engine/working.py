@@ -1,9 +1,11 @@
 """The private database that assets write to."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 
 import duckdb
+import psutil
 
 from resil_pipeline.engine.database import Database, connect
 from resil_pipeline.errors import PassingFault, out_of_memory
@@ -25,6 +27,7 @@ class Working:
         self.config = config
         self._stack = ExitStack()
         self._database: Database | None = None
+        self._is_sound = False
 
     @contextmanager
     def use(self) -> Iterator[Database]:
@@ -37,16 +40,31 @@ class Working:
     def close(self) -> None:
         self._database = None
         self._stack.close()
+        if self._is_sound:
+            with suppress(OSError):
+                self._seal.write_text(self._state(), encoding="utf-8")
 
-    def read_every_block(self) -> None:
-        """DuckDB notices damage only in the blocks that it reads."""
+    def verify(self) -> None:
+        """DuckDB notices damage only in the blocks that it reads. So all are read, unless the file
+        is just as a refresh left it and the machine has not gone down since."""
         with self.use() as database:
-            for name in database.table_names():
+            for name in () if self._is_sound else database.table_names():
                 database.select(f'select max(hash(columns(*))) from "{name}"')
+        self._is_sound = True
+
+    @property
+    def _seal(self) -> Path:
+        return self.home.private / "working-seal.txt"
+
+    def _state(self) -> str:
+        file = self.home.working_file.stat()
+        return f"{file.st_ino} {file.st_size} {file.st_mtime_ns} {psutil.boot_time() // 60}"
 
     def _connect(self) -> Database:
         if not self.home.working_file.exists():
             self._discard()
+        with suppress(OSError):
+            self._is_sound = self._seal.read_text(encoding="utf-8") == self._state()
         self._database = self._stack.enter_context(
             connect(
                 self.home.working_file,

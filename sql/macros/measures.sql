@@ -18,3 +18,6 @@ territory || ' ' || started_at::varchar;
 
 create or replace temp macro span_of(minutes) as
 to_microseconds(round(minutes::double * 60e6)::bigint);
+
+create or replace temp macro event_start(event_id) as
+regexp_extract(event_id, '(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?)( #\d+)?$', 1)::timestamp;

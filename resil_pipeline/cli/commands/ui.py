@@ -27,10 +27,12 @@ def ui(
     from resil_pipeline.defs.schedule import schedule_of
     from resil_pipeline.defs.service import Service, stop_leftovers
     from resil_pipeline.engine.refresh import Refresh
+    from resil_pipeline.home.settings_file import lacks_columns
 
-    place = Home.find(home)
+    place = Home.existing(home)
     with closing(Refresh(place)) as refresh:
-        schedule_of(refresh.config)
+        if not lacks_columns(place.config_file):
+            schedule_of(refresh.config)
     place.private.mkdir(exist_ok=True)
     try:
         only_service = FileLock(place.private / "service.lock").acquire(blocking=False)

@@ -1,9 +1,10 @@
 """Events, their curves and their measures."""
 
 from resil_pipeline.engine.expectations import absent, between, equal, within
-from resil_pipeline.engine.tables import Check, Column, Table
+from resil_pipeline.engine.tables import Check, Column, Cut, Table
 from resil_pipeline.stages import columns as shared
-from resil_pipeline.stages.events.linking import link_groups
+from resil_pipeline.stages.cuts import BY_EVENT
+from resil_pipeline.stages.events.linking import link_groups, unchaining_rule
 
 HAS_GAP = Column("has_gap", "boolean", "Whether a feed fell silent for over four median steps.")
 RECORD_COUNT = Column("record_count", "bigint", 'Its outages before any cancel under "net".')
@@ -28,6 +29,7 @@ event_outages = Table(
         Column("is_last_step", "boolean", "Whether it ends an outage; null for snapshots."),
         HAS_GAP,
     ],
+    cut=Cut("time", reach="event_reach"),
     uses=[link_groups],
     checks=[
         Check(
@@ -39,6 +41,7 @@ event_outages = Table(
                 "{territory} has {validated_rows:,} rows, but its events hold {grouped_rows:,}."
             ),
             is_blocking=True,
+            is_local=True,
         ),
     ],
 )
@@ -56,6 +59,7 @@ events = Table(
         IS_ONGOING,
         HAS_GAP,
     ],
+    cut=Cut("event", reach="ongoing_reach"),
     checks=[
         Check(
             "events_are_valid",
@@ -68,11 +72,14 @@ events = Table(
             ],
             finding="{event_id} is no valid event.",
             is_blocking=True,
+            is_local=True,
         ),
         Check(
             "no_event_swallows_the_history",
-            "No event of 10 outages or more lasts 60 days, or a fifth of the history.",
+            "No event of 10 outages or more lasts 60 days or a fifth of the history, and no "
+            "territory's outages chain into events of over 14 days.",
             query="swallowing_events",
+            uses=[unchaining_rule],
             expectations=[absent("longest_outages")],
             finding=(
                 "One event swallows {history_share:.0%} of the history of {territory}: "
@@ -101,6 +108,7 @@ event_curves = Table(
         Column("load_restore_process", "double", "Megawatts restored at or before this moment."),
         Column("load_resilience_curve", "double", "Minus the megawatts now out."),
     ],
+    cut=BY_EVENT,
     checks=[
         Check(
             "curves_end_at_zero",
@@ -112,6 +120,7 @@ event_curves = Table(
             ],
             finding="The curve of {event_id} does not end at 0, or rises above it.",
             is_blocking=True,
+            is_local=True,
         ),
     ],
 )
@@ -150,6 +159,7 @@ event_metrics = Table(
         IS_ONGOING,
         HAS_GAP,
     ],
+    cut=BY_EVENT,
     checks=[
         Check(
             "area_equals_sum",
@@ -160,6 +170,7 @@ event_metrics = Table(
             ],
             finding="The area of {event_id} differs from the sum over its outages.",
             is_blocking=True,
+            is_local=True,
         ),
     ],
 )

@@ -122,6 +122,7 @@ class Batch:
                         'has no clock in its starts. Map one as start = ["Date", "Time"].',
                     ]
                 self._rows[sheet.source_file] |= {
+                    **own.times,
                     "row_count": own.row_count,
                     "territories": json.dumps(own.territories, ensure_ascii=False),
                     "time_kinds": json.dumps(own.time_kinds, ensure_ascii=False),

@@ -1,6 +1,7 @@
 """Filling the first tables from the home's files. A file with a fault costs that file."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import astuple
 from datetime import datetime
 from itertools import groupby
@@ -23,8 +24,9 @@ def read_files(loading: Loading) -> None:
     archive, database = loading.archive, loading.database
     choice = Choice(archive, loading.config)
     stored: dict[str, Described] = defaultdict(list)
-    for row in loading.earlier_rows("input_files"):
-        stored[row["reading_key"]].append(row)
+    earlier = {row["source_file"]: row for row in loading.earlier_rows("input_files")}
+    for row in earlier.values():
+        stored[row["reading_key"]].append(dict(row))
     chosen, read = _read_until_settled(loading, choice, dict(stored))
     if not chosen and archive.names_in_force is None:
         _refuse_empty_home(choice, loading)
@@ -40,11 +42,33 @@ def read_files(loading: Loading) -> None:
     loading.turned_away += [f"{s.file_name} {s.cause}" for s in turned_away.values()]
     if turned_away and not read and len(turned_away) == archive.incoming_count:
         raise Refusal(" ".join(loading.turned_away))
-    loading.keep([row["source_file"] for each, row in sheets if each.key not in read])
+    kept = {row["source_file"] for each, row in sheets if each.key not in read}
+    changed = _find_changed_places(loading, [name for name in earlier if name not in kept])
+    loading.keep(sorted(kept))
     _rank(sheets, choice, loading)
+    rows = [row for _, row in sheets]
+    # A poll that lists nothing has no row to show for it, and yet ends outages.
+    has_polls = any(row["is_polls"] for row in [*rows, *earlier.values()])
+    if not has_polls and _standings(rows, kept) == _standings(earlier.values(), kept):
+        loading.changed_places = changed
     for each in chosen:
         _note_acceptance(each, read.get(each.key) or stored[each.key], loading.config)
     archive.settle([each.version for each in chosen], choice.in_force, set(turned_away))
+
+
+def _find_changed_places(loading: Loading, lost_files: list[str]) -> str | None:
+    if not loading.may_keep:
+        return None
+    query = loading.database.query("records/intake/changed_files", lost_files=lost_files)
+    loading.database.connection.execute(f"create or replace table changed_files as {query}")
+    return "from changed_files"
+
+
+def _standings(sheets: Iterable[dict[str, Any]], names: set[str]) -> list[tuple[object, ...]]:
+    """What the rules take from these files besides their rows, in order of rank."""
+    ranked = sorted(sheets, key=lambda row: (row["file_rank"], row["source_file"]))
+    facts = ("source_file", "file_version", "arrived_at", "is_correcting")
+    return [tuple(row[fact] for fact in facts) for row in ranked if row["source_file"] in names]
 
 
 def _read_until_settled(
@@ -114,15 +138,23 @@ def _rank(sheets: list[tuple[Wanted, dict[str, Any]]], choice: Choice, loading: 
     So a version ranks as if it had the newest time of those up to it. The sheets of a workbook are
     one file, and the members of a zip several.
     """
+    # What is plausible in a file that was kept can change with the settings, or with its arrival.
+    unsure = [
+        row
+        for each, row in sheets
+        if row["arrived_at"] != each.version.note.arrived_at or not loading.has_same_settings
+    ]
     for each, row in sheets:
         row["arrived_at"] = each.version.note.arrived_at
-    store_input_files([row for _, row in sheets], loading.database)
-    found = survey.survey(loading.database)
+    if unsure and loading.may_keep:
+        store_input_files(unsure, loading.database)
+        found = survey.survey(loading.database)
+        for row in unsure:
+            row |= found[row["source_file"]].times
     newest: dict[tuple[str, int, str], datetime] = defaultdict(lambda: datetime.min)
     for each, row in sheets:
-        own, file = found[row["source_file"]], _file_of(each, row)
-        row |= {"first_time_at": own.first_time_at, "last_time_at": own.last_time_at}
-        newest[file] = max(newest[file], own.last_time_at or datetime.min)
+        file = _file_of(each, row)
+        newest[file] = max(newest[file], row["last_time_at"] or datetime.min)
     reached: dict[str, datetime] = defaultdict(lambda: datetime.min)
     places = {}
     for (name, _), members in groupby(sorted(newest), lambda file: file[:2]):

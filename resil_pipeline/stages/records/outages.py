@@ -1,7 +1,7 @@
 """Every input row ends in exactly one of these two tables."""
 
 from resil_pipeline.engine.expectations import absent, between, equal, filled, positive
-from resil_pipeline.engine.tables import Check, Column, Table
+from resil_pipeline.engine.tables import Check, Column, Cut, Table
 from resil_pipeline.stages import columns as shared
 
 rejected_outages = Table(
@@ -20,6 +20,7 @@ rejected_outages = Table(
         Column("winner_file", "varchar", "The file of the row that supersedes it."),
         Column("winner_row", "bigint", "That row."),
     ],
+    cut=Cut("time", reach="rival_reach"),
     checks=[
         Check(
             "no_row_is_implausible",
@@ -50,6 +51,7 @@ rejected_outages = Table(
                 "Each such dip counts as customers restored and lost again. Under [snapshots], set "
                 "dropout_min = 60."
             ),
+            is_local=True,
         ),
         Check(
             "excluded_causes_occur",
@@ -70,6 +72,7 @@ validated_outages = Table(
         shared.OUTAGE_KEY,
         Column("has_gap", "boolean", "Whether polls were silent for long before its end."),
     ],
+    cut=Cut("time", reach="layer_reach"),
     checks=[
         Check(
             "rows_are_conserved",
@@ -91,6 +94,7 @@ validated_outages = Table(
             ],
             finding="{source_file} row {source_row} is no valid outage.",
             is_blocking=True,
+            is_local=True,
         ),
         Check(
             "customers_are_filled",
@@ -99,6 +103,7 @@ validated_outages = Table(
             expectations=[filled("customers")],
             finding="{source_file} row {source_row} has no customer count.",
             is_blocking=True,
+            is_local=True,
         ),
         Check(
             "few_rows_are_rejected",
@@ -145,6 +150,7 @@ validated_outages = Table(
             expectations=[between("row_count", max_value=1)],
             finding="{territory} has {row_count} readings at {started_local}, which occurs twice.",
             remedy="They were added up. If they are an hour apart, export times with offsets.",
+            is_local=True,
         ),
     ],
 )

@@ -33,6 +33,10 @@ class Contents:
     territories: list[str]
     time_kinds: dict[str, list[str]]
 
+    @property
+    def times(self) -> dict[str, datetime | None]:
+        return {"first_time_at": self.first_time_at, "last_time_at": self.last_time_at}
+
 
 def survey(database: Database) -> dict[str, Contents]:
     rows = database.rows("records/intake/file_survey")

@@ -3,6 +3,7 @@
 from resil_pipeline.engine.expectations import between, equal, positive, within
 from resil_pipeline.engine.tables import Check, Column, Table
 from resil_pipeline.stages import columns as shared
+from resil_pipeline.stages.cuts import BY_EVENT, BY_TERRITORY, BY_TERRITORY_OR_POOL
 from resil_pipeline.stages.statistics.fitting import fit_gaps
 
 QUANTITY = Column(
@@ -22,6 +23,7 @@ process_samples = Table(
         Column("outage_gap_min", "double", "Minutes from one outage to the next."),
         Column("restore_gap_min", "double", "Minutes from one restore to the next."),
     ],
+    cut=BY_EVENT,
     checks=[
         Check(
             "samples_are_complete",
@@ -30,6 +32,7 @@ process_samples = Table(
             expectations=[equal("expected_gaps", "sampled_gaps")],
             finding="{territory} has {sampled_gaps:,} sound gaps in place of {expected_gaps:,}.",
             is_blocking=True,
+            is_local=True,
         ),
     ],
 )
@@ -46,6 +49,7 @@ process_statistics = Table(
         Column("restore_gap_mean_min", "double", "Mean minutes between restores."),
         Column("restore_gap_sd_min", "double", "Their sample sd; null for one sample."),
     ],
+    cut=BY_TERRITORY_OR_POOL,
 )
 
 process_constants = Table(
@@ -56,6 +60,7 @@ process_constants = Table(
         QUANTITY,
         Column("value", "double", "The quantity's value."),
     ],
+    cut=BY_TERRITORY_OR_POOL,
 )
 
 fitted_coefficients = Table(
@@ -72,6 +77,7 @@ fitted_coefficients = Table(
         Column("supported_outage_count", "bigint", "The tenth-largest event's size, or 0."),
         Column("largest_outage_count", "bigint", "The largest event's size. Curves stop there."),
     ],
+    cut=BY_TERRITORY,
     compute=fit_gaps,
     checks=[
         Check(

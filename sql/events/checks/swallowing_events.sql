@@ -1,5 +1,5 @@
 -- One row per event of ten outages or more that lasts over 60 days or over a fifth of its
--- territory's history, with the longest outages in it.
+-- territory's history or is the largest of a chained territory, with the longest outages in it.
 with long_events as (
     select
         event_id,
@@ -9,7 +9,9 @@ with long_events as (
         days * 1440 / minutes_between(first_time_at, last_time_at) as history_share
     from events
     inner join territories using (territory)
-    where outage_count >= 10 and (days > 60 or history_share > 0.2)
+    where
+        (outage_count >= 10 and (days > 60 or history_share > 0.2))
+        or event_id in (select largest_event_id from chained_territories)
 ),
 
 holders as (
@@ -27,8 +29,10 @@ holders as (
 )
 
 select
-    *,
+    * exclude (working_setting),
     case
+        when working_setting != '' and territory in (select territory from chained_territories)
+            then working_setting
         when getvariable('settings.events.cap_hours') is null then 'cap_hours = 3'
         when
             getvariable('settings.events.within_km') is null
@@ -37,4 +41,5 @@ select
     end as setting
 from long_events
 inner join holders using (event_id)
+cross join unchaining_rule
 order by outage_count desc, event_id asc

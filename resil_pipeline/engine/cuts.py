@@ -1,0 +1,153 @@
+"""Rebuilding only the part of a table that a change can reach.
+
+Whenever a table is built, the engine notes where its rows came out differently: in which
+territories, in which events, and since when. A table that is cut takes its parents' notes, as the
+relation `changed`, and finds its scope from them. Its one query then runs on parents that show
+only that scope, and its rows replace those within it.
+"""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+from resil_pipeline.engine.database import Database, literal
+from resil_pipeline.engine.tables import Cut, Table
+
+LOG = "changed_places"
+"""A private table of those notes. It lasts until the next publication."""
+_TERRITORY, _EVENT, _TIME = "territory", "event_id", "started_at"
+# Past this, picking the rows out costs more than building them all.
+_MOST_PLACES = 200_000
+
+
+def open_log(database: Database) -> None:
+    database.connection.execute(
+        f"""create table if not exists {LOG} (
+            table_name varchar, since_build varchar, territory varchar, event_id varchar,
+            since timestamp
+        )"""
+    )
+
+
+def forget_changes(database: Database, table: str) -> None:
+    """Its children will take it to have changed everywhere."""
+    database.connection.execute(f"delete from {LOG} where table_name = ?", [table])
+
+
+def log_changes(database: Database, table: str, since_build: str, places: str) -> None:
+    """`places` is a query for where a table differs from its build of that fingerprint."""
+    execute = database.connection.execute
+    execute(f"insert into {LOG} (table_name, since_build) values (?, ?)", [table, since_build])
+    [(count,)] = execute(
+        f"insert into {LOG} by name select *, {literal(table)} as table_name from ({places})"
+    ).fetchall()
+    if count > _MOST_PLACES:
+        forget_changes(database, table)
+
+
+def offer_changes(database: Database, builds: dict[str, str]) -> int | None:
+    """Make `changed`: where these tables differ from their builds of these fingerprints.
+
+    Gives its number of rows, or None if the log does not reach back that far.
+    """
+    logged = database.select(
+        f"select table_name, since_build from {LOG} where since_build is not null"
+    )
+    if not {tuple(row.values()) for row in logged} >= builds.items():
+        return None
+    database.connection.execute(
+        f"""create or replace temp table changed as
+        select table_name, territory, event_id, since from {LOG}
+        where since_build is null and list_contains(?::varchar[], table_name)""",
+        [list(builds)],
+    )
+    return int(database.value("select count(*) from changed"))
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The temporary table `scope`. By event, it has an event_id. Else it has a territory, which is
+    rebuilt `since` a time, or with none only read, and read from `read_since`."""
+
+    cut: Cut
+    database: Database
+
+    @classmethod
+    def find(cls, cut: Cut, reach: str | None, database: Database) -> "Scope | None":
+        """None where a change reaches all of the table."""
+        query = database.query(reach) if reach else _PLAIN_REACH[cut.by]
+        database.connection.execute(f"create or replace temp table scope as {query}")
+        key = _EVENT if cut.by == "event" else _TERRITORY
+        is_everything = database.value(f"select count(*) > count({key}) from scope")
+        return None if is_everything else cls(cut, database)
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.database.value("select count(*) from scope")
+
+    def written(self, table: Table) -> str:
+        """The condition for a row of `table` to lie in the part that is rebuilt."""
+        return self._condition(table, "since")
+
+    def narrow(self, parents: Iterable[Table], table: Table | None = None) -> None:
+        """Let each parent's name stand for its rows in the scope, and so for the table itself."""
+        # A territory may be most of a table. A stretch of time is small, and is read often.
+        kind = "view" if self.cut.by == "territory" else "table"
+        for each in parents:
+            is_exact = each is table or each.name in self.cut.exact
+            condition = self._condition(each, "since" if is_exact else "read_since")
+            if condition != "true" and each.name not in self.cut.whole:
+                self.database.connection.execute(
+                    f"create temp {kind} {each.name} as "
+                    f"from stored.{each.name} as own where {condition}"
+                )
+
+    def _condition(self, table: Table, bound: str) -> str:
+        columns = _columns(table)
+        if self.cut.by == "event":
+            return "own.event_id in (select event_id from scope)" if _EVENT in columns else "true"
+        if _TERRITORY not in columns:
+            return "true"
+        if self.cut.by != "time" or _TIME not in columns:
+            return f"own.territory in (select territory from scope where {bound} is not null)"
+        # As a constant, the earliest bound lets DuckDB pass most rows by unread.
+        earliest = self.database.value(f"select min({bound})::varchar from scope") or "infinity"
+        return f"""(own.started_at >= timestamp {literal(earliest)} or own.started_at is null)
+            and exists (
+                from scope where scope.territory = own.territory
+                    and coalesce(own.started_at, 'infinity') >= scope.{bound}
+            )"""
+
+
+_PLAIN_REACH = {
+    "event": "select distinct event_id from changed where event_id is not null",
+    "territory": "select distinct territory, timestamp '-infinity' as since, timestamp '-infinity' "
+    "as read_since from changed",
+    "time": "select territory, min(since) as since, min(since) as read_since "
+    "from changed group by territory",
+}
+
+
+def keep_signature(database: Database, table: Table, name: str, condition: str) -> None:
+    """A hash of the rows at each place, by which two builds are compared."""
+    columns = _columns(table)
+    time = f"coalesce({_TIME}, 'infinity')" if _TIME in columns else "timestamp '-infinity'"
+    places = [key if key in columns else f"null::varchar as {key}" for key in (_TERRITORY, _EVENT)]
+    day = "null" if _EVENT in columns else f"date_trunc('day', {time})"
+    database.connection.execute(
+        f"""create or replace temp table {name} as
+        select
+            {", ".join(places)}, {day} as day, min({time}) as since,
+            sum(hash({", ".join(f'"{column}"' for column in columns)})) as content
+        from stored.{table.name} as own where {condition} group by all"""
+    )
+
+
+def differences(before: str, after: str) -> str:
+    """A query for the places at which two signatures differ."""
+    return f"""select territory, event_id, min(since) as since
+        from ((from {before} except from {after}) union all (from {after} except from {before}))
+        group by all"""
+
+
+def _columns(table: Table) -> Collection[str]:
+    return [column.name for column in table.columns]

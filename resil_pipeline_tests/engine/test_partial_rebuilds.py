@@ -1,0 +1,166 @@
+"""After any change, every table is what a first build would make of the same home."""
+
+import random
+import shutil
+
+import pytest
+
+from resil_pipeline.engine.database import connect, literal
+from resil_pipeline.home.folder import Home
+from resil_pipeline.stages.order import PIPELINE
+from resil_pipeline_tests.homes import at, build, make_home, working, write_file
+
+DAY = 1440
+PLACES = ("North", "South", "West")
+RECORDS = """[columns]
+start = "start"
+end = "end"
+customers = "customers"
+territory = "territory"
+id = "id"
+cause = "cause"
+latitude = "north"
+longitude = "east"
+[dimensions]
+kind = "cause"
+[pools]
+Both = ["North", "South"]
+[customers_served]
+North = 5000
+South = 8000
+[[sources]]
+files = "fixes.csv"
+corrects = true
+[records]
+same_name = "accumulate"
+"""
+SNAPSHOTS = """[columns]
+time = "start"
+customers_out = "customers"
+territory = "territory"
+[records]
+same_name = "accumulate"
+[snapshots]
+"""
+POLLS = RECORDS.replace('end = "end"', 'polled = "end"')
+HEADER = ("id", "territory", "start", "end", "customers", "cause", "north", "east")
+
+
+class Feed:
+    """Rows of one kind of home, for any stretch of time."""
+
+    def __init__(self, chance, settings):
+        self.chance, self.settings, self.number = chance, settings, 0
+
+    def row(self, place, start, end, customers, outage=None):
+        chance = self.chance
+        self.number += 1
+        outage = outage or self.number - chance.choice([0, 0, 0, 1, 3])
+        cause, north = chance.choice(["Tree", "Ice"]), 45 + chance.random() / 2
+        return (outage, place, at(start), end and at(end), customers, cause, north, 7)
+
+    def rows(self, first, last, places=PLACES):
+        chance, rows = self.chance, []
+        for place in places:
+            if "[snapshots]" in self.settings:
+                times = [t for t in range(first, last, 30) if t % (9 * DAY) < 600 or t > last - 300]
+                counts = [0, 0, 40, 90, 2000, 2500]
+                rows += [self.row(place, t, "", chance.choice(counts)) for t in times]
+                continue
+            for _ in range(3 + (last - first) // DAY // 2):
+                storm = chance.randrange(first, last, 30)
+                for start in range(storm, storm + 30 * chance.choice([1, 2, 4, 12]), 30):
+                    end = start + chance.choice([30, 60, 420])
+                    if "polled" in self.settings:
+                        rows += [
+                            self.row(place, start, poll, chance.choice([5, 50]), f"P{start}")
+                            for poll in range(start + 30, end + 1, 120)
+                        ]
+                    else:
+                        is_open = start > last - 400 and chance.random() < 0.5
+                        rows.append(
+                            self.row(place, start, "" if is_open else end, chance.randrange(99))
+                        )
+        return rows
+
+
+def change(kind, home, feed, history, today):
+    chance = feed.chance
+
+    def drop(name, rows):
+        write_file(home.inbox / name, [HEADER, *rows])
+
+    if kind == "new day":
+        drop("nightly.csv", feed.rows(today, today + DAY, chance.sample(PLACES, 2)))
+    elif kind == "late rows":
+        late = chance.randrange(0, today - DAY, 30)
+        drop("late.csv", feed.rows(late, late + 600, [chance.choice(PLACES)]))
+    elif kind == "corrections":
+        old = chance.sample(sorted(history, key=lambda row: row[2])[-40:], 4)
+        fixed = [(*row[:4], 7, *row[5:]) for row in old[:2]]
+        moved = [(row[0], chance.choice(PLACES), *row[2:]) for row in old[2:]]
+        drop("fixes.csv", fixed + moved)
+    elif kind == "bridge":
+        start = chance.randrange(0, today - 9 * DAY, 30)
+        drop("bridge.csv", [feed.row("North", start, start + 8 * DAY, 3)])
+    elif kind == "removed file":
+        chance.choice([f for f in sorted(home.inbox.iterdir()) if f.name != "history.csv"]).unlink()
+    else:
+        voided = chance.choice(history)
+        with home.config_file.open("a") as file:
+            file.write(f'\n[[decisions]]\nstart = "{voided[2]}"\nverdict = "void"\n')
+
+
+def differences(home, other):
+    queries = {name: f"from {{}}.{name}" for name in PIPELINE.tables if name != "changes"}
+    queries["checks"] = "from {}.check_results where table_name != 'changes'"
+    with connect(home.working_file, read_only=True) as database:
+        database.connection.execute(f"attach {literal(other.working_file)} as other (read_only)")
+        found = {
+            (name, one): database.select(f"{query.format(one)} except all {query.format(two)}")[:3]
+            for name, query in queries.items()
+            for one, two in [("stored", "other"), ("other", "stored")]
+        }
+    return {place: rows for place, rows in found.items() if rows}
+
+
+BY_DISTANCE = "[events]\ncap_hours = 3\nwithin_km = 16"
+HOMES = {
+    "paper": RECORDS,
+    "cap and net": f'{RECORDS}[events]\ncap_hours = 1\nsimultaneous = "net"',
+    "distance and steps": f'{RECORDS}repeated_ids = "steps"\n{BY_DISTANCE}',
+    "latest": f'{RECORDS}repeated_ids = "latest"',
+    "continued": f'{RECORDS}repeated_ids = "continued"',
+    "snapshots": SNAPSHOTS,
+    "stepped snapshots": f"{SNAPSHOTS}step_min = 30\ndropout_min = 90",
+    "polls": POLLS,
+}
+CHANGES = ["new day", "late rows", "corrections", "bridge", "new day", "removed file", "setting"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", HOMES)
+def test_a_rebuilt_part_equals_a_first_build(kind, tmp_path, seed=0, change_count=3):
+    chance = random.Random(f"{kind} {seed}")
+    feed, today = Feed(chance, HOMES[kind]), 90 * DAY
+    history = feed.rows(0, today)
+    home = build(make_home(tmp_path / "home", HOMES[kind], {"history.csv": [HEADER, *history]}))
+    for number, step in enumerate(["new day", *chance.sample(CHANGES, change_count - 1)]):
+        change(step, home, feed, history, today)
+        today += DAY
+        build(home, *PIPELINE.tables)
+        first = tmp_path / f"first {number}"
+        shutil.copytree(home.root, first, ignore=shutil.ignore_patterns(".resil", "*.duckdb"))
+        assert differences(home, build(Home(first), *PIPELINE.tables)) == {}, step
+
+
+def test_a_new_day_costs_its_own_rows_and_territory(tmp_path):
+    feed = Feed(random.Random(1), RECORDS)
+    home = build(make_home(tmp_path, RECORDS, {"history.csv": [HEADER, *feed.rows(0, 90 * DAY)]}))
+    write_file(home.inbox / "new.csv", [HEADER, feed.row("West", 99 * DAY, 99 * DAY + 9, 5)])
+    build(home)
+    rebuilt = dict(working(home, "select table_name, rebuilt_row_count from build_records"))
+    assert rebuilt["raw_outages"] == rebuilt["validated_outages"] == rebuilt["event_outages"] == 1
+    assert rebuilt["event_curves"] == 2
+    assert rebuilt["forecasts"] <= 249
+    assert rebuilt["reliability_indices"] == 0
