@@ -155,7 +155,7 @@ def test_no_outlook_and_no_trial_changes_when_its_future_does(histories, seed):
         places = [place(name, 370 * DAY, history) for name, history in histories.items()]
         return {
             (fold.territory, at): figures
-            for fold in trials(places, histories, 0.95)
+            for fold in trials(places, places, histories, 0.95)
             for at, *figures in zip(
                 fold.at, fold.customers_out, fold.median_min, fold.bound_min, strict=True
             )
@@ -208,7 +208,7 @@ def test_the_bound_holds_in_small_and_large_storms_of_simulated_utilities():
     size, is_held = np.hstack(
         [
             (fold.open_outages, fold.observed_min <= fold.bound_min)
-            for fold in trials(places, histories, 0.95)
+            for fold in trials(places, places, histories, 0.95)
         ]
     )
     assert 0.93 <= is_held.mean() <= 0.99

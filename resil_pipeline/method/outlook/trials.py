@@ -17,7 +17,9 @@ class Trials(NamedTuple):
     """The moments of one territory between two cuts."""
 
     territory: str
+    fold: int
     learned_from: str
+    is_history_short: bool
     at: Floats
     open_outages: Floats
     customers_out: Floats
@@ -27,22 +29,27 @@ class Trials(NamedTuple):
 
 
 def trials(
-    places: Sequence[Place], histories: Mapping[str, History], confidence: float
+    asked: Sequence[Place],
+    places: Sequence[Place],
+    histories: Mapping[str, History],
+    confidence: float,
 ) -> Iterator[Trials]:
+    """For each asked place, which may borrow from all `places`."""
+
     def moments_of(place: Place) -> Moments:
         history, as_of = histories[place.territory].accepted(), to_minutes(place.as_of)
         last = as_of // MOMENT_STEP * MOMENT_STEP
         return history.moments(moment_times(history.start.min(initial=last), last), [USUAL_SHARE])
 
     teachers = Teachers(places, moments_of, column=0)
-    for place in places:
+    for place in asked:
         history = histories[place.territory].accepted()
         starts = history.outage_starts()
         if not len(starts):
             continue
         own = moments_of(place)
         cuts = [float(starts[len(starts) * fifths // 5]) for fifths in (2, 3, 4)]
-        for cut, next_cut in pairwise([*cuts, np.inf]):
+        for fold, (cut, next_cut) in enumerate(pairwise([*cuts, np.inf]), 1):
             tested = own.take(
                 (own.at > cut)
                 & (own.at <= next_cut)
@@ -51,11 +58,14 @@ def trials(
             )
             if not len(tested.at):
                 continue
-            teacher, _ = teachers.choose(place, own, cut, history.storm_size, history.storm_size)
+            size = history.storm_size
+            teacher, has_enough = teachers.choose(place, own, cut, size, size)
             if teacher and (model := teacher.model(0)):
                 yield Trials(
                     place.territory,
+                    fold,
                     teacher.source,
+                    not has_enough,
                     tested.at,
                     tested.open_outages,
                     tested.customers_out,

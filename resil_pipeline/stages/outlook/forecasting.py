@@ -9,18 +9,23 @@ from resil_pipeline.method.outlook.territory import History, Place, histories
 from resil_pipeline.method.outlook.trials import trials
 
 
-def tabulate_outlooks(outlook_places: pd.DataFrame, outlook_records: pd.DataFrame) -> pd.DataFrame:
-    places, past = _territories(outlook_places, outlook_records)
+def tabulate_outlooks(outlook_places: pd.DataFrame, live_records: pd.DataFrame) -> pd.DataFrame:
+    places, past = _territories(outlook_places, live_records)
     found = outlooks(places, places, lambda place: past[place.territory], TABLED_SHARES, CONFIDENCE)
     return pd.DataFrame(found)
 
 
-def tabulate_trials(outlook_places: pd.DataFrame, outlook_records: pd.DataFrame) -> pd.DataFrame:
-    folds = list(trials(*_territories(outlook_places, outlook_records), CONFIDENCE))
+def tabulate_trials(
+    outlook_places: pd.DataFrame, outlook_records: pd.DataFrame, tried_territories: pd.DataFrame
+) -> pd.DataFrame:
+    places, past = _territories(outlook_places, outlook_records)
+    tried = set(tried_territories["territory"])
+    asked = [place for place in places if place.territory in tried]
+    folds = list(trials(asked, places, past, CONFIDENCE))
     if not folds:
         return pd.DataFrame()
     owner = np.repeat(np.arange(len(folds)), [len(fold.at) for fold in folds])
-    names, sources, *numbers = zip(*folds, strict=True)
+    names, fold_numbers, sources, is_short, *numbers = zip(*folds, strict=True)
     at, outages, customers, observed, median, bound = map(np.concatenate, numbers)
     return pd.DataFrame(
         {
@@ -32,7 +37,9 @@ def tabulate_trials(outlook_places: pd.DataFrame, outlook_records: pd.DataFrame)
             "observed_min": observed.round(6),
             "median_min": median.round(6),
             "bound_min": bound.round(6),
+            "fold": np.array(fold_numbers)[owner],
             "learned_from": pd.array(sources).take(owner),
+            "is_history_short": np.array(is_short)[owner],
         }
     )
 

@@ -1,8 +1,9 @@
 """The outages that are still out, their outlook, and how such outlooks did."""
 
 from resil_pipeline.engine.expectations import between
-from resil_pipeline.engine.tables import Check, Column, Table
+from resil_pipeline.engine.tables import Check, Column, Cut, Table
 from resil_pipeline.stages import columns as shared
+from resil_pipeline.stages.cuts import BY_TERRITORY
 from resil_pipeline.stages.outlook.forecasting import tabulate_outlooks, tabulate_trials
 
 CONFIDENCE = Column("confidence", "double", "The share of moments that a bound is meant to cover.")
@@ -12,6 +13,9 @@ BACKLOG = (
 )
 LEARNED_FROM = Column(
     "learned_from", "varchar", "Whose past it learned from: own, pools or home; null if none."
+)
+IS_HISTORY_SHORT = Column(
+    "is_history_short", "boolean", "Whether it learned from few backlogs like this."
 )
 
 open_outages = Table(
@@ -45,7 +49,7 @@ outlooks = Table(
         Column("restored_bound_local", "timestamp", "The bound, as a time on the local clock."),
         Column("is_extrapolated", "boolean", "Whether the backlog is above any it learned from."),
         LEARNED_FROM,
-        Column("is_history_short", "boolean", "Whether it learned from few backlogs like this."),
+        IS_HISTORY_SHORT,
         Column("is_possible_dropout", "boolean", "Whether the newest reading may be a dropout."),
     ],
     compute=tabulate_outlooks,
@@ -72,9 +76,17 @@ outlook_trials = Table(
         Column("observed_min", "double", "Minutes until 90% of those customers were restored."),
         Column("median_min", "double", "The outlook's median."),
         Column("bound_min", "double", "The outlook's bound."),
+        Column("fold", "integer", "Which cut its model was trained at: 1, 2 or 3."),
         LEARNED_FROM,
+        IS_HISTORY_SHORT,
     ],
     compute=tabulate_trials,
+    cut=Cut(
+        "territory",
+        reach="trial_reach",
+        exact=("territory_members",),
+        whole=("territories", "validated_outages", "rejected_outages"),
+    ),
 )
 
 outlook_backtest = Table(
@@ -89,4 +101,5 @@ outlook_backtest = Table(
         Column("pinball_loss", "double", "The bound's mean pinball loss. Lower is better."),
         Column("miss_factor", "double", "The usual factor between the median and what happened."),
     ],
+    cut=BY_TERRITORY,
 )

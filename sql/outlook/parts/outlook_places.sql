@@ -15,13 +15,20 @@ newest as (
     group by territory
 ),
 
+memberships as (
+    select
+        unnest(members) as territory,
+        territories.territory as pool
+    from territories
+    where is_pool
+),
+
 pooled as (
     select
-        member as territory,
-        list(territory_members.territory order by territory_members.territory) as pool_names
-    from territory_members
-    where is_pool
-    group by member
+        territory,
+        list(pool order by pool) as pool_names
+    from memberships
+    group by territory
 ),
 
 -- Times with offsets and no zone to read them in are kept in UTC, and must be labelled so.
