@@ -1,6 +1,7 @@
 import hashlib
 import os
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -24,6 +25,11 @@ def no_home_of_the_user(monkeypatch):
 @pytest.fixture
 def resil():
     return resil_here
+
+
+@pytest.fixture
+def resil_with_history():
+    return partial(resil_here, history=True)
 
 
 @pytest.fixture(scope="session")

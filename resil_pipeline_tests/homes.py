@@ -5,12 +5,13 @@ import io
 import os
 import subprocess
 import sys
-from contextlib import closing, redirect_stderr, redirect_stdout
+from contextlib import closing, nullcontext, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 from unittest import mock
 
+import dagster as dg
 import pytest
 
 from resil_pipeline.cli.app import main
@@ -92,9 +93,16 @@ class Outcome:
     err: str
 
 
-def resil_here(*words):
-    """Run the command in this process, which saves seconds of imports."""
+def ephemeral():
+    return dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}})
+
+
+def resil_here(*words, history=False):
+    """Run the command in this process, which saves seconds of imports. Without `history`, Dagster
+    records the run in memory, which saves as many again."""
+    in_memory = mock.patch("resil_pipeline.defs.launch.open_instance", lambda home: ephemeral())
     with (
+        nullcontext() if history else in_memory,
         mock.patch.object(sys, "argv", ["resil", *map(str, words)]),
         redirect_stdout(io.StringIO()) as out,
         redirect_stderr(io.StringIO()) as err,

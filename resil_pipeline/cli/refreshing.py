@@ -1,6 +1,6 @@
 """A refresh from the command line."""
 
-from contextlib import closing, nullcontext, suppress
+from contextlib import ExitStack, closing, nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,7 +8,7 @@ import typer
 
 from resil_pipeline.cli.progress import RefreshProgress
 from resil_pipeline.cli.terminal import say, tell, warn
-from resil_pipeline.errors import Refusal, explaining_disk_faults
+from resil_pipeline.errors import Refusal
 from resil_pipeline.home.folder import Home
 
 if TYPE_CHECKING:
@@ -61,24 +61,22 @@ def _run(refresh: "Refresh", progress: RefreshProgress, only: str | None, force:
     from resil_pipeline.report.file import is_reported
 
     refresh.refuse_newer_format()
-    is_idle = False
-    try:
-        with nullcontext() if only else recording_refresh(refresh.home) as outcome:
+    with (
+        ExitStack() as history,
+        nullcontext() if only else recording_refresh(refresh.home) as outcome,
+    ):
+        is_idle = False
+        with suppress(Refusal):  # The run meets the same fault, and so Dagster shows it too.
             is_idle = not (only or force) and refresh.is_current() and is_reported(refresh.home)
-            if not is_idle:
-                from resil_pipeline.defs.launch import launch
-
-                with closing(progress):
-                    progress.start(_last_durations(refresh, only))
-                    launch(refresh, only=only, reuse=not (only or force))
-            if outcome:
-                refresh.amend(outcome)
-    finally:
         if not is_idle:
-            from resil_pipeline.defs.launch import finish
+            from resil_pipeline.defs.launch import keeping_history, launch
 
-            with suppress(Refusal), explaining_disk_faults():
-                finish(refresh)
+            instance = history.enter_context(keeping_history(refresh))
+            with closing(progress):
+                progress.start(_last_durations(refresh, only))
+                launch(refresh, instance, only=only, reuse=not (only or force))
+        if outcome:
+            refresh.amend(outcome)
     return not is_idle
 
 

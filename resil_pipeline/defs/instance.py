@@ -48,10 +48,10 @@ def is_own_instance(home: Home, instance: dg.DagsterInstance) -> bool:
 
 @cache
 def _plainly_named(folder: Path) -> Path:
-    """Dagster puts the path into an address unescaped, where ? and % mean something else."""
+    """The folder, or a link to it. Dagster takes ? and % for parts of an address."""
     if not re.search(r"\?|%[0-9a-fA-F]{2}", str(folder)):
         return folder
-    link = Path(tempfile.mkdtemp(prefix="resil-"), "dagster")
+    link = Path(tempfile.mkdtemp(prefix="resil-"), "link")
     atexit.register(shutil.rmtree, link.parent, ignore_errors=True)
     link.symlink_to(folder, target_is_directory=True)
     return link

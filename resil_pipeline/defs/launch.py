@@ -1,6 +1,8 @@
 """Running the refresh job in this process, for the command line."""
 
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import dagster as dg
 
@@ -13,7 +15,19 @@ from resil_pipeline.defs.resource import tidy_up
 from resil_pipeline.engine.refresh import Refresh
 
 
-def launch(refresh: Refresh, *, only: str | None, reuse: bool) -> None:
+@contextmanager
+def keeping_history(refresh: Refresh) -> Iterator[dg.DagsterInstance]:
+    """The instance for a run, whose outcome must be on record by the end of the block."""
+    with open_instance(refresh.home) as instance:
+        try:
+            yield instance
+        finally:
+            tidy_up(refresh, instance)
+
+
+def launch(
+    refresh: Refresh, instance: dg.DagsterInstance, *, only: str | None, reuse: bool
+) -> None:
     """The caller holds the home."""
     run_id = str(uuid.uuid4())
     defs = dg.Definitions(
@@ -22,7 +36,7 @@ def launch(refresh: Refresh, *, only: str | None, reuse: bool) -> None:
         jobs=[refresh_job],
         resources={"refresh": refresh},
     )
-    with open_instance(refresh.home) as instance, noting_run(refresh.home, instance, run_id):
+    with noting_run(refresh.home, instance, run_id):
         try:
             defs.resolve_job_def(refresh_job.name).execute_in_process(
                 instance=instance,
@@ -36,9 +50,3 @@ def launch(refresh: Refresh, *, only: str | None, reuse: bool) -> None:
         except (dg.Failure, dg.DagsterError):
             refresh.raise_fault()
             raise
-
-
-def finish(refresh: Refresh) -> None:
-    """Once the outcome is on record."""
-    with open_instance(refresh.home) as instance:
-        tidy_up(refresh, instance)

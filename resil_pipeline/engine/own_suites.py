@@ -7,6 +7,7 @@ from typing import Any
 
 import great_expectations as gx
 from great_expectations.core import ExpectationValidationResult
+from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
 
 from resil_pipeline.engine.bookkeeping import OWN_CHECK, CheckResult
 from resil_pipeline.engine.checks import validate
@@ -49,7 +50,8 @@ def run_own_suite(file: Path, table: Table, database: Database) -> CheckResult:
 def _read(file: Path) -> list[gx.expectations.Expectation]:
     try:
         given = json.loads(file.read_bytes())
-        return list(gx.ExpectationSuite(file.stem, given["expectations"]).expectations)
+        # One by one, since a suite passes over any that it does not know.
+        return [ExpectationConfiguration(**each).to_domain_obj() for each in given["expectations"]]
     # The library has no one error for a suite that it cannot take.
     except Exception as error:
         cause = " ".join(f"{type(error).__name__}: {error.__cause__ or error}".split())

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from resil_pipeline.engine.bookkeeping import BUILD_RECORDS, CHECK_RESULTS, FINGERPRINT
-from resil_pipeline.engine.database import STORAGE_VERSION, Database, literal
+from resil_pipeline.engine.database import Database, literal, writing_options
 from resil_pipeline.engine.tables import Column, Table
 from resil_pipeline.engine.working import Working
 from resil_pipeline.errors import PassingFault
@@ -76,7 +76,7 @@ def _rewrite(database: Database, tables: list[Table], draft: Path, *, is_large: 
     if not is_large:
         # Threads pack blocks in a different way each time, which shows in a small file's size.
         execute("set threads = 1")
-    execute(f"attach {literal(draft)} as draft (storage_version '{STORAGE_VERSION}'); use draft")
+    execute(f"attach {literal(draft)} as draft ({writing_options(draft)}); use draft")
     for table in tables:
         database.create(table)
         database.insert(table.name, f"from stored.{table.name}")

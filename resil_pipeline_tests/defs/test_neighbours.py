@@ -10,6 +10,7 @@ import dagster as dg
 import pytest
 
 from resil_pipeline.definitions import defs
+from resil_pipeline.defs.automation import inbox_sensor
 from resil_pipeline.defs.history import prune_history
 from resil_pipeline.defs.instance import instance_folder, open_instance
 from resil_pipeline.engine.published import open_published
@@ -38,7 +39,6 @@ def test_the_deployment_in_the_docs_runs_our_job_and_leaves_theirs_alone(tmp_pat
         [sys.executable, "-m", "dagster", "job", "execute", "-f", "team.py", "-j", "refresh"],
         cwd=tmp_path,
         env=os.environ | {"RESIL_HOME": str(home.root), "DAGSTER_HOME": str(tmp_path / "theirs")},
-        capture_output=True,
         check=True,
     )
     assert published(home, "select outage_count from events") == [{"outage_count": 1}]
@@ -53,14 +53,14 @@ def test_a_wrong_home_is_refused_and_not_made(tmp_path, monkeypatch):
     with pytest.raises(dg.DagsterResourceFunctionError) as raised:
         defs.resolve_job_def("refresh").execute_in_process()
     assert "hmoe is no home" in str(raised.value.__cause__)
-    assert (
-        "is no home" in defs.get_sensor_def("inbox_sensor")(dg.build_sensor_context()).skip_message
-    )
+    assert "is no home" in inbox_sensor(dg.build_sensor_context()).skip_message
     assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.slow
-def test_a_home_with_an_odd_path_keeps_its_last_runs_and_the_users_arrangements(resil, tmp_path):
+def test_a_home_with_an_odd_path_keeps_its_last_runs_and_the_users_arrangements(
+    resil_with_history, tmp_path
+):
     settings = f'keep_runs = 2\nmemory_limit = "300MB"\n{COLUMNS}'
     home = build(make_home(tmp_path / "what? 50%41", settings, FILES))
     edited = instance_folder(home) / "dagster.yaml"
@@ -68,7 +68,7 @@ def test_a_home_with_an_odd_path_keeps_its_last_runs_and_the_users_arrangements(
     home.published_file.chmod(0o600)
     sizes = []
     for asset in ["events", "resil_duckdb"] * 2:
-        assert resil("run", "--home", home.root, "--only", asset).status == 0
+        assert resil_with_history("run", "--home", home.root, "--only", asset).status == 0
         sizes.append(len([file for file in home.dagster_folder.rglob("*") if file.is_file()]))
     with open_instance(home) as instance:
         assert len(instance.get_runs()) == 2

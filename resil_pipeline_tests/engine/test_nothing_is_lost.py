@@ -54,7 +54,7 @@ def home(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_run_killed_at_ten_moments_loses_nothing(home, resil, tmp_path):
+def test_a_run_killed_at_ten_moments_loses_nothing(home, resil_with_history, tmp_path):
     chance = random.Random(7)
     # A moment is a seeded delay after a seeded line of progress; 0 lines is during start-up.
     moments = [(0, chance.uniform(1, 3)), (1, 0.3), (20, 0), (20, 0.05), (21, 0)]
@@ -72,7 +72,7 @@ def test_a_run_killed_at_ten_moments_loses_nothing(home, resil, tmp_path):
         assert home.config_file.read_text() == COLUMNS
         assert all(kept.read_bytes() == given[kept.name] for kept in home.inbox.iterdir())
         assert all(v.read_bytes() == given[v.parent.name] for v in home.archive.glob("*/*.csv"))
-        assert resil("run", "--home", home.root, file).status == 0
+        assert resil_with_history("run", "--home", home.root, file).status == 0
         assert row_counts(home) == {100 * number + 100}
     assert set(run_statuses(home)) == {"SUCCESS", "FAILURE"}
 
@@ -90,7 +90,7 @@ def test_two_runs_started_at_once_take_turns(home, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("room", [3_000, 1_000_000])
-def test_a_full_disk_loses_nothing(room, home, resil, tmp_path):
+def test_a_full_disk_loses_nothing(room, home, resil_with_history, tmp_path):
     resource = pytest.importorskip("resource", reason="file sizes can be limited only on Unix")
     file = write_file(tmp_path / "1.csv", outages(100, 100))
     outcome = resil_process(
@@ -103,7 +103,7 @@ def test_a_full_disk_loses_nothing(room, home, resil, tmp_path):
     )
     assert "Traceback" not in outcome.err
     assert row_counts(home) == {100}
-    assert resil("run", "--home", home.root, file).status == 0
+    assert resil_with_history("run", "--home", home.root, file).status == 0
     assert row_counts(home) == {200}
 
 
@@ -125,7 +125,7 @@ def test_a_damaged_working_database_is_rebuilt(damage, home, resil):
     assert working(home, "select count(*) from validated_outages") == [(100,)]
 
 
-def test_settings_inbox_and_archive_are_all_that_a_home_needs(resil, tmp_path):
+def test_settings_inbox_and_archive_are_all_that_a_home_needs(resil_with_history, tmp_path):
     settings = f'{COLUMNS}[records]\nsame_name = "accumulate"'
     for first in (0, 100):
         home = build(make_home(tmp_path / "home", settings, {"a.csv": outages(first, 100)}))
@@ -135,7 +135,7 @@ def test_settings_inbox_and_archive_are_all_that_a_home_needs(resil, tmp_path):
     moved.published_file.write_bytes(b"damaged")
     write_file(moved.private / "dagster/ready", "")
     write_file(moved.private / "dagster/history/runs.db", "damaged" * 100)
-    assert resil("run", "--home", moved.root).status == 0
+    assert resil_with_history("run", "--home", moved.root).status == 0
     assert published(moved, "from event_metrics") == published(home, "from event_metrics")
 
 

@@ -24,11 +24,11 @@ def at_most(customers, severity):
 
 
 @pytest.mark.slow
-def test_a_suite_warns_or_stops_publication_and_shows_as_a_check(resil, tmp_path):
+def test_a_suite_warns_or_stops_publication_and_shows_as_a_check(resil_with_history, tmp_path):
     home = build(make_home(tmp_path, files={"a.csv": f"{HEADER}{at(0)},{at(9)},5\n"}))
     rows = gx.expectations.ExpectTableRowCountToEqual(value=2, severity="info")
     write_suite(home, at_most(4, "warning"), at_most(5, "critical"), rows)
-    warned = resil("run", "--home", home.root)
+    warned = resil_with_history("run", "--home", home.root)
     assert warned.status == 0
     assert '"customers" (warning): 1 unexpected, such as "5.0"' in warned.err
     assert "building validated_outages" not in warned.err
@@ -42,7 +42,7 @@ def test_a_suite_warns_or_stops_publication_and_shows_as_a_check(resil, tmp_path
     assert len(own.metadata["offending_rows"].records) == 2
 
     write_file(home.inbox / "b.csv", f"{HEADER}{at(20)},{at(29)},6\n")
-    stopped = resil("run", "--home", home.root)
+    stopped = resil_with_history("run", "--home", home.root)
     assert stopped.status == 1
     assert "Nothing was published. validated_outages fails expectations/" in stopped.err
     assert len(published(home, "from validated_outages")) == 1

@@ -2,7 +2,6 @@ import hashlib
 import json
 import shutil
 import subprocess
-import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from resil_pipeline.home.folder import Home
 from resil_pipeline.stages.order import PIPELINE
 from resil_pipeline.version import FORMAT_VERSION, __version__
 from resil_pipeline_tests.homes import HEADER, TABLES, at, build, make_home, published, working
+from resil_pipeline_tests.old_duckdb import PYTHON_WITH_DUCKDB_1_0
 
 
 def test_every_table_and_column_is_as_declared_and_has_a_comment(demo_home):
@@ -47,7 +47,7 @@ def test_a_large_file_is_published_by_copy_and_the_working_one_stays_usable(tmp_
     monkeypatch.setattr(publish, "_MOST_WASTE", 1)
     home = build(make_home(tmp_path, files={"a.csv": f"{HEADER}{at(0)},{at(9)},5\n"}))
     with home.held("a test", print), closing(Refresh(home)) as refresh:
-        publish.publish(refresh.working, [*PIPELINE.tables.values()], "", is_known_sound=True)
+        publish.publish(refresh.working, [*PIPELINE.tables.values()], ("", ""), is_known_sound=True)
     assert home.published_file.read_bytes() == home.working_file.read_bytes()
     working(home, "delete from events")
     assert published(home, "select outage_count from events") == [{"outage_count": 1}]
@@ -75,10 +75,7 @@ counts = {name: len(file.sql(f"from {name}").fetchall()) for (name,) in tables}
 hours = file.sql("select max(customer_hours) from event_metrics").fetchone()[0]
 print(json.dumps([duckdb.__version__, counts, hours]))
 """
-    # DuckDB 1.0.0 has wheels up to Python 3.12.
-    uv = [sys.executable, "-m", "uv", "run", "--quiet", "--isolated", "--no-project"]
-    uv += ["--python", sys.executable if sys.version_info < (3, 13) else ">=3.9,<3.13"]
-    command = [*uv, "--with", "duckdb==1.0.0", "python", "-c", script, home.published_file]
+    command = [*PYTHON_WITH_DUCKDB_1_0, "-c", script, home.published_file]
     assert json.loads(subprocess.check_output(command)) == [
         "1.0.0",
         {name: published(home, f"select count(*) as n from {name}")[0]["n"] for name in TABLES},
