@@ -1,5 +1,6 @@
 """What the user should hear of a sheet's header: columns that were missed, or taken amiss."""
 
+import re
 from collections.abc import Iterator
 
 from resil_pipeline.errors import listed, quoted
@@ -31,9 +32,7 @@ def cautions(sheet: Sheet, header: Header) -> Iterator[str]:
         found := [name for name in _counts(sheet, header) if may_count_customers(name)]
     ):
         yield f"has no customers mapped, but {listed(found)} could be them. Set customers."
-    if header.territories and (
-        found := [name for name in _counts(sheet, header) if may_be_territory(name)]
-    ):
+    if header.territories and (found := _missed_territories(sheet, header)):
         yield f"has numbers in {listed(found)} too. If they are territories, add to customers_out."
     if any(words.says(name, words.ESTIMATE) for name in names.get("end", ())):
         yield f"has {quoted(names['end'][-1])} mapped as the end, but an estimate is no end."
@@ -45,9 +44,32 @@ def cautions(sheet: Sheet, header: Header) -> Iterator[str]:
 
 
 def may_be_territory(header: str) -> bool:
-    others = (words.TOTAL, words.ALL, words.EVERYWHERE, words.OTHER_MEASURE, words.NOT_CUSTOMERS)
-    units = (words.MEGAWATTS, words.KILOWATTS, words.DURATION, words.CUSTOMER_CLASS)
-    return "%" not in header and not words.says(header, *others, *units)
+    measures = (words.OTHER_MEASURE, words.NOT_CUSTOMERS, words.MEGAWATTS, words.CUSTOMER_CLASS)
+    is_measure = "%" in header or words.says(header, *measures, words.DURATION)
+    is_all = words.says(header, words.ALL) and words.says_only(header, words.ALL, words.PLACE)
+    is_total = is_all or words.says(header, words.TOTAL, words.EVERYWHERE)
+    return not is_total and (not is_measure or words.says(header, words.REGION, words.TOWN))
+
+
+def _missed_territories(sheet: Sheet, header: Header) -> list[str]:
+    """Without any that is the sum of those that are mapped."""
+    sums = [
+        str(
+            sum(
+                int(row[i])
+                for i in header.positions["customers_out"]
+                if re.fullmatch(r"\d{1,9}", row[i])
+            )
+        )
+        for row in sheet.head[header.index + 1 :]
+        if len(row) == len(header.cells)
+    ]
+    counts = _counts(sheet, header)
+    return [
+        name
+        for name, cells in _unmapped(sheet, header)
+        if name in counts and may_be_territory(name) and cells != sums
+    ]
 
 
 def _unmapped(sheet: Sheet, header: Header) -> Iterator[tuple[str, list[str]]]:

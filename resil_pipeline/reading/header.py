@@ -54,7 +54,10 @@ class Header:
     @property
     def territories(self) -> Row:
         """Where readings have a column for each territory, the names of those."""
-        names = self.names().get("customers_out", [])
+        columns = self.positions.get("customers_out", ())
+        names = [self.cells[i] for i in columns]
+        if self.rows[1:] and len({self.rows[1][i] for i in columns} - {""}) == len(columns):
+            names = [self.rows[1][i] for i in columns]
         return [" ".join(name.split()) for name in names] if len(names) > 1 else []
 
 

@@ -187,10 +187,10 @@ def _texts(name: str, header: Header) -> list[str]:
 
 
 def _is_estimated(header: Header) -> str:
-    """The cell says "Estimated", or answers a header such as "Estimated?" or "Actual?"."""
+    """The cell says "Estimated" or "Ongoing", or answers a header such as "Actual?"."""
     [column] = header.positions["end_type"]
     name = header.cells[column]
-    pattern = words.ESTIMATE.pattern + "|^e$"
+    pattern = f"{words.ESTIMATE.pattern}|^e$|^{words.ONGOING.pattern}"
     if words.says(name, words.ESTIMATE) != words.says(name, words.ACTUAL):
         pattern += f"|^{(words.YES if words.says(name, words.ESTIMATE) else words.NO).pattern}$"
     return f"regexp_matches(strip_accents(lower(c{column})), {literal(pattern)})"

@@ -22,19 +22,30 @@ def _any_of(*lines: str | Words) -> Words:
     return re.compile(rf"\b(?:{choices})\b")
 
 
+# The words that databases run together, as in ENDDATETIME.
+_RUN_TOGETHER = re.compile(
+    "start|begin|end|date|time|stamp|outage|event|incident|ticket|estimated|est|actual|restored|"
+    "restoration|restore|customers?|custs?|affected|count|number|num|qty|duration|last|updated|"
+    "update|modified|status|total|out|off|on|in|id|utc"
+)
+
+
 @lru_cache(maxsize=4096)
 def words_of(header: str) -> str:
     """The header as lowercase words: "dateOff" and "DATE_OFF" both give "date off"."""
-    text = re.sub(r"[’°º]", " ", header.replace("ß", "ss"))
+    text = re.sub(r"^(properties|attributes)\.|['’]s\b|[’°º]", " ", header.replace("ß", "ss"))
     text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().replace("_", " ")
     # At the end of a header, EST is a zone and no estimate.
     text = re.sub(r"(?<=[a-z)])[ (]+EST\b\W*$|\(EST\)", "", text)
     text = re.sub(r"(?<![a-z])(kWh?|kVA?|mRID)|MWh", lambda unit: f" {unit[0].lower()} ", text)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
     text = re.sub(r"\b(de|re)[- ](?=energi[sz])", r"\1", text.lower())
-    text = re.sub(r"\b(date|time|outage)(?=(off|on|out|in|start|end|id)\b)", r"\1 ", text)
-    text = re.sub(r"\b(cust(?:omer)?s?)(?=(out|affected|count)\b)", r"\1 ", text)
-    return " ".join(re.findall(r"[a-z]+|%|#", text))
+    return " ".join(part for word in re.findall(r"[a-z]+|%|#", text) for part in _parts(word))
+
+
+def _parts(word: str) -> list[str]:
+    parts = _RUN_TOGETHER.findall(word)
+    return parts if "".join(parts) == word else [word]
 
 
 def says(header: str, *patterns: Words) -> bool:
@@ -61,19 +72,19 @@ START = _any_of(
     "inizio",
 )
 END = _any_of(
-    "end ended ending endtime enddate restor* finish* reenergi* energi[sz]ed recover* returned",
+    "end ended ending restor* finish* reenergi* energi[sz]ed recover* returned",
     "fin retabli* realiment* remise_en_service",
-    "ende *sende endzeit* enddatum wiederversorg* wiederherstell* wiedereinschalt* behoben",
+    "*ende endzeit* enddatum wiederversorg* wiederherstell* wiedereinschalt* behoben",
     "termino finalizacion restablec* reposicion normaliza* reconexion",
     "fim restabelec* religa*",
     "fine termine ripristin* rialiment*",
 )
 # Small words that mean start or end only where no plainer one is there.
 SMALL_START = _any_of(
-    "out off from lost interrupted failed trip", "depuis", "von aus", "desde", "dal dalle"
+    "out off from lost loss interrupted failed trip", "depuis", "von aus", "desde", "dal dalle"
 )
 SMALL_END = _any_of(
-    "in on to until back clear cleared resolved", "jusqu*", "bis", "hasta", "ate", "alle"
+    "in on to until back return clear cleared resolved", "jusqu*", "bis", "hasta", "ate", "alle"
 )
 ESTIMATE = _any_of(
     "est estd estim* eta etr ert etor etrs expect* project* predict* forecast* target* due "
@@ -88,7 +99,7 @@ ACTUAL = _any_of(
 )
 PLANNED = _any_of("plan* sched*", "program*", "gepl*")
 UPDATED = _any_of(
-    "updat* modif* changed edited revised lastupdate* lastmodif*",
+    "updat* modif* changed edited revised",
     "maj mise_a_jour",
     "*anderung* geandert aktualis*",
     "actualiz*",
@@ -108,7 +119,7 @@ CLERICAL = _any_of(
 REPORTED = _any_of("report* creat* logged", "signal*", "gemeldet meldung*", "aviso", "segnal*")
 CREW = _any_of("crew* equipe* trupp brigada cuadrilla squadra")
 DATE = _any_of("date* day", "jour", "*datum tag", "fecha dia", "data", "giorno")
-CLOCK = _any_of("time* clock hour", "heure", "*zeit zeit*", "hora horario", "ora orario")
+CLOCK = _any_of("time* stamp clock hour", "heure", "*zeit zeit*", "hora horario", "ora orario")
 TIME = _any_of(DATE, CLOCK, "at epoch unix utc gmt ts horodat* datahora dataora")
 POLL = _any_of(
     "snapshot* run reading* poll* sample* scrape* interval fetch* retriev* captur* observ* "
@@ -137,12 +148,13 @@ NOT_DURATION = _any_of(
 
 CUSTOMERS = _any_of(
     "cust custs customer* consum* meters premises ci members accounts icps? nmis? mpans? "
-    "households homes properties_affected connections subscribers users",
-    "client* foyers abonnes usagers menages logements pdl compteurs",
+    "households homes_(?:and_)?businesses homes properties connection_points connections "
+    "subscribers users installations services",
+    "client* foyers abonnes usagers menages logements adresses points_de_livraison pdl compteurs",
     "*kunden kunden* *haushalte *verbraucher *anschlusse abnehmer *nutzer zahlpunkte",
-    "usuario* suministros abonados hogares viviendas medidores",
+    "usuario* suministros abonados hogares viviendas medidores servicios",
     "ucs? domicilios residencias ligacoes",
-    "utenti utenze forniture famiglie",
+    "utenti utenze forniture famiglie pod",
 )
 NOT_CUSTOMERS = _any_of(
     "cmi cml id ide code served tracked base pct percent* calls type restored remaining name",
@@ -161,12 +173,12 @@ AFFECTED = _any_of(
 )
 OUT = _any_of("out without", "sans prive*", "ohne", "sin", "sem", "senza disaliment*")
 CUSTOMER_CLASS = _any_of(
-    "resid* commerc* business* industr* agric* rural other* domesti* non",
-    "particuliers professionnels autres",
+    "resid* commerc* business* industr* agric* rural other* domesti* non [lm]v",
+    "particuliers professionnels autres bt hta",
     "privat* gewerb* haushalt* sonstige",
     "comerc* otros",
     "outros",
-    "altri",
+    "altri mt",
 )
 # What a count is called by the program that summed it.
 BARE_COUNT = _any_of("sum count value total")
@@ -181,33 +193,36 @@ MEGAWATTS = _any_of("mw megawatts?")
 KILOWATTS = _any_of("kw kilowatts?")
 # Numbers that are neither customers nor a territory's readings.
 OTHER_MEASURE = _any_of(
-    "year month week quarter ano annee jahr anno volt* kv kva mva kwh mwh tens* spannung* miles km "
+    "year month week quarter ano annee jahr anno volts? voltage kv kva mva kwh mwh tension[e]? tensao spannung "
+    " miles km "
     "x y zip postal* postcode plz fips objectid fid index row phase* priority crews? calls outages "
-    "incidents temp temperatur* wind* gust* rain* precip* humid* pressure cost* price saidi saifi"
+    "incidents temp temperatur* wind gusts? rain precip* humidity pressure costs? price saidi saifi"
 )
 
 # Labels
 
 OUTAGE = _any_of(
-    "outage* event incident fault interruption* ticket job",
-    "coupure panne evenement",
-    "storung* ausfall* unterbrechung* ereignis* vorgang*",
+    "outage* event incident fault interruption* ticket job case work_order order",
+    "coupure panne evenement dossier",
+    "storung* ausfall* unterbrechung* ereignis* vorgang* auftrag*",
     "incidencia incidente corte interrupcion averia evento falla",
     "interrupcao ocorrencia",
-    "interruzione guasto disservizio",
+    "interruzione guasto disservizio pratica",
 )
-NUMBER = _any_of("number no num nb nbr nr n count qty nombre *anzahl numero cantidad qtde? quant*")
+NUMBER = _any_of(
+    "number no num nb nbr nr n count qty nombre *anzahl anz numero cantidad qtde? quant*"
+)
 ID = _any_of(
     "id mrid uuid guid key ref reference number no num nr n",
     "numero identifiant",
     "(?:storungs|ausfall|ereignis|vorgangs|ticket)?(?:nummer|nr|id) kennung",
-    "codigo identificador folio",
-    "protocolo",
+    "codigo identificador folio orden",
+    "protocolo ordem",
     "codice identificativo",
 )
 # "Number of outages" is no id, though "Outage number" is.
 COUNTED = _any_of("count qty total outages interruptions nb nombre *anzahl cantidad qtde? quant*")
-REVISION = _any_of("rev revision* version* ver", "fassung", "revisao versao")
+REVISION = _any_of("rev revision* version* ver", "fassung stand", "revisao versao")
 STEP = _any_of("step* stage*", "etape", "stufe schritt", "etapa paso", "passo fase")
 STATUS = _any_of("status", "statut etat", "*status zustand", "situacion", "situacao")
 # These are a status or a part of a country, as their values show.
@@ -215,7 +230,18 @@ STATE = _any_of("state province", "bundesland", "estado provincia", "uf", "stato
 STAGE_OF_WORK = _any_of(
     "active current open closed restored resolved past future upcoming planned scheduled cancel*"
 )
-CANCELLED = _any_of("cancel* void* annul* storn* anulad*")
+ONGOING = _any_of(
+    "active ongoing in_progress",
+    "en_cours",
+    "aktiv laufend",
+    "activ[oa] en_curso",
+    "em_andamento",
+    "in_corso",
+)
+OVER = _any_of(
+    END, "resolved closed complete* termin* resolu* erledigt beendet resuelt* conclu* risolt*"
+)
+CANCELLED = _any_of("cancel* void* deleted annul* storn* anulad*")
 CAUSE = _any_of("causes? reason", "motif", "*ursache grund", "causa motivo")
 MESSAGE = _any_of("message msg comment* note* remark* mensaje mensagem messaggio hinweis")
 ERROR = _any_of("errors? exception fault erreur fehler erro errore")
@@ -258,11 +284,11 @@ DIMENSION_FILLER = _any_of("conditions? failed damaged or dsc operating")
 # Words that leave a header's meaning as it is. Any other may narrow it, as in "Key customers".
 FILLER = _any_of(
     "of the at power electricity service supply full final local utc gmt ts dt dat ms ave avg "
-    "average original without max peak hh mm ss properties attributes period is",
-    "de du des d l la le en courant electricite",
+    "average original without max peak hh mm ss period is",
+    "de du des d l la le en et courant electricite",
     "der die am um strom",
     "del el los luz suministro servicio",
-    "da do das dos energia unidades?",
+    "da do das dos em energia unidades?",
     "di della dell dei corrente",
     ACTUAL,
 )

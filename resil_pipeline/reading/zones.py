@@ -65,7 +65,7 @@ def _own_hours(timezone: str) -> dict[str, float]:
 def stated_offset_s(header: str) -> int | None:
     """0 for "Start (UTC)" and -18,000 for "Start (GMT-5)". "GMT/BST" is a local time."""
     found = re.search(
-        r"(?:(?<![A-Za-z])(?i:utc|gmt|zulu)|(?<=[a-z])(?:UTC|GMT|Utc|Gmt))(?![a-z])"
+        r"(?:(?<![A-Za-z])(?i:utc|gmt|zulu)|UTC|GMT|(?<=[a-z])(?:Utc|Gmt))(?![a-z])"
         r"(?: ?([-+−]) ?(\d\d?)(?::?(\d\d))?)?",
         header,
     )

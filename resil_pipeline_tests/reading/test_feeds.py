@@ -13,7 +13,7 @@ from resil_pipeline.reading.sheet import Sheet, Unreadable
 from resil_pipeline_tests.homes import at, working
 from resil_pipeline_tests.reading.reading import kept, proposed, read_unaided, refusal
 
-OUT = {"Nord": [0, 40, 25, 0, 3], "Süd": [5, 9, 0, 0, 2], "West": [0, 1, 8, 0, 0]}
+OUT = {"Zone 1": [0, 40, 25, 0, 3], "St. Mary's": [5, 9, 0, 0, 2], "Price County": [0, 1, 8, 0, 0]}
 TIMES = [at(30 * k) for k in range(5)]
 SUMS = [sum(counts) for counts in zip(*OUT.values(), strict=True)]
 
@@ -27,7 +27,8 @@ def long(header, **more):
 
 def test_snapshots_in_any_layout_have_no_total_for_a_territory(tmp_path):
     files = {
-        "wide.csv": [("Zeit", *OUT, "Gesamt"), *zip(TIMES, *OUT.values(), SUMS, strict=True)],
+        "wide total.csv": [("Zeit", *OUT, "Gesamt"), *zip(TIMES, *OUT.values(), SUMS, strict=True)],
+        "wide sum.csv": [("Time", "Land", *OUT), *zip(TIMES, SUMS, *OUT.values(), strict=True)],
         "labelled.csv": long("Heure|Commune|Clients coupés", **{"Toutes les communes": SUMS}),
         "unlabelled.csv": long("Time|Name|Customers affected", Ontario=SUMS),
     }
@@ -74,9 +75,7 @@ FEEDS = {
         f"2024/06/01/00{minute:02}.csv": [("Störungsnummer", "Kunden"), *out.items()]
         for minute, out in POLLS.items()
     },
-    "bodies": {
-        f"{'abcd'[minute // 15]}.xml": xml_poll(minute, out) for minute, out in POLLS.items()
-    },
+    "bodies": {f"reply {minute}.xml": xml_poll(minute, out) for minute, out in POLLS.items()},
     "nested": {
         "a.jsonl": "\n".join(
             json.dumps({"fetched": str(at(minute)), "outages": listing(out)})

@@ -110,6 +110,10 @@ FILES = {
         *table("Commenced|Restoration|Estimated?|Accounts", lambda a, b, n: (a, b, "N", n)),
         [LAST, LAST + timedelta(hours=1), "Y", 9],
     ],
+    "ongoing.csv": [
+        *table("STARTDATETIME|ENDDATETIME|STATUS|CUSTQTY", lambda a, b, n: (a, b, "Restored", n)),
+        [LAST, LAST + timedelta(hours=1), "In progress", 9],
+    ],
     "annulled.csv": [
         *table("Debut|Fin|Situation|Foyers", lambda a, b, n: (a, b, "Terminée", n)),
         [LAST, LAST + timedelta(hours=1), "Annulée", 9],
@@ -173,6 +177,7 @@ def test_only_what_is_no_finished_outage_is_set_aside_and_only_a_guess_is_told(h
     assert sorted(working(home, "select source_file, reason from rejected_outages")) == [
         ("annulled.csv", "cancelled"),
         ("estimated flag.csv", "not_restored"),
+        ("ongoing.csv", "not_restored"),
     ]
     noted = "select source_file from input_files where reading_note is not null"
     assert working(home, noted) == [("unknown total.csv",)]
@@ -206,6 +211,11 @@ def modified():
     return {"a.csv": [*rows, [7, OUTAGES[1][0], LAST, 900, FIRST]]}
 
 
+def revised():
+    rows = table("Tunnus|Fassung|Start|End|Kunden", lambda a, b, n: (f"K{n:04}", 10, a, b, n))
+    return {"a.csv": [*rows, ["K0007", 9, OUTAGES[1][0], LAST, 900]]}
+
+
 def drawn_twice():
     rows = table("EventID|Start|End|Customers|Shape", lambda a, b, n: (n, a, b, n, "POINT"))
     return {"a.csv": rows + [[*row[:4], "POLYGON"] for row in rows[1:]]}
@@ -213,7 +223,10 @@ def drawn_twice():
 
 @pytest.mark.parametrize(
     ("files", "rule"),
-    [(cut_at_midnight(), "continued"), (modified(), "latest"), (drawn_twice(), "latest")],
+    [
+        (cut_at_midnight(), "continued"),
+        *((files, "latest") for files in (modified(), revised(), drawn_twice())),
+    ],
 )
 def test_one_outage_in_several_rows_counts_once(files, rule, tmp_path):
     home = read_unaided(tmp_path, files)

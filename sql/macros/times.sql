@@ -247,13 +247,16 @@ case
     ), cell)
 end;
 
+create or replace temp macro clock_pattern() as
+'(\d{4}|\d\d?(?:[:.h]\d\d|h)(?::\d\d)?(?: ?[ap]\.?m\.?)?)';
+
 -- 09:00-13:30, alone or after its date, as {day, first, last}; empty if the cell is no such range.
 -- "2:00-4:00 PM" is none, since it leaves its start in doubt.
 create or replace temp macro clock_range(cell) as
 regexp_extract(
     if(regexp_matches(cell, '(?i)\d ?(-|–|to) ?[\d:.]+ ?[ap]\.?m\.?$'), '', cell),
-    '(?i)^(?:(.*\d),? )??(?:from |de |von |das |dalle )?(\d\d?(?:[:.h]\d\d|h)(?::\d\d)?(?: ?[ap]\.?m\.?)?)'
-    || ' ?(?:[-–—~]|to|bis|[aà]s?|alle) ?(\d\d?(?:[:.h]\d\d|h)(?::\d\d)?(?: ?[ap]\.?m\.?)?)(?: uhr| h)?$',
+    '(?i)^(?:(.*\d),? )??(?:from |de |von |das |dalle )?' || clock_pattern()
+    || ' ?(?:[-–—~]|to|bis|[aà]s?|alle) ?' || clock_pattern() || '(?: uhr| h)?$',
     ['day', 'first', 'last']
 );
 

@@ -25,8 +25,8 @@ def recognizes(file: File) -> bool:
 
 def sheets(file: File) -> Iterator[Sheet]:
     text = plain_text(file.path, file.encoding, file.spare(), limit_lines=True)
-    with text.path.open(encoding="utf-8", newline="") as file:
-        lines = list(islice(file, limits.ROWS_ABOVE_HEADER + 20))
+    with text.path.open(encoding="utf-8", newline="") as opened:
+        lines = list(islice(opened, limits.ROWS_ABOVE_HEADER + 20))
     delimiter = _find_delimiter(lines)
     head = _split(lines, delimiter)
     if not any(cell.strip() for row in head for cell in row):

@@ -160,16 +160,18 @@ def _inner_list(records: list[Record]) -> str | None:
         for key, value in record.items():
             if key not in inner and (members := _members(value)):
                 inner[key] = [flat(member) for member in members[:20]]
-    if not inner:
+    likely = [
+        key
+        for key, members in inner.items()
+        if _has_customers(members) or _has_times(members) or _lists_more(members)
+    ]
+    if not likely:
         return None
     times = {key for record in records for key, value in record.items() if is_time(value)}
-    is_dated = not all(map(names_reply_time, times))
-    for key, members in inner.items():
-        is_named = words.says(key, words.OUTAGE) and not _has_customers(records)
-        holds_rows = _has_customers(members) or _has_times(members)
-        if (is_named or not is_dated) and (holds_rows or _lists_more(members)):
-            return key
-    return None
+    if all(map(names_reply_time, times)):
+        return likely[0]
+    named = [key for key in likely if words.says(key, words.OUTAGE)]
+    return named[0] if named and not _has_customers(records) else None
 
 
 def _lists_more(records: list[Record]) -> bool:

@@ -68,7 +68,8 @@ def propose_customers(columns: list[Profile], headings: list[str], proposal: Pro
 
 
 def _unexplained_counts(columns: list[Profile], proposal: Proposal) -> list[Profile]:
-    mapped = {header for line in proposal.chosen for header in line.headers}
+    certain = [line for line in proposal.chosen if line != proposal.doubtful_id]
+    mapped = {header for line in certain for header in line.headers}
     known = (words.OTHER_MEASURE, words.DURATION, words.REVISION, words.STEP, words.LOAD)
     named = (
         words.MEGAWATTS,

@@ -35,21 +35,47 @@ def _counts_rows(column: Profile) -> bool:
     return amounts.iloc[0] in (0, 1) and bool((amounts.diff().dropna() == 1).all())
 
 
+def _may_be_id(column: Profile) -> bool:
+    """Whatever its header, it has codes of one length, of which some come twice."""
+    cells = column.cells["cell"]
+    known = (words.CUSTOMERS, words.OTHER_MEASURE, words.DURATION, words.PLACE, words.CAUSE)
+    if cells.empty or column.is_dated or column.is_clock or column.is_range or column.has_unit:
+        return False
+    lengths = cells.str.len()
+    return (
+        not column.says(*known, words.LOAD, *words.DIMENSIONS.values())
+        and len(cells) / 3 < column.distinct_count < len(cells)
+        and bool(cells.str.fullmatch(r"[\w/-]*\d[\w/-]*").all())
+        and 3 <= lengths.min() >= lengths.max() - 1
+    )
+
+
 def propose_id(columns: list[Profile], proposal: Proposal) -> None:
-    if not (found := find_id(columns)):
-        return
-    proposal.chosen += lines("id", [found])
+    named = find_id(columns)
     if proposal.has("polled"):
+        proposal.chosen += lines("id", [named] if named else [])
         return
-    if found.distinct_count <= len(found.cells) / 2:
-        proposal.doubtful_id = proposal.chosen[-1]
     revisions = [
-        c for c in columns if c.says(words.REVISION) and c.says_only(words.REVISION, words.ID)
+        column
+        for column in columns
+        if column.says(words.REVISION)
+        and column.says_only(words.REVISION, words.ID)
+        and not column.is_dated
     ]
-    updates = [c for c in columns if c.is_dated and c.says(words.UPDATED, words.POLL)]
-    proposal.chosen += lines("updated", (revisions + updates)[:1])
     proposal.has_revisions = bool(revisions) and revisions[0].distinct_count > 1
     proposal.has_steps = any(column.says(words.STEP) for column in columns)
+    found = named or next((c for c in columns if _may_be_id(c) and c not in revisions), None)
+    if found is None:
+        return
+    proposal.chosen += lines("id", [found])
+    if not named or found.distinct_count <= len(found.cells) / 2:
+        proposal.doubtful_id = proposal.chosen[-1]
+    updates = [
+        c
+        for c in columns
+        if named and c.is_dated and c.says(words.UPDATED, words.POLL, words.REVISION)
+    ]
+    proposal.chosen += lines("updated", (revisions + updates)[:1])
 
 
 def propose_labels(columns: list[Profile], proposal: Proposal) -> None:
@@ -97,9 +123,10 @@ def _one_name(columns: list[Profile]) -> Profile | None:
 
 def _is_message(column: Profile) -> bool:
     """A sentence for the public that hardly varies is no cause."""
-    lengths = column.cells["cell"].str.split().str.len()
     is_constant = column.distinct_count == 1 and len(column.cells) > 3
-    return is_constant and (column.says(words.MESSAGE) or lengths.iloc[0] > 6)
+    return is_constant and (
+        column.says(words.MESSAGE) or len(column.cells["cell"].iloc[0].split()) > 6
+    )
 
 
 def _statuses(columns: list[Profile]) -> list[Profile]:
@@ -125,7 +152,7 @@ def _statuses(columns: list[Profile]) -> list[Profile]:
 def propose_end_type(columns: list[Profile], proposal: Proposal) -> None:
     """A column that tells, row by row, whether the end is an estimate."""
     for column in columns:
-        if column.cells.empty or column.distinct_count > 4 or column.says(words.CUSTOMERS):
+        if column.cells.empty or column.distinct_count > 8 or column.says(words.CUSTOMERS):
             continue
         answers = [_plain(cell) for cell in column.cells["cell"].unique()]
         is_asked = column.says(words.ESTIMATE, words.ACTUAL) and all(
@@ -138,9 +165,17 @@ def propose_end_type(columns: list[Profile], proposal: Proposal) -> None:
             and (set(answers) == {"a", "e"} or any(words.says(k, words.ESTIMATE) for k in kinds))
         )
         is_of_other = column.says(words.START, words.CAUSE, words.LOAD, words.NUMBER)
-        if (is_asked or is_kind) and not is_of_other:
+        if (is_asked or is_kind or _tells_what_is_ongoing(column)) and not is_of_other:
             proposal.chosen.append(Line("end_type", (column.header,)))
             return
+
+
+def _tells_what_is_ongoing(column: Profile) -> bool:
+    """Whatever end an outage has that is not over can only be an estimate."""
+    if not column.says(words.STATUS, words.STATE) or column.says(words.CREW):
+        return False
+    is_ongoing = column.cells["cell"].map(lambda cell: words.says(cell, words.ONGOING))
+    return column.holds(words.OVER) and bool(0 < is_ongoing.mean() <= 0.5)
 
 
 def _dimensions(columns: list[Profile]) -> dict[str, str]:

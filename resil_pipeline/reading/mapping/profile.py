@@ -100,9 +100,11 @@ class Profile:
         """Ids and counts can pass for serial numbers, Unix times or clocks such as 1750."""
         if not self.is_number:
             return True
-        is_named = self.says(words.TIME, words.START, words.END, words.POLL, words.UPDATED)
+        is_named = self.says(words.TIME, words.START, words.END) or (
+            self.says(words.POLL, words.UPDATED) and bool(self.cells["amount"].min() > 30_000)
+        )
         is_small = words.words_of(self.header) in ("off", "on", "out", "in", "from", "to")
-        return (is_named or is_small) and not self.says(words.CUSTOMERS)
+        return (is_named or is_small) and not self.says(words.CUSTOMERS, words.REGION)
 
 
 def profile_columns(sheet: Sheet, headings: Headings, database: Database) -> list[Profile]:
@@ -142,7 +144,7 @@ def _has_dummy_date(column: Profile, columns: list[Profile]) -> bool:
         other.is_date_alone
         and words.says_only(other.header, words.TIME, words.START, words.END, words.SMALL_START)
         and (other.cells["moment"] != days[0]).mean() > 0.5
-        and (days[0].dayofyear == 1 or min(other.distinct_count, column.distinct_count) > 1)
+        and (days[0].day_of_year == 1 or min(other.distinct_count, column.distinct_count) > 1)
         for other in columns
     )
 

@@ -1,5 +1,6 @@
 """Whether a table has readings of customers out, and of which territories."""
 
+import re
 from itertools import islice
 
 import duckdb
@@ -20,7 +21,7 @@ from resil_pipeline.reading.sheet import Sheet
 def propose_snapshots(
     sheet: Sheet, headings: Headings, times: list[Time], columns: list[Profile], database: Database
 ) -> Proposal | None:
-    if not times or any(c.has_unit or c.says(words.DURATION) for c in columns if not c.is_clock):
+    if not times or any(map(_is_duration, columns)):
         return None
     time = next((time for time in times if time.says(words.POLL)), times[0])
     if any(not (other is time or other.says(words.POLL) or other.is_doubtful) for other in times):
@@ -37,28 +38,54 @@ def propose_snapshots(
     if not all(column.says(words.CUSTOMERS, words.PLACE, words.BARE_COUNT) for column in counts):
         names = listed((column.header for column in counts), 3)
         proposal.remarks.append(f"is taken for readings of customers out, in {names}.")
+    if len(counts) > 1 and (
+        others := [
+            c.header for c in columns if c.is_count and c not in counts and not c.says(words.TOTAL)
+        ]
+    ):
+        proposal.remarks.append(f"has numbers in {listed(others)} too, taken for no territories.")
     _propose_step(time, counts, chosen, proposal)
     return proposal
+
+
+def _is_duration(column: Profile) -> bool:
+    """Among columns named for places, "Ore City" is none."""
+    units = (words.SECONDS, words.MINUTES, words.HOURS, words.TIME, words.END, words.OUT)
+    is_unit = column.has_unit and not column.is_clock and column.says_only(*units)
+    return is_unit or column.says(words.DURATION)
 
 
 def _counts(time: Time, columns: list[Profile]) -> list[Profile]:
     """The column of customers out, or one for each territory."""
     plain, others = find_customers(columns)
     numbers = [column for column in columns if column.is_count]
-    territories = [
-        column
-        for column in columns
-        if (column.is_count or column.cells.empty)
-        and may_be_territory(column.header)
-        and not (column.says_only(words.ID, words.PLACE) or column in plain)
-    ]
-    is_total = all(column.says(words.TOTAL) for column in plain)
-    is_alike = len({column.says(words.CUSTOMERS) for column in territories}) == 1
-    if len(territories) > 1 and is_total and is_alike and time.moments.dropna().is_unique:
+    territories = _territories([column for column in columns if column not in plain], plain)
+    if len(territories) > 1 and time.moments.dropna().is_unique:
         return territories
     bare = [c for c in numbers if c.says(words.BARE_COUNT) and c.says_only(words.BARE_COUNT)]
     found = plain or (bare if time.says(words.POLL) and not others else [])
     return found if len(found) == 1 else []
+
+
+def _territories(columns: list[Profile], customers: list[Profile]) -> list[Profile]:
+    """Counts that are named for places. If a column plainly has the customers, they add up to it."""
+    found = [
+        column
+        for column in columns
+        if (column.is_count or column.cells.empty)
+        and may_be_territory(column.header)
+        and not (column.says_only(words.ID, words.PLACE) and not re.search(r"\d", column.header))
+    ]
+    if len(found) < 2:
+        return []
+    amounts = pd.concat([column.cells["amount"] for column in found], axis=1)
+    sums = amounts.sum(axis=1)
+    if ((amounts > 0).sum(axis=1) > 2).any():
+        found = [c for c in found if not (2 * c.cells["amount"]).eq(sums).all()]
+        sums = pd.concat([column.cells["amount"] for column in found], axis=1).sum(axis=1)
+    is_alike = len({column.says(words.CUSTOMERS) for column in found}) == 1
+    adds_up = all(whole.cells["amount"].eq(sums).mean() > 0.8 for whole in customers)
+    return found if is_alike and adds_up else []
 
 
 def _are_readings(time: Time, counts: list[Profile]) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -35,7 +36,7 @@ class Time:
         return self.columns[-1].cells.empty
 
     @property
-    def moments(self) -> "pd.Series[pd.Timestamp]":
+    def moments(self) -> "pd.Series[Any]":
         moments = self.columns[0].cells["moment"]
         if len(self.columns) == 1:
             return moments
@@ -89,11 +90,10 @@ def find_times(columns: list[Profile]) -> list[Time]:
 
 def _ranges(columns: list[Profile], dates: list[Profile]) -> list[Time]:
     """A cell such as 09:00-13:30 is both the start and the end."""
-    ranges = [column for column in columns if column.is_range]
+    ranges = [column for column in columns if column.is_range and not column.is_doubtful]
     days = [date for date in dates if not date.is_doubtful]
-    if len(ranges) != 1 or any(
-        c.is_dated and c.says(words.START) for c in set(columns) - {*dates, *ranges}
-    ):
+    others = [column for column in columns if column not in (*dates, *ranges)]
+    if len(ranges) != 1 or any((c.is_dated or c.is_clock) and not c.is_doubtful for c in others):
         return []
     is_whole = ranges[0].cells["cell"].str.len().min() > 18 and not days
     if not is_whole and len(days) != 1:

@@ -151,6 +151,10 @@ def _learn(trial: Trial, given: Config, found: Findings, done: Configured) -> No
     for name, proposal in done.proposals.items():
         if rule != "latest":
             proposal.withdraw("updated")
+        if proposal.has_revisions and not rule:
+            proposal.remarks.append(
+                'has revisions, which all count until you map id and updated and set repeated_ids = "latest".'
+            )
         if proposal.doubtful_id and not rule:
             proposal.withdraw("id")
         if is_only_polls and not trial.is_any_polled_twice and not trial.questions:
@@ -168,7 +172,8 @@ def _learn(trial: Trial, given: Config, found: Findings, done: Configured) -> No
 def _rule_for_repeats(counts: dict[str, int], proposals: list[Proposal]) -> str | None:
     """Only a rule that explains nearly every repeat: "latest" would drop the others' outages."""
     repeats = counts["repeat_count"]
-    if any(each.has_revisions for each in proposals) and counts["revised_count"] >= repeats / 2:
+    has_revisions = any(each.has_revisions and each.has("updated") for each in proposals)
+    if has_revisions and counts["revised_count"] >= repeats / 2:
         return "latest"
     if not repeats:
         return None
