@@ -14,7 +14,7 @@ Words = re.Pattern[str]
 def _any_of(*lines: str | Words) -> Words:
     """A pattern for whole words, which DuckDB can read too. An underscore stands for a space."""
     choices = "|".join(
-        line.replace(" ", "|").replace("*", "[a-z]*").replace("_", " ")
+        "|".join(line.split()).replace("*", "[a-z]*").replace("_", " ")
         if isinstance(line, str)
         else line.pattern
         for line in lines
@@ -193,10 +193,14 @@ MEGAWATTS = _any_of("mw megawatts?")
 KILOWATTS = _any_of("kw kilowatts?")
 # Numbers that are neither customers nor a territory's readings.
 OTHER_MEASURE = _any_of(
-    "year month week quarter ano annee jahr anno volts? voltage kv kva mva kwh mwh tension[e]? tensao spannung "
-    " miles km "
-    "x y zip postal* postcode plz fips objectid fid index row phase* priority crews? calls outages "
-    "incidents temp temperatur* wind gusts? rain precip* humidity pressure costs? price saidi saifi"
+    "year month week quarter volts? voltage kv kva mva kwh mwh miles km x y zip postal* postcode "
+    "fips objectid fid index row phase* priority crews? calls outages incidents temp temperatur* "
+    "wind gusts? rain precip* humidity pressure costs? price saidi saifi",
+    "annee mois tension",
+    "jahr monat spannung* plz",
+    "ano mes",
+    "tensao",
+    "anno mese tensione",
 )
 
 # Labels

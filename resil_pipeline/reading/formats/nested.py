@@ -170,7 +170,7 @@ def _inner_list(records: list[Record]) -> str | None:
     times = {key for record in records for key, value in record.items() if is_time(value)}
     if all(map(names_reply_time, times)):
         return likely[0]
-    named = [key for key in likely if words.says(key, words.OUTAGE)]
+    named = [key for key in likely if _names_outages(key)]
     return named[0] if named and not _has_customers(records) else None
 
 
@@ -201,8 +201,8 @@ def _unwrapped(document: Record) -> Record:
 
 def _lists_nothing(whole: Record, name: str, sheet: Sheet) -> bool:
     """Whether there is an empty list where outages would be, and no sign of one or of a fault."""
-    has_empty_list = words.says(name, words.OUTAGE) or any(
-        value in ([], {}) or (value in (None, "") and words.says(key, words.OUTAGE))
+    has_empty_list = _names_outages(name) or any(
+        value in ([], {}) or (value in (None, "") and _names_outages(key))
         for key, value in whole.items()
     )
     has_failed = _is_error(name) or any(
@@ -218,6 +218,10 @@ def _lists_nothing(whole: Record, name: str, sheet: Sheet) -> bool:
         for key, cell in zip(sheet.head[0], row, strict=True)
     )
     return has_empty_list and not has_failed and not has_outage
+
+
+def _names_outages(key: str) -> bool:
+    return words.says(f"{key} {key.removesuffix('s')}", words.OUTAGE)
 
 
 def _is_out(key: str) -> bool:

@@ -68,7 +68,7 @@ def _counts(time: Time, columns: list[Profile]) -> list[Profile]:
 
 
 def _territories(columns: list[Profile], customers: list[Profile]) -> list[Profile]:
-    """Counts that are named for places. If a column plainly has the customers, they add up to it."""
+    """Counts that are named for places, and add up to any column that plainly has customers."""
     found = [
         column
         for column in columns

@@ -153,7 +153,8 @@ def _learn(trial: Trial, given: Config, found: Findings, done: Configured) -> No
             proposal.withdraw("updated")
         if proposal.has_revisions and not rule:
             proposal.remarks.append(
-                'has revisions, which all count until you map id and updated and set repeated_ids = "latest".'
+                "has revisions, which all count until you map id and updated and set "
+                'repeated_ids = "latest".'
             )
         if proposal.doubtful_id and not rule:
             proposal.withdraw("id")
