@@ -93,11 +93,11 @@ def _has_books(database: Database) -> bool:
 
 
 def forget(database: Database, table_names: tuple[str, ...]) -> None:
-    is_whole = _has_books(database)
+    if not _has_books(database):
+        database.create(BUILD_RECORDS)
+        database.create(CHECK_RESULTS)
     with database.transaction():
         for table in (BUILD_RECORDS, CHECK_RESULTS):
-            if not is_whole:
-                database.create(table)
             database.connection.execute(
                 f"delete from {table.name} where list_contains(?, table_name)", [list(table_names)]
             )

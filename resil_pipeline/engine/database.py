@@ -38,6 +38,12 @@ _UNCOMPRESSED = {
 }
 
 
+_TEMPORARIES = """
+    select 'table', table_name from duckdb_tables() where database_name = 'temp'
+    union all select 'view', view_name from duckdb_views() where database_name = 'temp'
+"""
+
+
 def setting(settings: Mapping[str, Any], variable: str) -> object:
     """The value that a query gets for getvariable('settings.PATH')."""
     value: Any = settings
@@ -147,7 +153,8 @@ class Database:
                 for column in table.columns
             ),
         ]
-        self.connection.execute(";".join(statements))
+        with self.transaction():
+            self.connection.execute(";".join(statements))
 
     def insert(self, table_name: str, query: str) -> int:
         return int(self.value(f"insert into {table_name} by name ({query}\n)"))
@@ -165,10 +172,9 @@ class Database:
         for variable in self._variables:
             self.connection.execute(f'reset variable "{variable}"')
         self._variables.clear()
-        for each in self.select("from information_schema.tables where table_catalog = 'temp'"):
-            kind = "view" if each["table_type"] == "VIEW" else "table"
-            if each["table_name"] not in self._views:
-                self.connection.execute(f'drop {kind} temp."{each["table_name"]}"')
+        for kind, name in self.connection.execute(_TEMPORARIES).fetchall():
+            if name not in self._views:
+                self.connection.execute(f'drop {kind} temp."{name}"')
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

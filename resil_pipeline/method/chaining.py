@@ -34,15 +34,20 @@ def chained_shares(outages: pd.DataFrame, rule: dict[str, float]) -> "pd.Series[
     if "cap_hours" in rule:
         linked_until = linked_until.clip(upper=started + int(rule["cap_hours"] * _HOUR))
     if "within_km" in rule:
-        places = (outages[name].to_numpy() for name in ("latitude", "longitude"))
-        times = (each.to_numpy() for each in (territory, started, linked_until))
-        event = link_outages(*times, *places, within_km=rule["within_km"])
+        event = link_outages(
+            territory.to_numpy(),
+            started.to_numpy(),
+            linked_until.to_numpy(),
+            outages["latitude"].to_numpy(),
+            outages["longitude"].to_numpy(),
+            rule["within_km"],
+        )
     else:
         out_until = linked_until.groupby(territory).cummax().groupby(territory).shift()
         event = np.cumsum(~(started <= out_until).to_numpy())
     events = outages.groupby(event)
     is_in_long = events["ended"].transform("max") - events["started"].transform("min") > _LONG_EVENT
-    shares = is_in_long.groupby(territory).mean()
+    shares = is_in_long.astype(float).groupby(territory).mean()
     return shares[(shares > 0.2) & (territory.groupby(territory).size() >= _FEWEST_OUTAGES)]
 
 

@@ -81,3 +81,16 @@ def test_a_log_cut_at_midnight_counts_each_outage_once(tmp_path):
     for rows in days:
         home = night(tmp_path, settings, *rows, upto="event_metrics")
     assert working(home, TOTALS) == [(3, 110 + 20, 100 + 40 * 24 + 50 + 20)]
+
+
+def test_polls_with_unrelated_names_are_one_feed_even_if_empty(tmp_path):
+    header, row = ("id", "start", "customers"), ("a", at(0), 6)
+    files = {
+        "map_20240601T0100_ab.csv": [header, row],
+        "map_20240601T0200_cd.csv": [header, row],
+        "map_20240601T0300_ef.csv": [header],
+    }
+    settings = '[columns]\npolled = true\nid = "id"\nstart = "start"\ncustomers = "customers"'
+    assert working(build(make_home(tmp_path, settings, files), "event_metrics"), TOTALS) == [
+        (1, 6, 18)
+    ]

@@ -21,7 +21,10 @@ still_out as (
         min(started_at) as out_since
     from rejected_outages
     inner join territories using (territory)
-    where reason = 'not_restored' and not is_implausible and started_at >= last_time_at - interval 14 day
+    where
+        reason = 'not_restored'
+        and not is_implausible
+        and started_at >= last_time_at - interval 14 day
     group by territory
 )
 

@@ -8,6 +8,24 @@ with first_changes as (
     group by territory
 ),
 
+ties as (
+    select
+        territory,
+        false as is_snapshots,
+        min(started_at) as started_at
+    from validated_outages
+    inner join first_changes using (territory)
+    where outage_key is not null
+    group by territory, outage_key
+    having max(started_at) >= min(since)
+    union all by name
+    select
+        unnest(territories::json::varchar[]) as territory,
+        is_snapshots
+    from input_files
+    where is_snapshots
+),
+
 -- A changed step reaches back to the first of its outage, and a snapshot to the one that bridges
 -- a dropout. Without step_min, any snapshot can move the median step, by which gaps are judged.
 touched as (
@@ -21,23 +39,7 @@ touched as (
                 - span_of(coalesce(getvariable('settings.snapshots.dropout_min'), 0))
         end as since
     from first_changes
-    left join (
-        select
-            territory,
-            false as is_snapshots,
-            min(started_at) as started_at
-        from validated_outages
-        inner join first_changes using (territory)
-        where outage_key is not null
-        group by territory, outage_key
-        having max(started_at) >= min(since)
-        union all by name
-        select
-            unnest(territories::json::varchar[]) as territory,
-            is_snapshots
-        from input_files
-        where is_snapshots
-    ) using (territory)
+    left join ties using (territory)
     group by territory
 ),
 

@@ -5,4 +5,6 @@ select
         select count(*) from rejected_outages
         where reason = 'excluded' and lower(detail) = 'cause: ' || lower(named.cause)
     ) as row_count
-from (select unnest(getvariable('settings.records.exclude_causes')::json::varchar[]) as cause) as named
+from
+    (select unnest(getvariable('settings.records.exclude_causes')::json::varchar[]) as cause)
+        as named

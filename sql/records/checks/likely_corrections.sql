@@ -15,11 +15,21 @@ outages as not materialized (
     where outage_key is null or getvariable('settings.records.repeated_ids') = 'steps'
 ),
 
+-- One of any two files is not the largest, which is most of a home as a rule.
+elsewhere as (
+    select
+        territory,
+        start_minute
+    from outages
+    where source_file != (select arg_max(source_file, (row_count, source_file)) from input_files)
+),
+
 shared_starts as (
     select
         territory,
         start_minute
     from outages
+    semi join elsewhere using (territory, start_minute)
     group by all
     having min(source_file) < max(source_file)
 )

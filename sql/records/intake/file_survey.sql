@@ -4,7 +4,7 @@ with weighed as (
         *,
         fault in ('extra_cells', 'bad_start', 'bad_end', 'bad_number')
         and not (fault = 'bad_number' and is_snapshots and is_customers_blank) as is_unreadable,
-        implausibility is null and verdict is distinct from 'void' as do_times_count
+        implausibility is null and coalesce(verdict != 'void', true) as do_times_count
     from vetted_rows
 ),
 

@@ -1,29 +1,33 @@
 -- One row per sound row that continues another of its id, or is continued: one starts as the other
 -- ends, as in a log that is cut at midnight. None unless repeated_ids = "continued".
-with records as (
+with faulty as (
+    select * from row_faults
+    where getvariable('settings.records.repeated_ids') = 'continued'
+),
+
+records as (
     select
         *,
-        started_at is distinct from lag(restored_at) over (
-            partition by territory, outage_id order by started_at, restored_at, source_file, source_row
-        ) as is_beginning
+        coalesce(started_at != lag(restored_at) over by_start, true) as is_beginning
     from parsed_rows
-    anti join (
-        select * from row_faults
-        where getvariable('settings.records.repeated_ids') = 'continued'
-    ) using (source_file, source_row)
+    anti join faulty using (source_file, source_row)
     where
         getvariable('settings.records.repeated_ids') = 'continued'
         and outage_id is not null
         and restored_at is not null
+    window by_start as (
+        partition by territory, outage_id order by started_at, restored_at, source_file, source_row
+    )
 ),
 
 chained as (
     select
         *,
-        sum(is_beginning::int) over (
-            partition by territory, outage_id order by started_at, restored_at, source_file, source_row
-        ) as chain_number
+        sum(is_beginning::int) over by_start as chain_number
     from records
+    window by_start as (
+        partition by territory, outage_id order by started_at, restored_at, source_file, source_row
+    )
 )
 
 select

@@ -28,6 +28,8 @@ select
 from overruled
 inner join sayings as losing
     on overruled.source_file = losing.source_file and overruled.source_row = losing.source_row
-inner join sayings as winning on winner_file = winning.source_file and winner_row = winning.source_row
+inner join
+    sayings as winning
+    on winner_file = winning.source_file and winner_row = winning.source_row
 where losing.saying is distinct from winning.saying
 group by winner_file, winner_row

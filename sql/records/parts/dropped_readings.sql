@@ -5,7 +5,9 @@ with reaching as (
     select
         territory,
         before_at,
-        max((after_at, customers_after)) over (partition by territory order by before_at) as recovery
+        max((after_at, customers_after))
+            over (partition by territory order by before_at)
+            as recovery
     from feed_dips
 ),
 

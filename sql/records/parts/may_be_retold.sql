@@ -3,7 +3,7 @@ select
     getvariable('settings.records.repeated_ids') != 'steps'
     and coalesce(
         bool_or(is_correcting)
-        or count(distinct (file_name, file_version)) > count(distinct file_name),
+        or count(distinct file_name || '@' || file_version) > count(distinct file_name),
         false
     ) as may_be_retold
 from input_files

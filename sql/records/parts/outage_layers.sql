@@ -58,7 +58,7 @@ timed_levels as (
     from levels
 ),
 
--- A level's layer reaches to the nearest lower level on either side, and down to the higher of them.
+-- A level's layer reaches to the nearest lower level on either side, and down to the higher one.
 reaches as (
     select
         own.source_file,

@@ -1,4 +1,4 @@
--- One row per territory and poll that lists an outage of it, with the next poll of any of its feeds.
+-- One row per territory and poll that lists an outage of it, with the next poll of its feed.
 with listings as (
     select distinct
         feed,
@@ -36,13 +36,40 @@ usual_steps as (
     group by feed
 ),
 
+holdings as (
+    select distinct
+        territory,
+        feed
+    from listings
+),
+
+-- Feeds that share a territory are one, as when a month's name is in the files' names.
+kindred as (
+    select distinct
+        own.feed as own_feed,
+        other.feed
+    from holdings as own
+    inner join holdings as other on own.territory = other.territory
+),
+
+covering as (
+    select distinct
+        territory,
+        kindred.feed
+    from holdings
+    inner join kindred on holdings.feed = kindred.own_feed
+),
+
 asked as (
     select
         territory,
         polled_at,
         feed
-    from (select distinct territory, polled_at from listings)
-    inner join (select distinct territory, feed from listings) using (territory)
+    from (select distinct
+        territory,
+        polled_at
+    from listings)
+    inner join covering using (territory)
 )
 
 select

@@ -1,31 +1,29 @@
 -- One row per sound row of a poll, with the time for which its count holds. An outage runs from its
 -- stated start to the first poll that lacks it, and has no end if it is in the last.
-with sightings as (
+with faulty as (
     select
-        parsed_rows.*,
-        file_rank,
+        source_file,
+        source_row,
+        reason
+    from row_faults
+    where getvariable('has_any_polls')
+),
+
+sightings as (
+    select
+        *,
         -- A row with a slip in its count still shows that its outage was out.
         reason is null as is_sound,
         -- Without ids, an outage is known by its start and place, and its turn among its like.
-        coalesce(parsed_rows.outage_id, concat_ws(
-            ' ', parsed_rows.started_at, parsed_rows.latitude, parsed_rows.longitude, row_number() over (
-                partition by
-                    source_file, parsed_rows.territory, parsed_rows.polled_at, parsed_rows.outage_id,
-                    parsed_rows.started_at, parsed_rows.latitude, parsed_rows.longitude
-                order by parsed_rows.customers desc, source_row asc
-            )
-        )) as outage_name
+        row_number() over (
+            partition by
+                source_file, territory, polled_at, outage_id, started_at, latitude, longitude
+            order by customers desc, source_row asc
+        ) as turn,
+        coalesce(outage_id, concat_ws(' ', started_at, latitude, longitude, turn)) as outage_name
     from parsed_rows
-    semi join poll_feeds using (source_file)
-    inner join input_files using (source_file)
-    left join (
-        select
-            source_file,
-            source_row,
-            reason
-        from row_faults
-        where getvariable('has_any_polls')
-    ) using (source_file, source_row)
+    inner join poll_feeds using (source_file)
+    left join faulty using (source_file, source_row)
     where reason is null or reason in ('bad_number', 'implausible')
 ),
 
@@ -33,7 +31,7 @@ followed as (
     select
         *,
         coalesce(polled_at > lag(next_poll_at) over by_poll, true)
-        and polled_at is distinct from lag(polled_at) over by_poll as is_first_sight,
+        and coalesce(polled_at > lag(polled_at) over by_poll, true) as is_first_sight,
         lag(next_poll_at) over by_poll as last_gone_at
     from sightings
     inner join poll_times using (territory, polled_at)

@@ -48,8 +48,9 @@ select
     case
         when newest_cancelled[1] > file_rank then newest_cancelled
         when is_cancelled then if(newest_of_start[1] > file_rank, newest_of_start, null)
-        when is_end_blank and coalesce(newest_ended[1] >= newest_cancelled[1], true)
-        and newest_ended is not null
+        when
+            is_end_blank and coalesce(newest_ended[1] >= newest_cancelled[1], true)
+            and newest_ended is not null
             then newest_ended
         when newest_sound[1] > file_rank then newest_sound
         when not is_sound and newest[1] > file_rank and (is_end_blank or newest = newest_ended)

@@ -27,9 +27,20 @@ keyed as not materialized (
     from outages
 ),
 
+-- One of any two files is not the largest, which is most of a home as a rule.
+largest as (
+    select arg_max(file_rank, (row_count, file_rank)) as largest_rank from input_files
+),
+
+elsewhere as (
+    select likeness from keyed
+    where file_rank != (select largest_rank from largest)
+),
+
 shared as (
     select likeness
     from keyed
+    semi join elsewhere using (likeness)
     group by likeness
     having min(file_rank) < max(file_rank)
 ),

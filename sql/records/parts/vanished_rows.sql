@@ -1,4 +1,4 @@
--- One row per accepted outage that the next or the newest version of its name should have, and lacks.
+-- One row per accepted outage that the next or the newest version of its name spans and lacks.
 with versions as (
     select
         file_name,
@@ -74,6 +74,13 @@ earlier_rows as (
     where started_at between span_start and span_end
 ),
 
+repeats as (
+    select distinct
+        *,
+        true as is_repeated
+    from later_rows
+),
+
 -- A version that repeats few of the earlier rows in its span is an export of changes only.
 compared as (
     select
@@ -83,12 +90,7 @@ compared as (
         is_repeated is not null as is_found,
         avg(is_found::int) over (partition by file_name, file_version, later_version) as found_share
     from earlier_rows
-    left join (
-        select distinct
-            *,
-            true as is_repeated
-        from later_rows
-    ) using (file_name, later_version, territory, started_at, outage_id)
+    left join repeats using (file_name, later_version, territory, started_at, outage_id)
 )
 
 select

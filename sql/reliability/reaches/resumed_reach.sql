@@ -1,15 +1,17 @@
 -- One row per changed event, and per event of snapshots that a changed one follows within an hour
 -- or comes before: each is measured against the next.
-select event_id from changed
-where event_id is not null
-union distinct
-select event_id from event_metrics
-inner join (
+with first_changes as (
     select
         territory,
         min(since) as since
     from changed
     where table_name = 'event_metrics'
     group by territory
-) using (territory)
+)
+
+select event_id from changed
+where event_id is not null
+union distinct
+select event_id from event_metrics
+inner join first_changes using (territory)
 where outage_count is null and ended_at >= since - interval 1 hour
