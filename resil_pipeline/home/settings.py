@@ -277,6 +277,7 @@ class Config(Section):
         for place, headers in mappings.items():
             _refuse_incomplete(place, headers)
         mapped = {field for headers in mappings.values() for field in headers}
+        mapped |= {"start"} if "polled" in mapped else set()
         needs = [
             ("within_km", self.events.within_km, "latitude and longitude", "latitude"),
             ("cap_hours", self.events.cap_hours, "outage records, with a start,", "start"),

@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass, field
 
 from resil_pipeline.engine.database import Database, literal
-from resil_pipeline.home.settings import DIMENSION, END_FIELDS, LOAD_FIELDS
+from resil_pipeline.home.settings import DIMENSION, END_FIELDS, LOAD_FIELDS, TIME_FIELDS
 from resil_pipeline.reading import words
 from resil_pipeline.reading.header import Header
 from resil_pipeline.reading.headings import header_key
@@ -20,7 +20,7 @@ _RAW_COLUMNS = {
 }
 _ROWS_PER_WRITE = 1_000_000
 _CELLS_HELD = 1_000_000
-_MAY_BE_TOTAL = f"(?i){words.TOTAL.pattern}|^{words.ALL.pattern}|^{words.EVERYWHERE.pattern}"
+_MAY_BE_TOTAL = f"(?i){words.TOTAL.pattern}|^ *({words.ALL.pattern}|{words.EVERYWHERE.pattern})"
 
 
 @dataclass
@@ -100,14 +100,28 @@ class RawWriter:
             self._header.index + 2 - firsts.get(sheet, 0) if name else None
             for sheet, name in enumerate(self._source_files, 1)
         ]
-        self._execute(_insertion(self._header), [self._source_files, shifts])
+        insertion = _insertion(self._header, self._columns_with_totals(self._header))
+        self._execute(insertion, [self._source_files, shifts])
         self._execute("drop table cells")
         self._header, self._source_files, self._row_count = None, [], 0
 
+    def _columns_with_totals(self, header: Header) -> list[int]:
+        """Labels repeat, so it is quicker to look at each once than in every row."""
+        tests = [
+            f"(select bool_or({_may_be_total(i)}) from "
+            f"(select distinct c{i} from cells where c{i} not between '0' and ':'))"
+            for i in _label_columns(header)
+        ]
+        [(found,)] = self._execute(f"select [{', '.join(tests)}]").fetchall()
+        return [i for i, has_total in zip(_label_columns(header), found, strict=True) if has_total]
 
-def _insertion(header: Header) -> str:
+
+def _insertion(header: Header, with_totals: list[int]) -> str:
     cells = [f"c{i}" for i in range(len(header.cells))]
     columns = {"source_file": "($1::varchar[])[sheet]", **_mapped(header)}
+    if with_totals:
+        tests = " ".join(f"when {_may_be_total(i)} then c{i}" for i in with_totals)
+        columns["total_text"] = f"case {tests} end"
     if names := header.territories:
         readings = ", ".join(cells[i] for i in header.positions["customers_out"])
         columns["source_file"] += f" || '#' || unnest([{', '.join(map(literal, names))}])"
@@ -156,8 +170,6 @@ def _mapped(header: Header) -> dict[str, str]:
         mapped["label_texts"] = f"json_object({', '.join(labels)})"
     if "end_type" in header.positions:
         mapped["is_end_estimated"] = _is_estimated(header)
-    if total := _total_text(header):
-        mapped["total_text"] = total
     return mapped
 
 
@@ -196,28 +208,13 @@ def _is_estimated(header: Header) -> str:
     return f"regexp_matches(strip_accents(lower(c{column})), {literal(pattern)})"
 
 
-def _total_text(header: Header) -> str | None:
-    """The first short cell with a word for a total, looking at names before other labels."""
-    positions = header.positions
-    names = [i for name in ("territory", "id") for i in positions.get(name, ())]
-    values = {
-        i
-        for name in (
-            "start",
-            "time",
-            *END_FIELDS,
-            "customers",
-            "customers_out",
-            "latitude",
-            "longitude",
-        )
-        for i in positions.get(name, ())
-    }
-    # A total's label stands at the left, and looking at every cell of a wide file would be slow.
-    others = [i for i in range(len(header.cells)) if i not in values and i not in names][:4]
-    tests = " ".join(
-        f"when c{i} >= 'A' and regexp_matches(c{i}, {literal(_MAY_BE_TOTAL)}) "
-        f"and strlen(c{i}) < 60 then c{i}"
-        for i in names + others
-    )
-    return f"case {tests} end" if tests else None
+def _may_be_total(column: int) -> str:
+    return f"strlen(c{column}) < 60 and regexp_matches(c{column}, {literal(_MAY_BE_TOTAL)})"
+
+
+def _label_columns(header: Header) -> list[int]:
+    """Where the label of a total may stand: among the names, or else at the left."""
+    amounts = ("customers", "customers_out", "latitude", "longitude", *LOAD_FIELDS)
+    names = [i for name in ("territory", "id") for i in header.positions.get(name, ())]
+    values = {i for name in (*TIME_FIELDS, *amounts) for i in header.positions.get(name, ())}
+    return names + [i for i in range(len(header.cells)) if i not in {*values, *names}][:4]

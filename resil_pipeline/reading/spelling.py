@@ -1,7 +1,9 @@
 """Deciding how a whole file is written: the order of its dates, its decimal mark, its zones."""
 
+import hashlib
 import json
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +35,9 @@ class OpenSetting(Unreadable):
 @dataclass(frozen=True)
 class Spelled:
     day_first: bool | None
+    headers_key: str
+    shown_day_first: bool | None
+    is_order_borrowed: bool
     decimal_comma_fields: str
     clock_digits: int | None
     zone_offsets: str | None
@@ -41,7 +46,10 @@ class Spelled:
 class Evidence:
     """What the cells of all loaded sheets say of how they are written."""
 
-    def __init__(self, sheets: list[Loaded], database: Database) -> None:
+    def __init__(
+        self, sheets: list[Loaded], database: Database, known: Mapping[str, set[bool]] | None = None
+    ) -> None:
+        """`known` has the orders that the home's other files show: see `shown_orders`."""
         by_name = {sheet.source_file: sheet for sheet in sheets}
         self._by_sheet: dict[str, list[Found]] = defaultdict(list)
         self._dates: dict[object, list[Found]] = defaultdict(list)
@@ -58,11 +66,14 @@ class Evidence:
         self._half_swapped = {
             row["source_file"] for row in database.rows("reading/half_swapped", settled=settled)
         }
-        self._orders: dict[frozenset[str], set[bool]] = defaultdict(set)
+        self._orders = defaultdict(set, {key: set(own) for key, own in (known or {}).items()})
         for sheet in sheets:
-            shown = {found["evidence"] for found in self._dates[sheet.version, sheet.member]}
-            if len(shown & {"day", "month"}) == 1:
-                self._orders[_headers(sheet)].add("day" in shown)
+            if (order := self._shown_order(sheet)) is not None:
+                self._orders[_headers(sheet)].add(order)
+
+    def _shown_order(self, sheet: Loaded) -> bool | None:
+        shown = {found["evidence"] for found in self._dates[sheet.version, sheet.member]}
+        return "day" in shown if len(shown & {"day", "month"}) == 1 else None
 
     def decide(self, sheet: Loaded) -> Spelled:
         self._judge_odd_cells(sheet)
@@ -70,8 +81,12 @@ class Evidence:
         commas = [name for name in _NUMBER_FIELDS if _has_decimal_comma(name, found, sheet)]
         shown = {each["evidence"] for each in found}
         digits = None if "serial" in shown else 6 if "hhmmss" in shown else 4
+        order, own_order = self._day_first(sheet), self._shown_order(sheet)
         return Spelled(
-            self._day_first(sheet),
+            order,
+            _headers(sheet),
+            own_order,
+            order is not None and own_order is None and sheet.reading.day_first is None,
             " ".join(commas),
             digits if shown & {"hhmm", "hhmmss"} else None,
             self._zone_offsets(sheet),
@@ -146,8 +161,18 @@ def _has_only_settled_dates(found: list[Found]) -> bool:
     return shown in ({"day"}, {"month"})
 
 
-def _headers(sheet: Loaded) -> frozenset[str]:
-    return frozenset(map(header_key, sheet.header.cells)) - {""}
+def shown_orders(described: Iterable[Mapping[str, Any]]) -> dict[str, set[bool]]:
+    """For each set of headers in these rows of input_files, whether dates show the day first."""
+    orders = defaultdict(set)
+    for row in described:
+        if row["shown_day_first"] is not None:
+            orders[row["headers_key"]].add(row["shown_day_first"])
+    return dict(orders)
+
+
+def _headers(sheet: Loaded) -> str:
+    keys = sorted(set(map(header_key, sheet.header.cells)) - {""})
+    return hashlib.sha256(json.dumps(keys).encode()).hexdigest()[:16]
 
 
 def _place(found: Found, sheet: Loaded) -> str:

@@ -197,6 +197,18 @@ def test_dimensions_are_mapped_and_a_pool_is_suggested(init, tmp_path):
     assert '\n# "All" = ["*"]' in (tmp_path / "home/resil.toml").read_text()
 
 
+def test_where_something_is_always_out_events_get_a_rule(init):
+    rows = [(at(600 * k), at(600 * k + 700)) for k in range(1100)]
+    settings, out = init(rows=[("Start", "End"), *rows])
+    assert settings["events"] == {"cap_hours": 3}
+    assert "cap_hours = 3" in out
+
+
+def test_polls_that_are_never_empty_get_a_rule_for_events(init):
+    rows = [(at(15 * k), f"A{k + j}") for k in range(1100) for j in (0, 1)]
+    assert init(rows=[("Polled", "Outage id"), *rows])[0]["events"] == {"cap_hours": 3}
+
+
 def test_a_column_that_could_be_the_customers_is_told(resil, tmp_path):
     rows = [("Start", "End", "Asiakkaat", "Voltage"), (A, B, 120, 20)]
     outcome = resil("init", "--home", tmp_path / "home", write_file(tmp_path / "a.csv", rows))

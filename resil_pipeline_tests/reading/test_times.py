@@ -6,7 +6,7 @@ import pytest
 
 from resil_pipeline.engine.database import connect
 from resil_pipeline.reading.zones import offset_text
-from resil_pipeline_tests.homes import COLUMNS, HEADER
+from resil_pipeline_tests.homes import COLUMNS, HEADER, build, make_home, working, write_file
 from resil_pipeline_tests.reading.reading import kept, read, refusal, rejected, workbook
 
 MINUTES = "(epoch_us(restored_at) - epoch_us(started_at)) / 60e6"
@@ -211,6 +211,14 @@ def test_an_open_order_follows_the_setting_or_files_with_the_same_headers(tmp_pa
     assert kept(beside, "started_at::date::varchar") == ["2024-04-03", "2024-04-25"]
 
 
+@pytest.mark.slow
+def test_a_nightly_file_takes_its_order_from_a_history_that_is_not_read_again(tmp_path):
+    home = build(make_home(tmp_path, files={"history.csv": DAY_FIRST}))
+    write_file(home.inbox / "night.csv", OPEN)
+    build(home)
+    assert kept(home, "started_at::date::varchar") == ["2024-04-25", "2024-04-03"]
+
+
 @pytest.mark.parametrize(
     ("files", "setting"),
     [
@@ -223,7 +231,11 @@ def test_an_open_order_follows_the_setting_or_files_with_the_same_headers(tmp_pa
     ids=["open", "contradicts itself", "others disagree", "other headers", "against the setting"],
 )
 def test_an_unsettled_order_is_refused(files, setting, tmp_path):
-    message = refusal(tmp_path, files, COLUMNS + setting)
+    if len(files) == 1:
+        message = refusal(tmp_path, files, COLUMNS + setting)
+    else:
+        held = "select file_name || cause from skipped_files where is_held"
+        [(message,)] = working(read(tmp_path, files, COLUMNS + setting), held)
     assert "a.csv" in message
     assert "day_first" in message
 

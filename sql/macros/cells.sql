@@ -98,10 +98,16 @@ list_transform(
     [list_filter(cells, lambda cell: not is_blank(cell))],
     lambda parts: case
         when len(parts) = 0 then null
-        when regexp_full_match(array_to_string(parts, '+'), '((\d{1,9}|\d{1,3}([,. ]\d{3}){1,2})(\+|$))+')
-            then list_sum(
-                list_transform(parts, lambda part: regexp_replace(part, '\D', '', 'g')::bigint)
-            )::varchar
+        when
+            regexp_full_match(
+                array_to_string(parts, '+'), '((\d{1,9}|\d{1,3}([,. ]\d{3}){1,2})(\+|$))+'
+            )
+            then
+                list_sum(
+                    list_transform(
+                        parts, lambda n: try_cast(regexp_replace(n, '\D', '', 'g') as int)
+                    )
+                )::varchar
         else array_to_string(parts, ' + ')
     end
 )[1];

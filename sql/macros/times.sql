@@ -47,7 +47,8 @@ regexp_replace(
     regexp_replace(
         regexp_replace(
             strip_accents(lower(cell)),
-            ' (?:de|del|of|den|le|a las?|as?|um|alle ore|alle|ore|at)( \d| [a-z]{3})|^(?:le|am) | uhr\b',
+            ' (?:de|del|of|den|le|a las?|as?|um|alle ore|alle|ore|at)( \d| [a-z]{3})'
+            || '|^(?:le|am) | uhr\b',
             '\1', 'g'
         ),
         '^(?:lun|m[aeio]|jeu|jue|gio|ven|vie|s[aeo]|d[io]|ter|qu[ai]|fr)[a-z-]*\.?,? '
@@ -194,9 +195,15 @@ try_strptime(
 create or replace temp macro read_time(cell, day_first) as
 case
     when cell is null then null
-    when regexp_full_match(
-        cell, '\d{4}-\d\d-\d\d([ T]([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,6})?Z?)?)?'
-    ) then { 'wall': try_cast(cell as timestamp), 'offset_s': if(suffix(cell, 'Z'), 0::bigint, null) }
+    when
+        regexp_full_match(
+            cell, '\d{4}-\d\d-\d\d([ T]([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,6})?Z?)?)?'
+        )
+        then
+            {
+                'wall': try_cast(cell as timestamp),
+                'offset_s': if(suffix(cell, 'Z'), 0::bigint, null)
+            }
     when is_usual_time(cell)
         then {
             'wall': if(
@@ -235,7 +242,9 @@ end;
 
 -- The letters after a clock, which may be a zone's abbreviation.
 create or replace temp macro zone_word(cell) as
-upper(regexp_extract(cell, '\d:\d\d(?:\.\d+)?(?: ?[AaPp]\.?[Mm]\.?)? ?\(?([A-Za-z]{2,5})\)?(?: \d{4})?$', 1));
+upper(regexp_extract(
+    cell, '\d:\d\d(?:\.\d+)?(?: ?[AaPp]\.?[Mm]\.?)? ?\(?([A-Za-z]{2,5})\)?(?: \d{4})?$', 1
+));
 
 -- The cell with the offset of its zone in place of the abbreviation.
 create or replace temp macro with_offset(cell, zone_offsets) as
@@ -265,7 +274,8 @@ create or replace temp macro is_placeholder(cell, wall) as
 coalesce(
     year(wall) in (1, 1753, 1899, 2999, 9999)
     or wall::date in (
-        date '1900-01-01', date '1969-12-31', date '1970-01-01', date '2099-12-31', date '2100-01-01'
+        date '1900-01-01', date '1969-12-31', date '1970-01-01',
+        date '2099-12-31', date '2100-01-01'
     ), false
 ) or regexp_full_match(
     cell,
@@ -275,7 +285,9 @@ coalesce(
 
 -- An end that calls itself an estimate. In capitals and with no point, EST is a zone.
 create or replace temp macro is_marked_estimate(cell) as
-regexp_matches(cell, '^~|\b[Ee]st\b|(?i:\b(est\.|estim|stim|etr\b|ert\b|expect|pr[eé]v[ui]|voraus))');
+regexp_matches(
+    cell, '^~|\b[Ee]st\b|(?i:\b(est\.|estim|stim|etr\b|ert\b|expect|pr[eé]v[ui]|voraus))'
+);
 
 -- Years outside this range are placeholders, or slips of the hand.
 create or replace temp macro plausible(wall) as

@@ -36,7 +36,8 @@ judged as (
                 then 'other_header'
             when looks_like_time(end_text) and not is_plain_number(end_text) then null
             when
-                regexp_full_match(plain[1], getvariable('bare_total') || '|(count|average)\b.{0,12}')
+                regexp_full_match(plain[1], getvariable('bare_total'))
+                or regexp_full_match(plain[1], '(count|average)( ?[:=(\d].*| (of|all)\b.*)?')
                 or (regexp_full_match(plain[1], getvariable('named_total')) and start_text is null)
                 or list_has_any(squeezed, ['total', 'totals', 'total:', 'grandtotal', 'subtotal'])
                 then 'total'

@@ -29,7 +29,7 @@ readings as (
         read_time(zoned, day_first).wall as wall,
         read_lone_clock(zoned, if(strlen(cell) > 4, 6, 4)).micros // 1000000 as clock_s,
         coalesce(read_number(cell, false), read_number(cell, true)) as amount,
-        coalesce(is_placeholder(cell, wall), false) and amount is distinct from 0 as is_dummy
+        coalesce(is_placeholder(cell, wall) and cell != '0', false) as is_dummy
     from filled
     cross join evidence
 )

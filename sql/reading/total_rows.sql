@@ -32,7 +32,9 @@ suspects as (
         min(share_first) as first_row,
         max(share_last) as last_row,
         case
-            when count(*) > 2 and 2 * max(share_sum) = file_sum and arg_max(above_zero_count, share_sum) > 2
+            when
+                count(*) > 2 and 2 * max(share_sum) = file_sum
+                and arg_max(above_zero_count, share_sum) > 2
                 then arg_max_null(coalesce(territory_text, ''), share_sum)
         end as half_territory
     from shares
@@ -61,13 +63,15 @@ sums as (
         sum(part) over by_file as all_parts,
         max(part) over by_file as largest_part,
         sum(part) over (partition by source_file, run) as parts_after,
-        sum(part) over (partition by source_file, run - (total_text is not null)::int) as parts_before,
+        sum(part) over (partition by source_file, run - (total_text is not null)::int)
+            as parts_before,
         sum(part) over by_moment as parts_then,
         sum(amount) over by_moment as all_then,
         count(*) filter (where amount > 0) over by_moment as above_zero_then,
         count(*) over by_moment as rows_then,
         rows_then > 1
-        and count(*) over (partition by source_file, end_text, end_clock_text) > 1 as has_others_times
+        and count(*) over (partition by source_file, end_text, end_clock_text) > 1
+            as has_others_times
     from lines
     window
         by_file as (partition by source_file),
@@ -98,15 +102,16 @@ select
     false as is_guess
 from labelled
 window alike as (partition by source_file, is_name, is_plain, label = lower(cause_text))
-qualify count(*) over alike < file_rows and (
-    (is_plain and is_name)
-    or (is_plain and is_snapshots and count(*) over alike <= file_rows / 2)
-    or (avg(is_borne_out::int) over alike > 0.8 and (is_borne_out or is_snapshots))
-    or (
-        is_bare and source_row in (first_row, last_row) and count(*) over alike = 1
-        and coalesce(amount > largest_part, true)
+qualify
+    count(*) over alike < file_rows and (
+        (is_plain and is_name)
+        or (is_plain and is_snapshots and count(*) over alike <= file_rows / 2)
+        or (avg(is_borne_out::int) over alike > 0.8 and (is_borne_out or is_snapshots))
+        or (
+            is_bare and source_row in (first_row, last_row) and count(*) over alike = 1
+            and coalesce(amount > largest_part, true)
+        )
     )
-)
 
 union all
 
@@ -124,5 +129,6 @@ where
         not is_polls and source_row in (first_row, last_row) and file_rows > 3
         and 2 * amount = file_sum and has_others_times and rows_then < file_rows / 2
     )
-qualify bool_and(not is_snapshots or 2 * amount = all_then) over (partition by source_file)
+qualify
+    bool_and(not is_snapshots or 2 * amount = all_then) over (partition by source_file)
     and bool_or(not is_snapshots or above_zero_then > 2) over (partition by source_file)

@@ -62,6 +62,8 @@ def _configure(home: Home, files: dict[str, Path], *, anew: bool) -> "Configured
     if done.day_first is not None:
         say(f"Dates have the {'day' if done.day_first else 'month'} first.")
     _say_rows(done.rows)
+    if done.why_event_rule:
+        say(done.why_event_rule)
     if done.is_written:
         tell(f"Wrote {home.config_file}")
     return done

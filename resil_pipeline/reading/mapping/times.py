@@ -40,7 +40,8 @@ class Time:
         moments = self.columns[0].cells["moment"]
         if len(self.columns) == 1:
             return moments
-        return moments.dt.normalize() + pd.to_timedelta(self.columns[1].cells["clock_s"], unit="s")
+        clocks = pd.to_timedelta(self.columns[1].cells["clock_s"], unit="s")
+        return pd.Series(moments.dt.normalize() + clocks)
 
 
 def _roles(column: Profile) -> frozenset[str]:

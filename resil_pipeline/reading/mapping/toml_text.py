@@ -20,6 +20,7 @@ class Findings:
     """By the pattern of their files."""
     records: dict[str, object] = field(default_factory=dict)
     """Settings for [records]."""
+    events: dict[str, float] = field(default_factory=dict)
     given_sources: dict[str, dict[str, Any]] = field(default_factory=dict)
     """For each of those patterns, what the user's own [[sources]] say of its files."""
 
@@ -87,8 +88,8 @@ def _new_text(found: Findings) -> str:
         record("cancelled_statuses", ["Void"], "besides the usual words"),
         record("exclude_causes", ["Planned"], "outages with these causes do not count"),
         "",
-        "[events]",
-        "# cap_hours = 3  # if one long outage chains weeks into one event",
+        "[events]  # for where something is always out, which chains weeks into one event",
+        *([f"{key} = {value:g}" for key, value in found.events.items()] or ["# cap_hours = 3"]),
         "",
         "[customers_served]  # for SAIDI and SAIFI",
         '# "system" = 30000',

@@ -25,7 +25,11 @@ Described = list[dict[str, Any]]
 
 
 class Batch:
-    def __init__(self, wanted: list[Wanted], choice: Choice, database: Database) -> None:
+    def __init__(
+        self, wanted: list[Wanted], choice: Choice, database: Database, orders: dict[str, set[bool]]
+    ) -> None:
+        """`orders` are those of day and month that the other files show."""
+        self._orders = orders
         self._wanted = {each.key: each for each in wanted}
         self._choice = choice
         self._database = database
@@ -97,7 +101,9 @@ class Batch:
 
     def _decide_spelling(self) -> None:
         self._store()
-        evidence = Evidence([sheet for _, sheet in self._each_sheet()], self._database)
+        evidence = Evidence(
+            [sheet for _, sheet in self._each_sheet()], self._database, self._orders
+        )
         for key, sheet in self._each_sheet():
             with self._noting_faults(key):
                 self._rows[sheet.source_file] |= asdict(evidence.decide(sheet))

@@ -35,6 +35,7 @@ class Configured:
     passed_over: list[str] = field(default_factory=list)
     """The files that could not be read, each with its fault. A run tells of them itself."""
     day_first: bool | None = None
+    why_event_rule: str | None = None
     rows: list[dict[str, Any]] = field(default_factory=list)
     """The first few, as they are read."""
     is_written: bool = False
@@ -139,6 +140,7 @@ def _learn(trial: Trial, given: Config, found: Findings, done: Configured) -> No
     """Settle what only the whole files can show."""
     done.rows, done.day_first = trial.rows, trial.day_first
     done.questions += trial.questions[:3]
+    found.events, done.why_event_rule = trial.event_rule, trial.why_event_rule
     if trial.day_first is not None:
         found.records["day_first"] = trial.day_first
     rule: str | None = given.records.repeated_ids

@@ -13,6 +13,7 @@ from resil_pipeline.errors import Refusal
 from resil_pipeline.home.settings import Config
 from resil_pipeline.reading.described import store_input_files
 from resil_pipeline.reading.sheet import Unreadable
+from resil_pipeline.reading.spelling import shown_orders
 from resil_pipeline.stages.records import survey
 from resil_pipeline.stages.records.batch import Batch, Described
 from resil_pipeline.stages.records.choice import Choice, Wanted
@@ -83,17 +84,32 @@ def _read_until_settled(
         read = {each.key: read[each.key] for each in chosen if each.key in read}
         if is_untidy:
             _drop_other_rows(read, loading)
+        at_hand = {
+            each.key: stored[each.key]
+            for each in chosen
+            if each.key in stored and each.version.note.extent and not each.replaces
+        } | read
+        orders = shown_orders(row for rows in at_hand.values() for row in rows)
         unread = [
             each
             for each in chosen
             if each.key not in read
-            and not (each.key in stored and each.version.note.extent and not each.replaces)
+            and (each.key not in at_hand or _has_lost_its_lender(at_hand[each.key], orders))
         ]
         if unread:
-            read |= Batch(unread, choice, loading.database).read(loading.scratch / "reading")
+            batch = Batch(unread, choice, loading.database, orders)
+            read |= batch.read(loading.scratch / "reading")
         is_untidy = any(each.key not in read for each in unread)
         if not unread and not _object_to_clash(chosen, stored | read, choice):
             return chosen, read
+
+
+def _has_lost_its_lender(sheets: Described, orders: dict[str, set[bool]]) -> bool:
+    """Whether it took its order of day and month from files that no longer show that one."""
+    return any(
+        row["is_order_borrowed"] and orders.get(row["headers_key"]) != {row["day_first"]}
+        for row in sheets
+    )
 
 
 def _drop_other_rows(read: dict[str, Described], loading: Loading) -> None:

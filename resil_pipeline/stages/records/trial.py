@@ -7,6 +7,7 @@ from typing import Any
 from resil_pipeline.engine.database import Database
 from resil_pipeline.home.settings import Config
 from resil_pipeline.home.versions import Version
+from resil_pipeline.method.chaining import RULES, as_settings
 from resil_pipeline.reading.described import describe, store_input_files
 from resil_pipeline.reading.layout import drop_layout_rows
 from resil_pipeline.reading.load import Loaded, load_file
@@ -14,6 +15,12 @@ from resil_pipeline.reading.raw_writer import RawWriter
 from resil_pipeline.reading.sheet import Unreadable
 from resil_pipeline.reading.spelling import Evidence, OpenSetting
 from resil_pipeline.stages.records import files as declared
+from resil_pipeline.stages.records.event_rule import choose_event_rule
+
+_WHY_CAP_POLLS = (
+    f"Events form with {as_settings(RULES[1])}, under [events] in resil.toml. Every poll lists an "
+    "outage, so by the paper's rule all would be one event."
+)
 
 
 @dataclass
@@ -26,6 +33,9 @@ class Trial:
     repeats: dict[str, int] = field(default_factory=dict)
     """The row of sql/reading/repeats.sql."""
     is_any_polled_twice: bool = False
+    event_rule: dict[str, float] = field(default_factory=dict)
+    """The settings for [events], unless the paper's rule will do."""
+    why_event_rule: str | None = None
 
 
 def try_reading(files: dict[str, Path], config: Config, database: Database, spare: Path) -> Trial:
@@ -54,7 +64,12 @@ def try_reading(files: dict[str, Path], config: Config, database: Database, spar
         "from parsed_outages where fault is null order by source_file, source_row limit 5"
     )
     [trial.repeats] = database.rows("reading/repeats")
-    trial.is_any_polled_twice = database.value(database.query("reading/polled_twice"))
+    [polls] = database.rows("reading/poll_signs")
+    trial.is_any_polled_twice = polls["is_any_polled_twice"]
+    if not (config.events.cap_hours or config.events.within_km):
+        trial.event_rule, trial.why_event_rule = choose_event_rule(database)
+        if polls["is_always_out"] and not trial.event_rule:
+            trial.event_rule, trial.why_event_rule = RULES[1], _WHY_CAP_POLLS
     return trial
 
 

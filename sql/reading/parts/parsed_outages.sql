@@ -82,7 +82,8 @@ clocks as (
             else written_start
         end) as start_wall,
         coalesce(
-            if(has_end_clock, end_clock.offset_s, struct_extract(times[2], 'offset_s')), end_offset_s
+            if(has_end_clock, end_clock.offset_s, struct_extract(times[2], 'offset_s')),
+            end_offset_s
         ) as end_shift_s,
         case
             when has_no_start then end_shift_s
@@ -146,7 +147,9 @@ outages as (
         end as is_end_blank,
         case
             when customer_count is not null or not has_customers then false
-            else is_blank(customers_text) or is_error(customers_text) or is_hidden_count(customers_text)
+            else
+                is_blank(customers_text) or is_error(customers_text)
+                or is_hidden_count(customers_text)
         end as is_customers_blank,
         case
             when is_customers_blank and not is_snapshots then 0
