@@ -124,7 +124,8 @@ def _insertion(header: Header, with_totals: list[int]) -> str:
         columns["total_text"] = f"case {tests} end"
     if names := header.territories:
         readings = ", ".join(cells[i] for i in header.positions["customers_out"])
-        columns["source_file"] += f" || '#' || unnest([{', '.join(map(literal, names))}])"
+        columns["territory_text"] = f"unnest([{', '.join(map(literal, names))}])"
+        columns["source_file"] += f" || '#' || {columns['territory_text']}"
         columns["customers_text"] = f"unnest([{readings}])"
     timed = " or ".join(
         f"looks_like_time({columns[name]})"

@@ -35,7 +35,7 @@ def test_snapshots_in_any_layout_have_no_total_for_a_territory(tmp_path):
     home = read_unaided(tmp_path, files)
     for name in files:
         query = """select territory, list(customers order by started_at) from parsed_rows
-            where prefix(source_file, ?) group by 1"""
+            where prefix(source_file, ?) and duplicate_of is null group by 1"""
         assert dict(working(home, query, name)) == OUT
     assert tomllib.loads(home.config_file.read_text("utf-8"))["snapshots"]["dropout_min"] == 60
 

@@ -172,6 +172,7 @@ def test_a_placeholder_or_an_estimate_is_no_end(tmp_path):
         *("12/31/9999 11:59:59 PM", "1899-12-30", "2099-12-31 23:59", "0001-01-01T00:00:00", "0"),
         *("0000-00-00 00:00:00", "1969-12-31 19:00", "/Date(-62135596800000)/", "1/0/1900"),
         *("253402300799000", "2024-06-01 12:00 (est.)", "ETR 2024-06-01 12:00"),
+        "2024-06-01 12:00 (est)",
     ]
     home = read(tmp_path, table(*(("2024-06-01 10:00", end) for end in ends)))
     assert rejected(home, "reason, detail") == [("not_restored", f"end: {end}") for end in ends]

@@ -11,7 +11,7 @@ from resil_pipeline.home.inbox import list_files
 from resil_pipeline.home.settings_file import lacks_columns
 from resil_pipeline.stages.records.configuring import configure
 from resil_pipeline_tests.homes import make_home, warnings, working
-from resil_pipeline_tests.reading.reading import kept, read, read_unaided, zipped
+from resil_pipeline_tests.reading.reading import kept, proposed, read, read_unaided, zipped
 
 OUTAGES = [
     (datetime(2024, 8, 19, 9, 15), datetime(2024, 8, 19, 13), 120),
@@ -232,6 +232,12 @@ def test_one_outage_in_several_rows_counts_once(files, rule, tmp_path):
     home = read_unaided(tmp_path, files)
     assert tomllib.loads(home.config_file.read_text("utf-8"))["records"]["repeated_ids"] == rule
     assert sorted(kept(home, "started_at, restored_at, customers")) == OUTAGES
+
+
+def test_an_apology_is_no_cause(tmp_path):
+    apology = "Wir bitten die Unterbrechung der Versorgung zu entschuldigen"
+    rows = table("Beginn|Ende|Grund", lambda a, b, n: (a, b, apology))
+    assert [line.field for line in proposed(tmp_path, "a.csv", rows).chosen] == ["start", "end"]
 
 
 def test_ids_that_are_used_again_get_no_rule(tmp_path):

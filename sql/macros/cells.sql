@@ -25,7 +25,11 @@ end;
 
 -- Quick, and true of few usual cells: it does not begin and end as numbers and plain times do.
 create or replace temp macro may_be_worded(cell) as
-cell < '0' or cell >= ':' or (ascii(cell[-1]) not between 48 and 57 and not suffix(cell, 'M'));
+case
+    when cell < '0' or cell >= ':' then true
+    when ascii(cell[-1]) between 48 and 57 then false
+    else not (suffix(cell, 'M') or cell like '____-__-__T%Z')
+end;
 
 -- #N/A, #REF! and their like, in any language of a spreadsheet.
 create or replace temp macro is_error(cell) as

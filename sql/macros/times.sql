@@ -240,10 +240,11 @@ case
     )[1]
 end;
 
--- The letters after a clock, which may be a zone's abbreviation.
+-- The letters after a clock, which may be a zone's abbreviation. "est" is an estimate.
 create or replace temp macro zone_word(cell) as
 upper(regexp_extract(
-    cell, '\d:\d\d(?:\.\d+)?(?: ?[AaPp]\.?[Mm]\.?)? ?\(?([A-Za-z]{2,5})\)?(?: \d{4})?$', 1
+    regexp_replace(cell, '\b[Ee]st\b', '?'),
+    '\d:\d\d(?:\.\d+)?(?: ?[AaPp]\.?[Mm]\.?)? ?\(?([A-Za-z]{2,5})\)?(?: \d{4})?$', 1
 ));
 
 -- The cell with the offset of its zone in place of the abbreviation.

@@ -80,7 +80,7 @@ def _as_grid(document: Any) -> list[list[Any]] | None:
 def _by_column(document: Any) -> list[Record]:
     """Records from an object of columns, as data frames write them."""
     columns = list(document.values()) if isinstance(document, dict) else []
-    if columns and all(isinstance(column, list) for column in columns):
+    if all(isinstance(column, list) and len(column) == len(columns[0]) for column in columns):
         columns = [{str(row): cell for row, cell in enumerate(column)} for column in columns]
     if not all(isinstance(column, dict) for column in columns) or not all(
         row.isdigit() and not isinstance(cell, dict) for c in columns for row, cell in c.items()

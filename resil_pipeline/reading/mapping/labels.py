@@ -122,11 +122,11 @@ def _one_name(columns: list[Profile]) -> Profile | None:
 
 
 def _is_message(column: Profile) -> bool:
-    """A sentence for the public that hardly varies is no cause."""
+    """A notice to the public is no cause. Two signs make one: its header, length and sameness."""
+    length = column.cells["cell"].str.count(" ").median() + 1
     is_constant = column.distinct_count == 1 and len(column.cells) > 3
-    return is_constant and (
-        column.says(words.MESSAGE) or len(column.cells["cell"].iloc[0].split()) > 6
-    )
+    is_called_so = column.says(words.MESSAGE)
+    return is_constant + is_called_so + bool(length > 6) > 1
 
 
 def _statuses(columns: list[Profile]) -> list[Profile]:

@@ -48,6 +48,4 @@ def _is_of_polls(time: Time, times: list[Time], ids: Profile | None) -> bool:
     is_bare = not time.roles and all(
         c.says_only(words.TIME, words.REPLY_TIME) for c in time.columns
     )
-    steps = moments.drop_duplicates().sort_values().diff().dropna()
-    is_regular = len(steps) > 2 and steps.value_counts().iloc[0] > 0.6 * len(steps)
-    return is_bare and recurs and (is_regular or len(moments) > 1.2 * moments.nunique())
+    return is_bare and recurs and (time.is_even or len(moments) > 1.2 * moments.nunique())

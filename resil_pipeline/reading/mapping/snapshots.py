@@ -89,25 +89,20 @@ def _territories(columns: list[Profile], customers: list[Profile]) -> list[Profi
 
 
 def _are_readings(time: Time, counts: list[Profile]) -> bool:
-    """The headers say so, or the times are evenly spaced as outages' starts never are."""
+    """The headers say so, or the times are evenly spaced."""
     if time.says(words.POLL):
         return True
-    if time.roles or time.says(words.OUTAGE):
-        return False
-    steps = time.moments.drop_duplicates().sort_values().diff().dropna().dt.round("min")
-    is_even = len(steps) > 2 and steps.value_counts().iloc[0] > 0.6 * len(steps)
     has_zeros = any((column.cells["amount"] == 0).any() for column in counts)
-    is_daily = len(time.columns) == 1 and time.columns[0].is_date_alone
+    if time.roles or time.says(words.OUTAGE):
+        return has_zeros and time.is_even and all(column.says(words.OUT) for column in counts)
     if all(column.says(words.OUT) for column in counts):
         return True
     if len(counts) > 1:
         return (
-            has_zeros
-            or all(column.says(words.PLACE, words.CUSTOMERS) for column in counts)
-            or is_even
+            has_zeros or time.is_even or all(c.says(words.PLACE, words.CUSTOMERS) for c in counts)
         )
     # Customers affected on each day are a day's sum, and no reading.
-    return is_even and not is_daily
+    return time.is_even and not (len(time.columns) == 1 and time.columns[0].is_date_alone)
 
 
 def _places(time: Time, columns: list[Profile], counts: list[Profile]) -> list[Profile]:

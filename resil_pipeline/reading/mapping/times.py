@@ -36,6 +36,12 @@ class Time:
         return self.columns[-1].cells.empty
 
     @property
+    def is_even(self) -> bool:
+        """Whether its times come at about one step, as outages' starts never do."""
+        steps = self.moments.drop_duplicates().sort_values().diff().dropna().dt.total_seconds()
+        return len(steps) > 2 and bool(((steps / steps.median() - 1).abs() < 0.15).mean() > 0.6)
+
+    @property
     def moments(self) -> "pd.Series[Any]":
         moments = self.columns[0].cells["moment"]
         if len(self.columns) == 1:
