@@ -37,7 +37,10 @@ def ask(port, query):
 def serving(command, port, **options):
     process = psutil.Popen([*map(str, command), "--port", str(port)], text=True, **options)
     try:
-        wait_for(lambda: ask(port, "{ assetNodes { id } }")["assetNodes"])
+        wait_for(
+            lambda: process.poll() is not None or ask(port, "{ assetNodes { id } }")["assetNodes"]
+        )
+        assert process.poll() is None
         yield process
     finally:
         with suppress(psutil.NoSuchProcess):

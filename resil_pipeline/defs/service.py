@@ -2,15 +2,18 @@
 
 import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
+import sysconfig
 from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
 import psutil
 
+from resil_pipeline.errors import Refusal
 from resil_pipeline.home.folder import Home, replacing
 
 HOST = "127.0.0.1"
@@ -41,8 +44,8 @@ class Service:
             self._start("dagster", "code-server", "start", *code, *self._address(self._code_port))
         elif len(self._started) == 1 and is_listening(self._code_port):
             workspace = ["--workspace", str(self._write_workspace())]
-            self._start("dagster_webserver", *workspace, *self._address(self._port))
-            self._start("dagster.daemon", "run", *workspace)
+            self._start("dagster-webserver", *workspace, *self._address(self._port))
+            self._start("dagster-daemon", "run", *workspace)
         self._note_family()
         return all(process.poll() is None for process in self._started)
 
@@ -73,10 +76,10 @@ class Service:
         file.write_text(json.dumps({"load_from": [{"grpc_server": server}]}), encoding="utf-8")
         return file
 
-    def _start(self, module: str, *words: str) -> None:
+    def _start(self, program: str, *words: str) -> None:
         places = {"RESIL_HOME": str(self._home.root), "DAGSTER_HOME": str(self._instance)}
         process = subprocess.Popen(
-            [sys.executable, "-m", module, *words, "--log-level", "warning"],
+            [_installed(program), *words, "--log-level", "warning"],
             cwd=self._instance,
             env=os.environ | places,
             stdin=subprocess.DEVNULL,
@@ -107,6 +110,14 @@ def stop_leftovers(home: Home) -> None:
                 if (process := psutil.Process(pid)).create_time() == created:
                     left.add(process)
     _end(left)
+
+
+def _installed(program: str) -> str:
+    """That of this Python's environment, which a service does not have on its PATH."""
+    folders = [sysconfig.get_path("scripts"), str(Path(sys.argv[0]).parent), *os.get_exec_path()]
+    if found := shutil.which(program, path=os.pathsep.join(folders)):
+        return str(Path(found).absolute())
+    raise Refusal(f"The program {program} is missing. Install resil again, with its dependencies.")
 
 
 def _end(family: set[psutil.Process]) -> None:

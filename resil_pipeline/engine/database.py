@@ -62,13 +62,6 @@ def one_file(path: Path) -> str:
     return literal(re.sub(r"[*?\[]", r"[\g<0>]", path.as_posix()))
 
 
-def writing_options(path: Path) -> str:
-    """For `attach`. DuckDB puts the ending of its log before any ? in the path, and so cannot make
-    it. Without a log, a kill takes the file back to its last checkpoint, which is sound too."""
-    no_log = ", recovery_mode no_wal_writes" if "?" in str(path) else ""
-    return f"storage_version '{STORAGE_VERSION}'{no_log}"
-
-
 def _definition(column: Column) -> str:
     """Left to itself, DuckDB tries every compression on every column, for a tenth of a refresh."""
     method = "uncompressed" if column.name in _UNCOMPRESSED else _COMPRESSION.get(column.type)
@@ -203,7 +196,7 @@ def connect(
             "set enable_progress_bar = false; set python_enable_replacements = false"
         )
         if path:
-            mode = "read_only" if read_only else writing_options(path)
+            mode = "read_only" if read_only else f"storage_version '{STORAGE_VERSION}'"
             connection.execute(f"attach {literal(path)} as stored (type duckdb, {mode})")
             connection.execute("use stored")
         yield Database(connection)

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from resil_pipeline.engine.bookkeeping import BUILD_RECORDS, CHECK_RESULTS, FINGERPRINT
-from resil_pipeline.engine.database import Database, literal, writing_options
+from resil_pipeline.engine.database import STORAGE_VERSION, Database, literal
 from resil_pipeline.engine.tables import Column, Table
 from resil_pipeline.engine.working import Working
 from resil_pipeline.errors import PassingFault
@@ -37,7 +37,9 @@ def publish(
 ) -> None:
     """`is_known_sound` says that every block was written or read in this refresh."""
     home, tables = working.home, [*tables, *OWN_TABLES]
-    draft = home.scratch / "publishing.duckdb"
+    draft = home.working_file.with_name("publishing.duckdb")
+    for leftover in draft.parent.glob("publishing.*"):
+        leftover.unlink()
     with working.use() as database:
         for name in database.table_names() - {table.name for table in tables}:
             database.connection.execute(f'drop table "{name}"')
@@ -56,19 +58,22 @@ def publish(
         draft.replace(home.working_file)
     if is_large:
         shutil.copyfile(home.working_file, draft)
+        # The original is safe on disk already, so it is the one to publish. Its copy need not be,
+        # since damage there is found.
+        original = home.working_file.replace(draft.with_suffix(".original"))
+        draft.replace(home.working_file)
+        draft = original
+    finished = Path(shutil.move(draft, home.scratch / draft.name))
     try:
         # A log that a writing client left beside the old file would make the new one unopenable.
         home.published_file.with_suffix(".duckdb.wal").unlink(missing_ok=True)
-        # The original is safe on disk already. Its copy need not be, since damage there is found.
-        put_in_place(home.working_file if is_large else draft, home.published_file)
+        put_in_place(finished, home.published_file)
     except (PermissionError, IsADirectoryError) as error:
         raise PassingFault(
             f"{home.published_file} could not be replaced ({error.strerror}), so the old one "
             "stays. On Windows this means that a program has it open: close it there, and the "
             "next refresh publishes."
         ) from None
-    if is_large:
-        draft.replace(home.working_file)
 
 
 def _rewrite(database: Database, tables: list[Table], draft: Path, *, is_large: bool) -> None:
@@ -76,7 +81,7 @@ def _rewrite(database: Database, tables: list[Table], draft: Path, *, is_large: 
     if not is_large:
         # Threads pack blocks in a different way each time, which shows in a small file's size.
         execute("set threads = 1")
-    execute(f"attach {literal(draft)} as draft ({writing_options(draft)}); use draft")
+    execute(f"attach {literal(draft)} as draft (storage_version '{STORAGE_VERSION}'); use draft")
     for table in tables:
         database.create(table)
         database.insert(table.name, f"from stored.{table.name}")

@@ -62,6 +62,7 @@ class Working:
 
     def _connect(self) -> Database:
         if not self.home.working_file.exists():
+            self.home.working_file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._discard()
         with suppress(OSError):
             self._is_sound = self._seal.read_text(encoding="utf-8") == self._state()

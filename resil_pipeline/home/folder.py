@@ -1,5 +1,6 @@
 """The folder that holds a user's settings, files and results."""
 
+import hashlib
 import os
 import shutil
 import sys
@@ -8,6 +9,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import platformdirs
 from filelock import FileLock, Timeout
 
 from resil_pipeline.errors import Refusal
@@ -62,7 +64,11 @@ class Home:
 
     @property
     def working_file(self) -> Path:
-        return self.private / "working.duckdb"
+        if "?" not in str(self.root.resolve()):
+            return self.private / "working.duckdb"
+        # DuckDB cannot write under such a path, since it puts its log's ending before the ?.
+        name = hashlib.sha256(os.fsencode(self.root.resolve())).hexdigest()[:16]
+        return platformdirs.user_cache_path("resil") / name / "working.duckdb"
 
     @property
     def dagster_folder(self) -> Path:

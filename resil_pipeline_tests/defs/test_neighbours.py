@@ -59,8 +59,9 @@ def test_a_wrong_home_is_refused_and_not_made(tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_a_home_with_an_odd_path_keeps_its_last_runs_and_the_users_arrangements(
-    resil_with_history, tmp_path
+    resil_with_history, tmp_path, tmp_path_factory, monkeypatch
 ):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
     settings = f'keep_runs = 2\nmemory_limit = "300MB"\n{COLUMNS}'
     home = build(make_home(tmp_path / "what? 50%41", settings, FILES))
     edited = instance_folder(home) / "dagster.yaml"

@@ -13,7 +13,8 @@ from playwright.sync_api import expect
 
 from resil_pipeline.cli.commands.simulate import write_simulated
 from resil_pipeline.engine.database import connect
-from resil_pipeline_tests.homes import RESIL, ROOT, published
+from resil_pipeline.results.status import status_of
+from resil_pipeline_tests.homes import HEADER, RESIL, ROOT, at, make_home, published, write_file
 from resil_pipeline_tests.servers import ask, free_port, serving, wait_for
 
 pytestmark = pytest.mark.slow
@@ -130,6 +131,34 @@ def test_dagster_dev_loads_the_workspace_with_usage_reporting_off(demo_copy, tmp
             "telemetry:\n  enabled: false" in ask(port, "{ instance { info } }")["instance"]["info"]
         )
         assert materialize(port, "events") == "SUCCESS"
+
+
+def test_a_service_that_is_killed_in_a_refresh_finishes_it_at_its_next_start(tmp_path):
+    home = make_home(tmp_path, files={"a.csv": f"{HEADER}{at(0)},{at(9)},5\n"})
+    port = free_port()
+    command = [*RESIL, "ui", "--home", home.root]
+    with serving(command, port) as ui:
+        wait_for(home.working_file.exists)
+        family = ui.children(recursive=True)
+        [worker] = [
+            each
+            for each in family
+            if any(file.path == str(home.working_file) for file in each.open_files())
+        ]
+        assert not any("dev" in each.cmdline() for each in family)
+        worker.kill()
+        ui.kill()
+    assert not home.published_file.exists()
+    port = free_port()
+    with serving([*RESIL, "ui", "--home", home.root], port):
+        assert [each for each in family if each.is_running() and each.status() != "zombie"] == []
+        wait_for(lambda: statuses(port) == ["SUCCESS", "FAILURE"])
+        assert status_of(home).is_healthy
+        suite = '{"expectations": []}'
+        write_file(home.root / "expectations/events.json", suite)
+        query = """{ assetNodeOrError(assetKey: {path: ["events"]}) { ... on AssetNode {
+            assetChecksOrError { ... on AssetChecks { checks { name } } } } } }"""
+        wait_for(lambda: "own_expectations" in str(ask(port, query)))
 
 
 def test_a_taken_port_is_refused(demo_home, resil):
