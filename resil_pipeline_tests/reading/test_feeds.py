@@ -25,6 +25,7 @@ def long(header, **more):
     return [header.split("|"), *sorted(rows)]
 
 
+@pytest.mark.slow
 def test_snapshots_in_any_layout_have_no_total_for_a_territory(tmp_path):
     files = {
         "wide total.csv": [("Zeit", *OUT, "Gesamt"), *zip(TIMES, *OUT.values(), SUMS, strict=True)],
@@ -85,6 +86,7 @@ FEEDS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", FEEDS)
 def test_polls_are_known_with_their_times_and_an_empty_one_ends_an_outage(kind, tmp_path):
     home = read_unaided(tmp_path, FEEDS[kind])

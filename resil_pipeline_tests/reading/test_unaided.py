@@ -13,6 +13,8 @@ from resil_pipeline.stages.records.configuring import configure
 from resil_pipeline_tests.homes import make_home, warnings, working
 from resil_pipeline_tests.reading.reading import kept, proposed, read, read_unaided, zipped
 
+pytestmark = pytest.mark.slow
+
 OUTAGES = [
     (datetime(2024, 8, 19, 9, 15), datetime(2024, 8, 19, 13), 120),
     (datetime(2024, 8, 19, 22, 30), datetime(2024, 8, 20, 1, 45), 7),
