@@ -1,4 +1,7 @@
-"""Time `resil run` on simulated outages: `python bench/measure.py [CASE...]`."""
+"""Time `resil run` on simulated outages: `python bench/measure.py [CASE...]`.
+
+Each case is a first run without its last day, and then a nightly run that adds that day.
+"""
 
 import subprocess
 import sys
@@ -7,6 +10,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import duckdb
@@ -21,6 +25,31 @@ customers = "customers"
 territory = "territory"
 cause = "cause"
 id = "outage_id"
+"""
+SNAPSHOT_COLUMNS = """[columns]
+time = "started_at"
+customers_out = "customers_out"
+territory = "territory"
+
+[snapshots]
+step_min = 15
+min_customers = 30
+"""
+_STEPS_A_YEAR = 365 * 96
+# Like EAGLE-I, a county has a reading in about a quarter of the year's quarter-hours, in stretches
+# of some hours, and most readings are small.
+SNAPSHOTS = """
+    select
+        1000 + county as territory,
+        'County ' || county as county_name,
+        ceil(
+            exp(8.5 * pow(hash(county, step // 24, 'size') % 1000 / 1000, 3))
+            * (1 - step % 24 / 32) * (1 + hash(county, step) % 5 / 10)
+        )::int as customers_out,
+        timestamp '2022-01-01' + to_minutes(15 * step) as started_at
+    from range({}, {}) as steps(step), range(3000) as counties(county)
+    where hash(county, step // 24) % 1000 < 238
+    order by started_at, territory
 """
 
 
@@ -61,6 +90,7 @@ class Case:
     write: Callable[[str, Path], None] = shuffled
     settings: str = ""
     has_yardsticks: bool = False
+    snapshot_years: int = 0
 
 
 CASES = {
@@ -71,6 +101,8 @@ CASES = {
     "3000-territories": Case(territories=3000),
     "ten-million": Case(10_000_000, 170, has_yardsticks=True),
     "ten-million-2GB": Case(10_000_000, 170, settings='memory_limit = "2GB"\n'),
+    "national": Case(snapshot_years=1, has_yardsticks=True),
+    "four-national-years": Case(snapshot_years=4),
 }
 
 
@@ -90,29 +122,54 @@ def timed(label: str, *command: object) -> None:
     print(f"  {label:32}{time.perf_counter() - began:7.1f} s{peak / 2**30:7.2f} GB", flush=True)
 
 
-def measure(case: Case, folder: Path) -> None:
-    simulated, files, home = folder / "simulated.parquet", folder / "files", folder / "home"
+def write_records(case: Case, files: Path, nightly: Path) -> None:
+    simulated = files.with_name("simulated.parquet")
     size = ["--rows", str(case.rows), "--territories", str(case.territories)]
     subprocess.run([*RESIL, "simulate", simulated, *size], check=True, capture_output=True)
-    files.mkdir()
-    home.mkdir()
     duckdb.read_parquet(str(simulated)).create_view("simulated", replace=True)
-    case.write("select * exclude (latitude, longitude) from simulated", files)
-    (home / "resil.toml").write_text(case.settings + COLUMNS, encoding="utf-8")
-    timed("resil run", *RESIL, "run", "--home", home, files)
-    timed("resil run, nothing changed", *RESIL, "run", "--home", home)
-    timed("resil predict", *RESIL, "predict", 50, "--home", home)
-    if case.has_yardsticks:
-        timed("resil --help", *RESIL, "--help")
-        for name in ("floor", "baseline"):
-            timed(name, *YARDSTICKS, name, files / "outages.csv")
+    rows = "select * exclude (latitude, longitude) from simulated where started_at"
+    case.write(f"{rows} < '2025-12-31'", files)
+    duckdb.sql(f"{rows} >= '2025-12-31'").to_csv(str(nightly))
+
+
+def write_snapshots(case: Case, files: Path, nightly: Path) -> None:
+    edges = [year * _STEPS_A_YEAR for year in range(case.snapshot_years + 1)]
+    for year, steps in enumerate(pairwise(edges)):
+        duckdb.sql(SNAPSHOTS.format(*steps)).to_csv(str(files / f"outages_{year}.csv"))
+    duckdb.sql(SNAPSHOTS.format(edges[-1], edges[-1] + 96)).to_csv(str(nightly))
+
+
+def print_slowest(home: Path) -> None:
     with duckdb.connect(home / "resil.duckdb", read_only=True) as published:
         slowest = published.sql(
-            "select table_name, build_duration_s from build_records "
-            "where build_duration_s > 0.25 and table_name != 'input_files' order by 2 desc"
+            "select table_name, build_duration_s from build_records where build_duration_s > 0.5 "
+            "and table_name not in ('input_files', 'parsed_rows', 'skipped_files') order by 2 desc"
         )
         for table, seconds in slowest.fetchall():
             print(f"    {table:30}{seconds:7.1f} s")
+
+
+def measure(case: Case, folder: Path) -> None:
+    files, home, nightly = folder / "files", folder / "home", folder / "last_day.csv"
+    files.mkdir()
+    home.mkdir()
+    (write_snapshots if case.snapshot_years else write_records)(case, files, nightly)
+    columns = SNAPSHOT_COLUMNS if case.snapshot_years else COLUMNS
+    (home / "resil.toml").write_text(case.settings + columns, encoding="utf-8")
+    timed("resil run", *RESIL, "run", "--home", home, files)
+    print_slowest(home)
+    timed("resil run, nothing changed", *RESIL, "run", "--home", home)
+    timed("resil run, one more day", *RESIL, "run", "--home", home, nightly)
+    print_slowest(home)
+    given = sum(file.stat().st_size for file in files.iterdir())
+    published = (home / "resil.duckdb").stat().st_size
+    print(f"  resil.duckdb {published / 1e9:.2f} GB, input {given / 1e9:.2f} GB")
+    if not case.snapshot_years:
+        timed("resil predict", *RESIL, "predict", 50, "--home", home)
+    if case.has_yardsticks:
+        timed("resil --help", *RESIL, "--help")
+        for name in ("floor", "snapshot_baseline" if case.snapshot_years else "baseline"):
+            timed(name, *YARDSTICKS, name, next(files.glob("*.csv")))
 
 
 if __name__ == "__main__":

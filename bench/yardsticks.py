@@ -35,5 +35,23 @@ def baseline(file: str) -> None:
     gaps.groupby(["territory", "size"]).agg(["mean", "std"])
 
 
+def snapshot_baseline(file: str) -> None:
+    """The same for snapshots: events, their peaks and the customers interrupted."""
+    import pandas as pd
+
+    readings = (
+        pd.read_csv(file, parse_dates=["started_at"])
+        .drop_duplicates()
+        .query("customers_out >= 30")
+        .sort_values(["territory", "started_at"], ignore_index=True)
+    )
+    step = readings.groupby("territory")["started_at"].diff()
+    by_event = readings.groupby(step.ne(pd.Timedelta(minutes=15)).cumsum())
+    change = by_event["customers_out"].diff()
+    readings["rise"] = change.fillna(readings["customers_out"]).clip(lower=0)
+    by_event.agg({"started_at": ["min", "max"], "customers_out": ["max", "sum"], "rise": "sum"})
+
+
 if __name__ == "__main__":
-    {"floor": floor, "baseline": baseline}[sys.argv[1]](sys.argv[2])
+    yardsticks = {each.__name__: each for each in (floor, baseline, snapshot_baseline)}
+    yardsticks[sys.argv[1]](sys.argv[2])

@@ -3,6 +3,7 @@
 import json
 import shutil
 
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -187,3 +188,22 @@ def test_cook_county_with_its_dropouts_bridged(real_home, tmp_path):
 def test_lines_that_are_out_for_years_still_count(real_home):
     query = "select max(date_sub('day', started_at, restored_at)) as days from validated_outages"
     assert published(real_home("bpa"), query) == [{"days": 836}]
+
+
+def test_slips_in_massachusetts_move_its_indices_by_their_rows_at_most(changed):
+    home = changed("massachusetts", '[customers_served]\n"FG&E" = 30000')
+    query = "select saidi_min, saifi from reliability_indices order by year"
+    before, file = working(home, query), max(home.inbox.iterdir())
+    rows = pd.read_csv(file, dtype=str, keep_default_na=False)
+    is_small = (rows["Company.Name"] == "FG&E") & (
+        rows["Original.Number.Customers.Affected"] == "1"
+    )
+    one, other = rows.index[is_small][:2]
+    rows.loc[one, "Date.In"] = "6/1/2052"
+    rows.loc[other, "Original.Number.Customers.Affected"] = "9999999"
+    cut_off = rows.sort_values("Date.Out", key=pd.to_datetime).head(len(rows) * 3 // 4)
+    for export, warning in [(rows, "no_row_is_implausible"), (cut_off, "no_file_is_held")]:
+        export.to_csv(file, index=False)
+        after = working(build(home, "reliability_indices"), query)
+        assert after == [approx(year, rel=1e-3) for year in before]
+        assert warning in warnings(home)
