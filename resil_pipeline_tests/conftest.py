@@ -94,8 +94,9 @@ def real_home(real_data, real_files, built_once):
     return get
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
+    """Playwright keeps an event loop running in this thread, so it must not outlive its tests."""
     from playwright.sync_api import sync_playwright
 
     chromium = os.environ.get("RESIL_CHROMIUM") or shutil.which("chromium")

@@ -5,6 +5,7 @@ import io
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, nullcontext, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -106,9 +107,11 @@ def resil_here(*words, history=False):
         mock.patch.object(sys, "argv", ["resil", *map(str, words)]),
         redirect_stdout(io.StringIO()) as out,
         redirect_stderr(io.StringIO()) as err,
+        ThreadPoolExecutor(1) as thread,
         pytest.raises(SystemExit) as exited,
     ):
-        main()
+        # Beside a browser, this thread's event loop would keep Dagster from closing its own.
+        thread.submit(main).result()
     return Outcome(exited.value.code or 0, out.getvalue(), err.getvalue())
 
 

@@ -7,9 +7,10 @@ import socket
 import subprocess
 import sys
 import sysconfig
+import tempfile
 from contextlib import suppress
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import psutil
 
@@ -34,17 +35,22 @@ class Service:
         self._home, self._instance, self._port, self._log = home, instance, port, log
         self._started: list[subprocess.Popen[bytes]] = []
         self._family: set[psutil.Process] = set()
-        with socket.create_server((HOST, 0)) as free:
-            self._code_port = free.getsockname()[1]
+        self._spare = tempfile.TemporaryDirectory(prefix="resil-")
+        # A socket in a private folder is closed to the machine's other users. Windows has none.
+        self._code_server: dict[str, Any] = {"socket": str(Path(self._spare.name, "code"))}
+        if sys.platform == "win32":
+            with socket.create_server((HOST, 0)) as free:
+                self._code_server = {"host": HOST, "port": free.getsockname()[1]}
 
     def advance(self) -> bool:
         """Start whichever process is due. False once one has ended."""
         if not self._started:
             code = ["--module-name", "resil_pipeline.defs.standalone", "--location-name", _LOCATION]
-            self._start("dagster", "code-server", "start", *code, *self._address(self._code_port))
-        elif len(self._started) == 1 and is_listening(self._code_port):
+            place = [f"--{key}={value}" for key, value in self._code_server.items()]
+            self._start("dagster", "code-server", "start", *code, *place)
+        elif len(self._started) == 1 and self._is_code_served():
             workspace = ["--workspace", str(self._write_workspace())]
-            self._start("dagster-webserver", *workspace, *self._address(self._port))
+            self._start("dagster-webserver", *workspace, "--host", HOST, "--port", str(self._port))
             self._start("dagster-daemon", "run", *workspace)
         self._note_family()
         return all(process.poll() is None for process in self._started)
@@ -64,14 +70,15 @@ class Service:
             with suppress(subprocess.TimeoutExpired):
                 process.wait(_GRACE_SECONDS)
         _end(self._family)
+        self._spare.cleanup()
         _family_file(self._home).unlink(missing_ok=True)
 
-    @staticmethod
-    def _address(port: int) -> list[str]:
-        return ["--host", HOST, "--port", str(port)]
+    def _is_code_served(self) -> bool:
+        place = self._code_server
+        return Path(place["socket"]).exists() if "socket" in place else is_listening(place["port"])
 
     def _write_workspace(self) -> Path:
-        server = {"host": HOST, "port": self._code_port, "location_name": _LOCATION}
+        server = self._code_server | {"location_name": _LOCATION}
         file = self._instance / "workspace.yaml"
         file.write_text(json.dumps({"load_from": [{"grpc_server": server}]}), encoding="utf-8")
         return file

@@ -138,12 +138,12 @@ def test_a_service_that_is_killed_in_a_refresh_finishes_it_at_its_next_start(tmp
     port = free_port()
     command = [*RESIL, "ui", "--home", home.root]
     with serving(command, port) as ui:
-        wait_for(home.working_file.exists)
+        wait_for((home.private / "run.txt").exists)
         family = ui.children(recursive=True)
         [worker] = [
             each
             for each in family
-            if any(file.path == str(home.working_file) for file in each.open_files())
+            if any(file.path == str(home.private / "lock") for file in each.open_files())
         ]
         assert not any("dev" in each.cmdline() for each in family)
         worker.kill()
