@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from resil_pipeline.engine.published import open_published
+from resil_pipeline.home.folder import Home
 from resil_pipeline.method import models
 from resil_pipeline.method.backtest import backtest
 from resil_pipeline_tests.homes import ROOT, published
@@ -93,3 +94,12 @@ def test_the_docs_show_the_current_tables(real_home, publisher, settings, names)
     table = subprocess.check_output([sys.executable, script, home, *names], text=True)
     assert table.count("\n") == 11
     assert table in (ROOT / "docs" / "forecast.md").read_text(encoding="utf-8")
+
+
+def test_with_no_settings_a_large_utility_gets_events_and_bounds_that_hold(
+    resil, real_files, tmp_path
+):
+    outcome = resil("run", "--home", tmp_path, *real_files("hydro_quebec"))
+    assert "Events form with cap_hours = 3 and within_km = 16" in outcome.out
+    coverage = combined(Home(tmp_path)).coverage["calibrated"]
+    assert (coverage[:, "30+"] >= 0.92).tolist() == [True] * 3

@@ -63,13 +63,16 @@ def _say_rows(database: Database) -> None:
     reasons = database.rows("results/reject_reasons")
     rows = sum(file["row_count"] for file in files)
     rejected = sum(reason["row_count"] for reason in reasons)
-    still_out = database.value("select count(*) from open_outages")
+    [counts] = database.rows("results/row_fates")
+    fates = [
+        f"{counts['kept']:,} kept",
+        counts["joined"] and f"{counts['joined']:,} joined to their outages",
+        counts["still_out"] and f"{counts['still_out']:,} still out",
+        f"{rejected:,} set aside",
+    ]
     file_count = len({file["file_name"] for file in files})
-    say(
-        f"Read {counted(rows, 'row')} from {counted(file_count, 'file')}: "
-        f"{rows - rejected - still_out:,} kept, {f'{still_out:,} still out, ' if still_out else ''}"
-        f"{rejected:,} set aside."
-    )
+    read = f"Read {counted(rows, 'row')} from {counted(file_count, 'file')}"
+    say(f"{read}: {', '.join(filter(None, fates))}.")
     say_table([(reason["reason"], f"{reason['row_count']:,}") for reason in reasons])
     if layout := sum(file["layout_row_count"] for file in files):
         say(f"Passed over {counted(layout, 'line')} of units, repeated headers, totals or notes.")

@@ -1,0 +1,7 @@
+-- One row: how many input rows count, each in its way.
+select
+    (select count(*) from validated_outages) as kept,
+    (select count(*) from open_outages) as still_out,
+    count(*) as joined
+from rejected_outages
+where reason = 'superseded' and winner_file is null
