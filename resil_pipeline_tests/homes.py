@@ -54,13 +54,13 @@ def write_file(path, content):
     return path
 
 
-def build(home, *tables):
+def build(home, *tables, accept=False):
     """Build these tables and what they need, or else all and publish. No Dagster: it is quicker."""
     needed = set(tables or PIPELINE.tables)
     for step in reversed(PIPELINE.steps):
         if needed & set(step.names):
             needed |= set(step.parents)
-    with home.held("a test", print), closing(Refresh(home)) as refresh:
+    with home.held("a test", print), closing(Refresh(home, accept=accept)) as refresh:
         for step in PIPELINE.steps:
             if needed & set(step.names):
                 records, _ = refresh.build(step, reuse=True)

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from resil_pipeline.home.folder import Home
-from resil_pipeline_tests.homes import build, published, warnings, working
+from resil_pipeline_tests.homes import build, make_home, published, warnings, working
 
 TOTALS = """
     select territory, count(*) as events, sum(outage_count) as outages,
@@ -185,9 +185,14 @@ def test_cook_county_with_its_dropouts_bridged(real_home, tmp_path):
     assert totals["customer_hours"] == approx(12_196_547.25)
 
 
-def test_lines_that_are_out_for_years_still_count(real_home):
-    query = "select max(date_sub('day', started_at, restored_at)) as days from validated_outages"
-    assert published(real_home("bpa"), query) == [{"days": 836}]
+def test_lines_that_are_out_for_years_still_count(real_data, real_files, tmp_path):
+    given = (real_data / "bpa/resil.toml").read_text(encoding="utf-8")
+    with_planned_work = given.replace('["Plan"]', "[]")
+    home = make_home(
+        tmp_path, with_planned_work, {f.name: f.read_bytes() for f in real_files("bpa")}
+    )
+    query = "select max(date_sub('day', started_at, restored_at)) from validated_outages"
+    assert working(build(home, "validated_outages"), query) == [(836,)]
 
 
 def test_slips_in_massachusetts_move_its_indices_by_their_rows_at_most(changed):

@@ -86,8 +86,8 @@ def test_a_refresh_builds_only_what_a_change_affects(resil, tmp_path):
     assert not built(again)
     home.config_file.write_text(f"{COLUMNS}# a comment\n[reliability]\nsustained_min = 3")
     assert built(resil("run", "--home", home.root)) == {
-        *("daily_reliability", "pool_daily_reliability", "reliability_indices"),
-        *("reliability_breakdown", "changes", "resil_duckdb", "report_html"),
+        *("daily_reliability", "pool_daily_reliability", "reliability_breakdown"),
+        *("changes", "resil_duckdb", "report_html"),
     }
     home.report_file.unlink()
     assert built(resil("run", "--home", home.root)) == {"report_html"}

@@ -81,6 +81,16 @@ DAMAGE = {
             "decay_2 = 0.5",
         )
     ],
+    "outlook_bounds_are_in_order": [
+        f"""insert into outlooks
+            (territory, customers_share, remaining_median_min, remaining_bound_min) values {rows}"""
+        for rows in ("('a', 0.9, 60, 59)", "('a', 0.9, 60, 90), ('a', 0.99, 60, 80)")
+    ],
+    "parts_add_up": [
+        """insert into reliability_indices (territory, year, saidi_min) values ('a', 2024, 10);
+        insert into reliability_breakdown (territory, year, basis, dimension, saidi_min)
+        values ('a', 2024, 'all', 'month', 4), ('a', 2024, 'all', 'month', 5)"""
+    ],
 }
 
 

@@ -41,7 +41,7 @@ def test_local_times_agree_with_zoneinfo_all_year(zone, tmp_path):
     walls = [datetime(2018, 1, 1) + timedelta(minutes=25 * k) for k in range(21_000)]
     home = read(
         tmp_path,
-        table(*((wall, "2020-01-01") for wall in walls)),
+        table(*((wall, wall + timedelta(days=1)) for wall in walls)),
         f'timezone = "{zone}"\n{COLUMNS}',
     )
     instants = [wall.replace(tzinfo=ZoneInfo(zone)).astimezone(UTC) for wall in walls]

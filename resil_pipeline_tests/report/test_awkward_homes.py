@@ -125,7 +125,7 @@ def test_a_home_with_one_outage_or_none_has_a_report(tmp_path, read_report):
     assert "simulated" not in report.text("body").lower()
 
     (home.inbox / "a.csv").unlink()
-    emptied = written_report(build(home)).read_text(encoding="utf-8")
+    emptied = written_report(build(home, accept=True)).read_text(encoding="utf-8")
     assert "No outages to report on" in emptied and "Read 0 rows from 0 files" in emptied
 
     report = read_report(build(make_home(tmp_path / "header", files={"a.csv": HEADER})))
