@@ -2,17 +2,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test quick lint bench docs pins
+.PHONY: demo test quick soak lint bench docs pins
 
 demo: $(READY)
 	$(BIN)/resil demo
 
 # One more process than CI has cores, since the tests of servers mostly wait.
 test: $(READY)
-	$(BIN)/pytest -n 3 --dist worksteal
+	$(BIN)/pytest -n 3 --dist worksteal -m "not soak"
 
 quick: $(READY)
-	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow and not soak"
+
+soak: $(READY)
+	$(BIN)/pytest -n 2 --dist worksteal -m soak
 
 lint: $(READY)
 	$(BIN)/ruff check .

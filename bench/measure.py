@@ -122,6 +122,10 @@ def timed(label: str, *command: object) -> None:
     print(f"  {label:32}{time.perf_counter() - began:7.1f} s{peak / 2**30:7.2f} GB", flush=True)
 
 
+def write_csv(query: str, file: Path) -> None:
+    duckdb.execute(f"copy ({query}) to ? (format csv)", [str(file)])
+
+
 def write_records(case: Case, files: Path, nightly: Path) -> None:
     simulated = files.with_name("simulated.parquet")
     size = ["--rows", str(case.rows), "--territories", str(case.territories)]
@@ -129,14 +133,14 @@ def write_records(case: Case, files: Path, nightly: Path) -> None:
     duckdb.read_parquet(str(simulated)).create_view("simulated", replace=True)
     rows = "select * exclude (latitude, longitude) from simulated where started_at"
     case.write(f"{rows} < '2025-12-31'", files)
-    duckdb.sql(f"{rows} >= '2025-12-31'").to_csv(str(nightly))
+    write_csv(f"{rows} >= '2025-12-31'", nightly)
 
 
 def write_snapshots(case: Case, files: Path, nightly: Path) -> None:
     edges = [year * _STEPS_A_YEAR for year in range(case.snapshot_years + 1)]
     for year, steps in enumerate(pairwise(edges)):
-        duckdb.sql(SNAPSHOTS.format(*steps)).to_csv(str(files / f"outages_{year}.csv"))
-    duckdb.sql(SNAPSHOTS.format(edges[-1], edges[-1] + 96)).to_csv(str(nightly))
+        write_csv(SNAPSHOTS.format(*steps), files / f"outages_{year}.csv")
+    write_csv(SNAPSHOTS.format(edges[-1], edges[-1] + 96), nightly)
 
 
 def print_slowest(home: Path) -> None:

@@ -1,3 +1,4 @@
+import gc
 import hashlib
 import os
 import shutil
@@ -10,6 +11,9 @@ from hypothesis import HealthCheck, settings
 
 from resil_pipeline.home.folder import Home
 from resil_pipeline_tests.homes import make_home, resil_here, resil_process
+
+# As the command does: the large libraries make every collection slow.
+gc.set_threshold(1_000_000)
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck

@@ -21,7 +21,13 @@ SCORES = """
 """
 
 
-@pytest.mark.parametrize("publisher", ["massachusetts", "lge_ku", "hydro_quebec"])
+@pytest.mark.parametrize(
+    "publisher",
+    [
+        "massachusetts",
+        *(pytest.param(p, marks=pytest.mark.soak) for p in ("lge_ku", "hydro_quebec")),
+    ],
+)
 def test_the_bound_holds_and_is_tighter_than_a_plain_regression(real_home, real_data, publisher):
     plain = json.loads((real_data / "outlook_reference.json").read_text())[publisher]["ridge"]
     home = real_home(publisher)

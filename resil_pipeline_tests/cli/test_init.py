@@ -4,6 +4,8 @@ import pytest
 
 from resil_pipeline_tests.homes import at, write_file
 
+pytestmark = pytest.mark.slow
+
 A, B, C = "2024-06-01 10:00", "2024-06-01 12:00", "2024-06-01 13:00"
 
 

@@ -20,6 +20,8 @@ from resil_pipeline_tests import outlook_homes
 from resil_pipeline_tests.homes import COLUMNS, at, build, make_home, published, resil_here
 from resil_pipeline_tests.outlook_homes import NEWCOMER, ZONE, records, storm_peak
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def whole(built_once):
@@ -59,7 +61,6 @@ def test_a_replay_is_exactly_what_an_export_of_that_time_gave(whole, export, wor
         assert replayed == then
 
 
-@pytest.mark.slow
 def test_a_replay_of_polls_with_changing_counts_is_what_the_polls_so_far_gave(tmp_path):
     random = np.random.default_rng(0)
     polls = sorted(
@@ -237,7 +238,6 @@ def test_results_of_an_earlier_release_need_a_refresh(export, tmp_path):
     assert outcome.status == 1 and "`resil run`" in outcome.err
 
 
-@pytest.mark.slow
 def test_the_demo_ends_in_a_storm_under_way(demo_home):
     [row] = ask(demo_home).values()
     assert row["open_outages"] > 100 and row["learned_from"] == "own"

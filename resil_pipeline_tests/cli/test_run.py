@@ -11,6 +11,8 @@ from resil_pipeline_tests.homes import (
     write_file,
 )
 
+pytestmark = pytest.mark.slow
+
 ONE = "2024-06-01 10:00,2024-06-01 11:00,5\n"
 OTHER = "2024-06-02 10:00,2024-06-02 11:00,7\n"
 
@@ -110,7 +112,6 @@ def test_with_nothing_changed_no_large_library_is_loaded(demo_copy):
     assert not loaded & {"dagster", "great_expectations", "pandas", "scipy"}
 
 
-@pytest.mark.slow
 def test_any_table_can_be_deleted_and_rebuilt_alone(demo_copy, resil):
     for table in PIPELINE.tables.keys() - {"changes"}:
         before = working(demo_copy, f"from {table} order by all")

@@ -16,6 +16,8 @@ from resil_pipeline.home.last_refresh import last_refresh, recording_refresh
 from resil_pipeline.stages.order import PIPELINE
 from resil_pipeline_tests.homes import COLUMNS, HEADER, build, make_home, working, write_file
 
+pytestmark = pytest.mark.slow
+
 ROW = "2024-06-01 10:00,2024-06-01 11:00,5\n"
 
 

@@ -118,6 +118,7 @@ def test_the_browser_shows_lineage_and_a_stale_table_is_not_published(demo_copy,
         stop(ui, signal.SIGINT)
 
 
+@pytest.mark.soak
 def test_dagster_dev_loads_the_workspace_with_usage_reporting_off(demo_copy, tmp_path):
     for name in ("workspace.yaml", "dagster.yaml", ".env"):
         shutil.copy(ROOT / name, tmp_path)
@@ -133,6 +134,7 @@ def test_dagster_dev_loads_the_workspace_with_usage_reporting_off(demo_copy, tmp
         assert materialize(port, "events") == "SUCCESS"
 
 
+@pytest.mark.soak
 def test_a_service_that_is_killed_in_a_refresh_finishes_it_at_its_next_start(tmp_path):
     home = make_home(tmp_path, files={"a.csv": f"{HEADER}{at(0)},{at(9)},5\n"})
     port = free_port()

@@ -12,6 +12,8 @@ from resil_pipeline.home.folder import Home
 from resil_pipeline.stages.order import PIPELINE
 from resil_pipeline_tests.homes import at, build, make_home, warnings, working
 
+pytestmark = pytest.mark.slow
+
 INVARIANTS = {c: t.name for t in PIPELINE.tables.values() for c in t.checks if c.is_blocking}
 DAY = 1440
 HEADER = ("start", "end", "customers")

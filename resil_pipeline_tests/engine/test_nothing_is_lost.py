@@ -24,6 +24,8 @@ from resil_pipeline_tests.homes import (
     write_file,
 )
 
+pytestmark = pytest.mark.slow
+
 HEADER = ("start", "end", "customers")
 
 
@@ -53,19 +55,29 @@ def home(tmp_path):
     return build(make_home(tmp_path / "home", files={"0.csv": outages(0, 100)}))
 
 
-@pytest.mark.slow
-def test_a_run_killed_at_ten_moments_loses_nothing(home, resil_with_history, tmp_path):
+def ten_moments():
+    """Each is a delay after some lines of progress, or after the line that names an asset."""
     chance = random.Random(7)
-    # A moment is a seeded delay after a seeded line of progress; 0 lines is during start-up.
-    moments = [(0, chance.uniform(1, 3)), (1, 0.3), (20, 0), (20, 0.05), (21, 0)]
-    moments += [(chance.randrange(1, 20), chance.uniform(0, 0.2)) for _ in range(5)]
+    moments = [("resil_duckdb", 0.05), (9, 0), (0, chance.uniform(1, 3)), (1, 0.3)]
+    moments += [("resil_duckdb", 0), ("report_html", 0)]
+    return moments + [(chance.randrange(1, 20), chance.uniform(0, 0.2)) for _ in range(4)]
+
+
+@pytest.mark.parametrize(
+    "moments",
+    [ten_moments()[:2], pytest.param(ten_moments(), marks=pytest.mark.soak)],
+    ids=["two moments", "ten moments"],
+)
+def test_a_killed_run_loses_nothing(moments, home, resil_with_history, tmp_path):
     given = {"0.csv": (home.inbox / "0.csv").read_bytes()}
-    for number, (line_count, delay) in enumerate(moments, 1):
+    for number, (after, delay) in enumerate(moments, 1):
         file = write_file(tmp_path / f"{number}.csv", outages(100 * number, 100))
         given[file.name] = file.read_bytes()
         with start(home, file) as process:
-            for _ in range(line_count):
-                assert "building" in process.stderr.readline()
+            if isinstance(after, str):
+                assert any(after in line for line in process.stderr)
+            else:
+                assert all("building" in process.stderr.readline() for _ in range(after))
             time.sleep(delay)
             process.kill()
         assert row_counts(home) in ({100 * number}, {100 * number + 100})
@@ -77,7 +89,7 @@ def test_a_run_killed_at_ten_moments_loses_nothing(home, resil_with_history, tmp
     assert set(run_statuses(home)) == {"SUCCESS", "FAILURE"}
 
 
-@pytest.mark.slow
+@pytest.mark.soak
 def test_two_runs_started_at_once_take_turns(home, tmp_path):
     files = [write_file(tmp_path / f"{k}.csv", outages(100 * k, 100)) for k in (1, 2)]
     processes = [start(home, file) for file in files]
@@ -88,8 +100,7 @@ def test_two_runs_started_at_once_take_turns(home, tmp_path):
     assert run_statuses(home) == ["SUCCESS", "SUCCESS"]
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("room", [3_000, 1_000_000])
+@pytest.mark.parametrize("room", [pytest.param(3_000, marks=pytest.mark.soak), 1_000_000])
 def test_a_full_disk_loses_nothing(room, home, resil_with_history, tmp_path):
     resource = pytest.importorskip("resource", reason="file sizes can be limited only on Unix")
     file = write_file(tmp_path / "1.csv", outages(100, 100))

@@ -10,6 +10,8 @@ from resil_pipeline.home.folder import Home
 from resil_pipeline.stages.order import PIPELINE
 from resil_pipeline_tests.homes import at, build, make_home, working, write_file
 
+pytestmark = pytest.mark.slow
+
 DAY = 1440
 PLACES = ("North", "South", "West")
 RECORDS = """[columns]
@@ -135,13 +137,16 @@ HOMES = {
     "stepped snapshots": f"{SNAPSHOTS}step_min = 30\ndropout_min = 90",
     "polls": POLLS,
 }
-CHANGES = ["new day", "late rows", "corrections", "bridge", "new day", "removed file", "setting"]
+CHANGES = ["new day", "late rows", "corrections", "bridge", "removed file", "setting"]
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("kind", HOMES)
-def test_a_rebuilt_part_equals_a_first_build(kind, tmp_path, seed=0, change_count=3):
-    chance = random.Random(f"{kind} {seed}")
+@pytest.mark.parametrize(
+    ("kind", "change_count"),
+    [(kind, 2) for kind in ("paper", "distance and steps", "stepped snapshots", "polls")]
+    + [pytest.param(kind, len(CHANGES) + 1, marks=pytest.mark.soak) for kind in HOMES],
+)
+def test_a_rebuilt_part_equals_a_first_build(kind, change_count, tmp_path):
+    chance = random.Random(f"{kind} {change_count}")
     feed, today = Feed(chance, HOMES[kind]), 90 * DAY
     history = feed.rows(0, today)
     home = build(make_home(tmp_path / "home", HOMES[kind], {"history.csv": [HEADER, *history]}))

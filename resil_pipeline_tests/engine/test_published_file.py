@@ -16,6 +16,8 @@ from resil_pipeline.version import FORMAT_VERSION, __version__
 from resil_pipeline_tests.homes import HEADER, TABLES, at, build, make_home, published, working
 from resil_pipeline_tests.old_duckdb import PYTHON_WITH_DUCKDB_1_0
 
+pytestmark = pytest.mark.slow
+
 
 def test_every_table_and_column_is_as_declared_and_has_a_comment(demo_home):
     tables = published(demo_home, "from duckdb_tables() where not internal")
@@ -53,7 +55,6 @@ def test_a_large_file_is_published_by_copy_and_the_working_one_stays_usable(tmp_
     assert published(home, "select outage_count from events") == [{"outage_count": 1}]
 
 
-@pytest.mark.slow
 def test_it_does_not_grow_from_one_refresh_to_the_next(demo_copy):
     first = demo_copy.published_file.stat().st_size
     [file] = demo_copy.inbox.iterdir()
@@ -63,7 +64,6 @@ def test_it_does_not_grow_from_one_refresh_to_the_next(demo_copy):
         assert demo_copy.published_file.stat().st_size <= first * 1.05
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("is_empty", [False, True])
 def test_duckdb_1_0_0_reads_every_table(is_empty, demo_home, tmp_path):
     home = build(make_home(tmp_path, files={"a.csv": HEADER})) if is_empty else demo_home

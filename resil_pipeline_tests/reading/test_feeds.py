@@ -13,6 +13,8 @@ from resil_pipeline.reading.sheet import Sheet, Unreadable
 from resil_pipeline_tests.homes import at, working
 from resil_pipeline_tests.reading.reading import kept, proposed, read_unaided, refusal
 
+pytestmark = pytest.mark.slow
+
 OUT = {"Zone 1": [0, 40, 25, 0, 3], "St. Mary's": [5, 9, 0, 0, 2], "Price County": [0, 1, 8, 0, 0]}
 TIMES = [at(30 * k) for k in range(5)]
 SUMS = [sum(counts) for counts in zip(*OUT.values(), strict=True)]
@@ -25,7 +27,6 @@ def long(header, **more):
     return [header.split("|"), *sorted(rows)]
 
 
-@pytest.mark.slow
 def test_snapshots_in_any_layout_have_no_total_for_a_territory(tmp_path):
     files = {
         "wide total.csv": [("Zeit", *OUT, "Gesamt"), *zip(TIMES, *OUT.values(), SUMS, strict=True)],
@@ -86,7 +87,6 @@ FEEDS = {
 }
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("kind", FEEDS)
 def test_polls_are_known_with_their_times_and_an_empty_one_ends_an_outage(kind, tmp_path):
     home = read_unaided(tmp_path, FEEDS[kind])

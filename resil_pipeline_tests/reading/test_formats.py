@@ -16,6 +16,8 @@ from resil_pipeline.reading import load, raw_writer
 from resil_pipeline_tests.homes import COLUMNS, build, make_home, warnings, working
 from resil_pipeline_tests.reading.reading import kept, read, rejected, workbook, zipped
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = f'{COLUMNS}territory = "région"\n'
 NAMES = ["start", "end", "customers", "région"]
 OUTAGES = [

@@ -19,6 +19,8 @@ from resil_pipeline_tests.stages.nights import (
     tickets,
 )
 
+pytestmark = pytest.mark.slow
+
 TYPO = "2052-06-03 01:00"
 
 

@@ -24,6 +24,8 @@ from resil_pipeline_tests.stages.nights import (
     tickets,
 )
 
+pytestmark = pytest.mark.slow
+
 UPTO = "validated_outages"
 
 
@@ -104,7 +106,7 @@ def test_undo_goes_back_version_by_version_and_the_archive_keeps_all(tmp_path):
     assert counted(night(tmp_path, WITH_IDS, *tickets(range(8)), upto=UPTO))[0] == 8
 
 
-@pytest.mark.slow
+@pytest.mark.soak
 def test_a_week_of_mishaps_from_the_command_line(resil, tmp_path):
     pairs = [ticket(k, start=k // 2 * 10 * DAY + k % 2) for k in range(60)]
     home = night(tmp_path / "home", WITH_IDS, *pairs, upto=None)

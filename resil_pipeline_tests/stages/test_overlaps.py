@@ -6,6 +6,8 @@ from resil_pipeline_tests.homes import COLUMNS, warnings
 from resil_pipeline_tests.reading.reading import kept, read, refusal, rejected
 from resil_pipeline_tests.stages.nights import held
 
+pytestmark = pytest.mark.slow
+
 PLAIN = f'{COLUMNS}cause = "cause"\n'
 WITH_IDS = f'{PLAIN}id = "id"\n'
 PLACE = "source_file, source_row, reason"

@@ -4,12 +4,15 @@ from collections import defaultdict
 from itertools import groupby
 from statistics import mean, stdev
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
 from resil_pipeline_tests.homes import COLUMNS, at, build, make_home, working
 from resil_pipeline_tests.stages import naive
+
+pytestmark = pytest.mark.slow
 
 outage = st.tuples(st.integers(0, 20), st.integers(1, 6), st.integers(0, 50)).map(
     lambda drawn: (15 * drawn[0], 15 * (drawn[0] + drawn[1]), drawn[2])

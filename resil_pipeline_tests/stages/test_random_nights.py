@@ -79,7 +79,9 @@ def refresh_and_be_killed(home, chance, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("seed", "same_name"), [(1, "accumulate"), (2, "replace")])
+@pytest.mark.parametrize(
+    ("seed", "same_name"), [(1, "accumulate"), pytest.param(2, "replace", marks=pytest.mark.soak)]
+)
 def test_the_published_totals_are_the_models_or_the_home_says_why_not(
     seed, same_name, tmp_path, monkeypatch
 ):
