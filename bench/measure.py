@@ -58,8 +58,8 @@ def shuffled(rows: str, folder: Path) -> None:
 
 
 def one_event(rows: str, folder: Path) -> None:
-    forgotten = """select 0 as outage_id, 'All' as territory,
-        timestamp '2020-01-01' as started_at, timestamp '2027-01-01' as restored_at"""
+    forgotten = """select 0 as outage_id, 'All' as territory, 0 as customers,
+        timestamp '2020-01-01' as started_at, timestamp '2026-06-01' as restored_at"""
     together = f"select * replace ('All' as territory) from ({rows})"
     shuffled(f"from ({together} union all by name {forgotten})", folder)
 

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from resil_pipeline.results import export
-from resil_pipeline_tests.homes import COLUMNS, TABLES, at, build, make_home
+from resil_pipeline_tests.homes import COLUMNS, TABLES, at, build, make_home, resil_process
 
 CAUSES = ["=1+1", "{=1+1}", "+1", "-1", "@SUM(A1)", "http://example.org", "Tree"]
 
@@ -61,3 +61,16 @@ def test_a_workbook_keeps_text_as_text_and_every_row(home, resil, tmp_path, monk
 def test_export_needs_results_and_keeps_out_of_the_inbox(home, resil, tmp_path):
     assert "no results" in resil("export", tmp_path, "--home", tmp_path / "none").err
     assert resil("export", home.inbox, "--home", home.root).status == 1
+
+
+@pytest.mark.parametrize("form", ["xlsx", "csv"])
+def test_a_full_disk_is_explained(form, demo_home, tmp_path):
+    resource = pytest.importorskip("resource", reason="file sizes can be limited only on Unix")
+    outcome = resil_process(
+        *("export", tmp_path, "--home", demo_home.root, "--format", form, "--table", "events"),
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (3_000, 3_000)),
+    )
+    assert outcome.status == 1
+    assert "Free some space" in outcome.err
+    assert "Traceback" not in outcome.err
+    assert list(tmp_path.iterdir()) == []
