@@ -7,7 +7,6 @@ Where the latest of those events ran above the rest, the bound follows them.
 """
 
 import math
-from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -136,30 +135,30 @@ class SizeProfile:
     @cached_property
     def _drift(self) -> Floats:
         """By knot, how far its latest neighbours ran above them all, less a standard error."""
-        return np.array(
-            [
-                max(latest.mean() - every.mean() - every.std() / math.sqrt(len(latest)), 0.0)
-                for every, latest in self._with_latest(BOUND_NEIGHBOURS)
-            ]
-        )
+        first, stop = self._nearest(BOUND_NEIGHBOURS)
+        sums = (np.append(0.0, np.cumsum(each)) for each in (self._miss, self._miss**2))
+        mean, square = ((each[stop] - each[first]) / (stop - first) for each in sums)
+        latest = self._latest(BOUND_NEIGHBOURS)
+        error = np.sqrt(np.maximum(square - mean**2, 0.0) / latest.shape[1])
+        drift: Floats = np.maximum(latest.mean(axis=1) - mean - error, 0.0)
+        return drift
 
     def _recent_floor(self, confidence: float) -> Floats:
         """For each knot, the least bound that its latest close neighbours would not have passed
         more often than is to be expected, plus a standard deviation: at 95%, twice in twenty."""
-        latest = np.sort([latest for _, latest in self._with_latest(CLOSE_NEIGHBOURS)])
+        latest = self._latest(CLOSE_NEIGHBOURS)
         expected = latest.shape[1] * (1 - confidence)
         floor: Floats = latest[:, -1 - math.ceil(expected + math.sqrt(expected * confidence))]
         return floor
 
-    def _with_latest(self, count: int) -> Iterator[tuple[Floats, Floats]]:
-        """For each knot, the misses of the nearest events, and those of the latest of them."""
+    def _latest(self, count: int) -> Floats:
+        """For each knot, the misses of the latest among the nearest events, from low to high."""
         recent = min(RECENT_EVENTS, len(self._size))
-        for first, stop in zip(*self._nearest(count), strict=True):
-            misses = self._miss[first:stop]
-            yield (
-                misses,
-                misses[np.sort(np.argpartition(self._turn[first:stop], -recent)[-recent:])],
-            )
+        positions = [
+            first + self._turn[first:stop].argpartition(-recent)[-recent:]
+            for first, stop in zip(*self._nearest(count), strict=True)
+        ]
+        return np.sort(self._miss[positions])
 
     def _nearest(self, count: int) -> tuple[Integers, Integers]:
         """For each knot, the range of the events nearest in ratio of size, with all that tie."""
