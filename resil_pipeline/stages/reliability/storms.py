@@ -6,7 +6,6 @@ import pandas as pd
 from resil_pipeline.engine.tables import Column, Cut, Table
 from resil_pipeline.method.risk import poisson_interval
 from resil_pipeline.stages import columns as shared
-from resil_pipeline.stages.cuts import BY_TERRITORY_OR_POOL
 
 event_restoration = Table(
     "One row per event with customers: how quickly they were restored.",
@@ -63,6 +62,5 @@ event_risk = Table(
         Column("times_per_year_low", "double", "The low end of its 90% Poisson interval."),
         Column("times_per_year_high", "double", "The high end of that interval."),
     ],
-    cut=BY_TERRITORY_OR_POOL,
     uses=[poisson_bounds],
 )
