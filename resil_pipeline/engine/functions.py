@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from resil_pipeline.engine.database import Database
 from resil_pipeline.engine.queries import PARTS
 from resil_pipeline.engine.tables import Function
+from resil_pipeline.engine.territory_rows import TerritoryRows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,10 +18,14 @@ def inputs_of(function: Function) -> list[str]:
 
 
 def call(function: Function, database: Database) -> "pd.DataFrame":
-    queries = {
-        n: database.query(PARTS[n]) if n in PARTS else f"from {n}" for n in inputs_of(function)
-    }
-    return function(**{n: database.connection.execute(query).df() for n, query in queries.items()})
+    given: dict[str, object] = {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        query = database.query(PARTS[name]) if name in PARTS else f"from {name}"
+        is_long = parameter.annotation is TerritoryRows
+        given[name] = (
+            TerritoryRows(database, query) if is_long else database.connection.execute(query).df()
+        )
+    return function(**given)
 
 
 def offer(functions: Iterable[Function], database: Database) -> None:

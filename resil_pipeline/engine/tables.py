@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from resil_pipeline.engine.loading import Loading
 
 Function = Callable[..., "pd.DataFrame"]
-"""Rows made in Python. Each parameter names a table or a part, and gets its rows as a frame."""
+"""Rows made in Python. Each parameter names a table or a part, and gets its rows as a frame,
+or by territory if it is annotated as TerritoryRows."""
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,14 @@ from datetime import UTC, datetime
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-import numpy as np
-
 from resil_pipeline.engine.database import Database
 from resil_pipeline.engine.published import NotPublished
+from resil_pipeline.engine.territory_rows import TerritoryRows
 from resil_pipeline.errors import Refusal, listed, nearest, quoted
 from resil_pipeline.method.calibrated import HIGHEST_CONFIDENCE, LOWEST_CONFIDENCE
 from resil_pipeline.method.outlook import forecast
 from resil_pipeline.method.outlook.forecast import TABLED_SHARES, USUAL_SHARE, Outlook
-from resil_pipeline.method.outlook.territory import History, Place, histories
+from resil_pipeline.method.outlook.territory import History, Place, history
 
 Row = dict[str, Any]
 TABLED_CONFIDENCE = 0.95
@@ -65,7 +64,7 @@ class Answer(NamedTuple):
 
 def answers(database: Database, question: Question) -> list[Answer]:
     """One for each territory with customers out, the one with the most first."""
-    if "outlooks" not in database.table_names():
+    if not {"outlooks", "snapshot_readings"} <= database.table_names():
         raise NotPublished(
             "These results are from an earlier resil, and have no outlook. Refresh them with "
             "`resil run`."
@@ -143,26 +142,18 @@ def _worked_out(
     asked = [place for place in places if place.territory in names]
     if question.at is not None and not asked:
         raise Refusal(f"The records begin after {question.at}. Give a later time.")
-    loaded: dict[str, History] = {}
+    records = TerritoryRows(database, database.query("outlook/parts/outlook_records"))
 
     def history_of(place: Place) -> History:
-        """Loads the one territory asked for, and the others only if it borrows from them."""
-        if place.territory not in loaded:
-            only = place.territory if asked == [place] else None
-            query = database.query("outlook/parts/outlook_records", outlook_territory=only)
-            columns = database.connection.execute(query).fetchnumpy()
-            records = {name: np.asarray(values) for name, values in columns.items()}
-            loaded.update(histories(asked if only else places, records))
-        return loaded[place.territory]
+        return history(place, records[place.territory])
 
     share = question.customers_share
-    found = list(forecast.outlooks(asked, places, history_of, [share], question.confidence))
+    found = forecast.outlooks(asked, places, history_of, [share], question.confidence)
+    moments = {each.territory: each.as_of for each in found if question.at is not None}
     return found, {
-        each.territory: forecast.observed_minutes(
-            loaded[each.territory], each.as_of, today[each.territory].as_of, share
-        )
-        for each in found
-        if question.at is not None
+        name: forecast.observed_minutes(history_of(place), moments[name], place.as_of, share)
+        for name, place in today.items()
+        if name in moments
     }
 
 

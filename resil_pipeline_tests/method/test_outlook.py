@@ -47,7 +47,7 @@ def as_map(outages):
 
 def place(name, as_of, history, pools="[]"):
     when = datetime(1970, 1, 1) + timedelta(minutes=as_of)
-    return Place(name, 0, None, isinstance(history, Readings), when, pools, None, 1, None)
+    return Place(name, None, isinstance(history, Readings), when, pools, None, 1, None)
 
 
 def outlooks_at(as_of, histories, shares=(0.9,), confidence=0.95):
@@ -155,7 +155,7 @@ def test_no_outlook_and_no_trial_changes_when_its_future_does(histories, seed):
         places = [place(name, 370 * DAY, history) for name, history in histories.items()]
         return {
             (fold.territory, at): figures
-            for fold in trials(places, places, histories, 0.95)
+            for fold in trials(places, places, lambda p: histories[p.territory], 0.95)
             for at, *figures in zip(
                 fold.at, fold.customers_out, fold.median_min, fold.bound_min, strict=True
             )
@@ -208,7 +208,7 @@ def test_the_bound_holds_in_small_and_large_storms_of_simulated_utilities():
     size, is_held = np.hstack(
         [
             (fold.open_outages, fold.observed_min <= fold.bound_min)
-            for fold in trials(places, places, histories, 0.95)
+            for fold in trials(places, places, lambda p: histories[p.territory], 0.95)
         ]
     )
     assert 0.93 <= is_held.mean() <= 0.99

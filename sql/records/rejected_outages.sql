@@ -30,10 +30,10 @@ dropouts as (
         parsed_rows.*,
         'dropout' as reason,
         format('the feed was soon back at {:,}', customers_after::bigint) as detail
-    from dropped_readings
-    inner join parsed_rows using (source_file, source_row)
+    from snapshot_readings
+    inner join parsed_rows using (territory, started_at)
     anti join faulty using (source_file, source_row)
-    where getvariable('settings.snapshots.dropout_min') is not null
+    where is_dropout and is_snapshots
 )
 
 select

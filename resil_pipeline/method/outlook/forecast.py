@@ -10,7 +10,7 @@ import numpy as np
 from resil_pipeline.method.arrays import Floats
 from resil_pipeline.method.outlook.moments import Moments, moment_times
 from resil_pipeline.method.outlook.readings import Readings
-from resil_pipeline.method.outlook.teachers import Teacher, Teachers
+from resil_pipeline.method.outlook.teachers import Pupil, Teacher, Teachers
 from resil_pipeline.method.outlook.territory import History, Place, to_minutes
 
 USUAL_SHARE = 0.9
@@ -46,7 +46,7 @@ def outlooks(
     history_of: Callable[[Place], History],
     shares: Sequence[float],
     confidence: float,
-) -> Iterator[Outlook]:
+) -> list[Outlook]:
     """For each asked place with customers out, and each share. It may borrow from all `places`."""
     learned = _shares_around([*shares, USUAL_SHARE])
     usual = learned.index(USUAL_SHARE)
@@ -57,33 +57,26 @@ def outlooks(
         return known.moments(moment_times(known.start.min(initial=as_of), as_of), learned)
 
     teachers = Teachers(places, moments_of, usual)
-    for place in asked:
-        as_of = to_minutes(place.as_of)
-        known = history_of(place).known_at(as_of)
-        is_dropout = isinstance(known, Readings) and known.may_be_in_dropout()
-        nobody_out = Outlook(
-            territory=place.territory,
-            as_of=place.as_of,
-            as_of_local=local_time(place.as_of, place.timezone),
-            timezone=place.timezone,
-            open_outages=None,
-            customers_out=0.0,
-            customers_share=USUAL_SHARE,
-            confidence=confidence,
-            is_possible_dropout=is_dropout,
-        )
-        if not known.has_customers_out():
-            if is_dropout:
-                yield from (nobody_out._replace(customers_share=share) for share in shares)
-            continue
-        own = moments_of(place)
-        now = own.take(slice(-1, None))
-        teacher, has_enough = teachers.choose(place, own, as_of, now.size[0], known.storm_size)
+    found: list[Outlook] = []
+
+    def backlogs() -> Iterator[tuple[tuple[Place, Outlook, Moments], Pupil]]:
+        for place in asked:
+            as_of = to_minutes(place.as_of)
+            known = history_of(place).known_at(as_of)
+            nobody_out = _with_nobody_out(place, known, confidence)
+            if known.has_customers_out():
+                own = teachers.study(place)
+                now = own.take(np.array([-1]))
+                yield (place, nobody_out, now), Pupil(place, own, as_of, now.size[0])
+            elif nobody_out.is_possible_dropout:
+                found.extend(nobody_out._replace(customers_share=share) for share in shares)
+
+    for (place, nobody_out, now), teacher, has_enough in teachers.assign(backlogs()):
         minutes = _in_order(teacher, now, learned, confidence)
         model = teacher.model(usual) if teacher else None
         for share in shares:
             median, bound = (_figure(np.interp(share, learned, each)) for each in minutes.T)
-            yield nobody_out._replace(
+            outlook = nobody_out._replace(
                 open_outages=None if place.is_snapshots else int(now.open_outages[0]),
                 customers_out=_figure(now.customers_out[0]),
                 customers_share=share,
@@ -95,6 +88,22 @@ def outlooks(
                 learned_from=teacher.source if teacher else None,
                 is_history_short=not has_enough,
             )
+            found.append(outlook)
+    return sorted(found, key=lambda each: each.territory)
+
+
+def _with_nobody_out(place: Place, known: History, confidence: float) -> Outlook:
+    return Outlook(
+        territory=place.territory,
+        as_of=place.as_of,
+        as_of_local=local_time(place.as_of, place.timezone),
+        timezone=place.timezone,
+        open_outages=None,
+        customers_out=0.0,
+        customers_share=USUAL_SHARE,
+        confidence=confidence,
+        is_possible_dropout=isinstance(known, Readings) and known.may_be_in_dropout(),
+    )
 
 
 def observed_minutes(history: History, at: datetime, until: datetime, share: float) -> float | None:

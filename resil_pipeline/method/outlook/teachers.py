@@ -1,13 +1,15 @@
 """Whose past a territory learns from: its own, else its pools', else the whole home's."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache, cached_property
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, lru_cache
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from resil_pipeline.method.outlook.loans import Loan
 from resil_pipeline.method.outlook.model import TimeLeft
-from resil_pipeline.method.outlook.moments import DAY, WEEK, Moments, count_up_to, joined
+from resil_pipeline.method.outlook.moments import DAY, WEEK, Moments, joined
 from resil_pipeline.method.outlook.territory import Place
 
 # With fewer moments than this of at least half a storm's size, a territory borrows.
@@ -15,8 +17,6 @@ ENOUGH_MOMENTS = 100
 # With fewer than these of any size, there is nothing to learn from.
 FEWEST_MOMENTS = 30
 FEWEST_WEEKS = 3
-# Of borrowed moments, at most this many large ones and as many small ones, spread over time.
-MOST_BORROWED = 2500
 
 
 class Teacher:
@@ -42,72 +42,100 @@ class Teacher:
         return self._models[column]
 
 
+class Pupil(NamedTuple):
+    """A territory that wants a model for a backlog of `size`, from what was known by some time."""
+
+    place: Place
+    own: Moments
+    known_by: float
+    size: float
+
+
+Task = TypeVar("Task")
+_Group = tuple[bool, str | None]
+"""The territories of one kind in any of some pools, or with no pools given in the home."""
+
+
 class Teachers:
     """`column` is that of the share by which teachers are chosen."""
 
     def __init__(
         self, places: Sequence[Place], moments_of: Callable[[Place], Moments], column: int
     ) -> None:
-        self._places = places
         self._moments_of = moments_of
         self._column = column
-        self._members = cache(self._find_members)
-        self._lessons = cache(self._gather_lessons)
-        self._borrowed = cache(self._borrow)
+        self._members = _find_groups(places)
+        # A loan of large moments and one of small ones, so that quiet hours leave room for storms.
+        self._loans = {group: (Loan(column), Loan(column)) for group in self._members}
+        self._lent: set[str] = set()
+        self._borrowed = lru_cache(maxsize=len(self._members))(self._borrow)
 
-    def choose(
-        self, place: Place, own: Moments, known_by: float, size: float, storm_size: int
-    ) -> tuple[Teacher | None, bool]:
-        """The first with enough moments for a backlog of that size, else the one with the most
-        that can teach at all; and whether it has enough."""
-        least_size = min(size, storm_size / 2)
-        tried = []
-        for teacher in self._in_turn(place, own, known_by, storm_size / 2):
-            tried.append(teacher)
-            count = teacher.count(self._column, least_size)
-            # The user has said that a pool's members are alike, so less of their past will do.
-            needed = FEWEST_MOMENTS if teacher.source == "pools" else ENOUGH_MOMENTS
-            if count >= needed and teacher.model(self._column):
-                return teacher, count >= ENOUGH_MOMENTS
-        tried.sort(key=lambda teacher: -teacher.count(self._column, least_size))
+    def study(self, place: Place) -> Moments:
+        """A territory's moments. Those that others may borrow are kept, to spare a second look."""
+        moments = self._moments_of(place)
+        groups = [group for group, members in self._members.items() if place.territory in members]
+        if groups and place.territory not in self._lent:
+            self._lent.add(place.territory)
+            is_large = moments.size >= place.storm_size / 2
+            parts = (moments.take(is_large), moments.take(~is_large))
+            for group in groups:
+                for loan, part in zip(self._loans[group], parts, strict=True):
+                    loan.add(place.territory, part)
+        return moments
+
+    def assign(
+        self, tasks: Iterable[tuple[Task, Pupil]]
+    ) -> Iterator[tuple[Task, Teacher | None, bool]]:
+        """Each task with its teacher, and whether that has enough moments. Those that must borrow
+        come last, so that the lenders' histories need not be held."""
+        waiting = []
+        for task, pupil in tasks:
+            own = Teacher("own", pupil.own, pupil.known_by)
+            if self._count(own, pupil) >= ENOUGH_MOMENTS and own.model(self._column):
+                yield task, own, True
+            else:
+                waiting.append((task, pupil, own))
+        # In order of time, so that those who share a model follow each other.
+        for task, pupil, own in sorted(waiting, key=lambda each: each[1].known_by):
+            yield task, *self._choose(pupil, own)
+
+    def _count(self, teacher: Teacher, pupil: Pupil) -> int:
+        return teacher.count(self._column, min(pupil.size, pupil.place.storm_size / 2))
+
+    def _choose(self, pupil: Pupil, own: Teacher) -> tuple[Teacher | None, bool]:
+        """The first lender with enough moments, else whoever has the most and can teach at all."""
+        tried = [own]
+        for source, pools in (("pools", pupil.place.pools), ("home", None)):
+            if (group := (pupil.place.is_snapshots, pools)) in self._members:
+                # Borrowing up to the start of the day lets many territories share one model.
+                tried.append(teacher := self._borrowed(source, group, pupil.known_by // DAY * DAY))
+                count = self._count(teacher, pupil)
+                # The user has said that a pool's members are alike, so less of their past will do.
+                needed = FEWEST_MOMENTS if source == "pools" else ENOUGH_MOMENTS
+                if count >= needed and teacher.model(self._column):
+                    return teacher, count >= ENOUGH_MOMENTS
+        tried.sort(key=lambda teacher: -self._count(teacher, pupil))
         return next((teacher for teacher in tried if teacher.model(self._column)), None), False
 
-    def _in_turn(
-        self, place: Place, own: Moments, known_by: float, large: float
-    ) -> Iterator[Teacher]:
-        yield Teacher("own", own, known_by)
-        for source, pools in (("pools", place.pools), ("home", None)):
-            if len(self._members(place.is_snapshots, pools)) > 1:
-                # Borrowing up to the start of the day lets many territories share one model.
-                yield self._borrowed(
-                    source, place.is_snapshots, pools, large, known_by // DAY * DAY
-                )
+    def _borrow(self, source: str, group: _Group, known_by: float) -> Teacher:
+        for name, place in self._members[group].items():
+            if name not in self._lent:
+                self.study(place)
+        samples = (loan.sample(known_by) for loan in self._loans[group])
+        return Teacher(source, joined(samples), known_by)
 
-    @cached_property
-    def _pools(self) -> list[set[str]]:
-        return [set(json.loads(place.pools)) for place in self._places]
 
-    def _find_members(self, is_snapshots: bool, pools: str | None) -> list[Place]:
-        """The territories of one kind in any of these pools, or with no pools given in the home."""
-        names = set(json.loads(pools or "[]"))
-        return [
-            place
-            for place, own in zip(self._places, self._pools, strict=True)
-            if place.is_snapshots == is_snapshots and (pools is None or own & names)
-        ]
-
-    def _gather_lessons(self, is_snapshots: bool, pools: str | None, large: float) -> list[Moments]:
-        """The members' large moments and their small ones, each in the order that they ended."""
-        moments = joined(map(self._moments_of, self._members(is_snapshots, pools)))
-        order = np.argsort(moments.known_at[:, self._column], kind="stable")
-        is_large = moments.size[order] >= large
-        return [moments.take(order[is_large]), moments.take(order[~is_large])]
-
-    def _borrow(
-        self, source: str, is_snapshots: bool, pools: str | None, large: float, known_by: float
-    ) -> Teacher:
-        thinned = []
-        for moments in self._lessons(is_snapshots, pools, large):
-            [count] = count_up_to(moments.known_at[:, self._column], np.array([known_by]))
-            thinned.append(moments.take(slice(0, count, count // MOST_BORROWED + 1)))
-        return Teacher(source, joined(thinned), known_by)
+def _find_groups(places: Sequence[Place]) -> dict[_Group, dict[str, Place]]:
+    """Those with several members, each by name."""
+    pools_of = cache(lambda pools: set(json.loads(pools)))
+    wanted = {(place.is_snapshots, pools) for place in places for pools in (place.pools, None)}
+    groups = {
+        (is_snapshots, pools): {
+            place.territory: place
+            for place in places
+            if place.is_snapshots == is_snapshots
+            and (pools is None or pools_of(pools) & pools_of(place.pools))
+        }
+        for is_snapshots, pools in wanted
+    }
+    return {group: members for group, members in groups.items() if len(members) > 1}

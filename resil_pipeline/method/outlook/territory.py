@@ -1,6 +1,6 @@
 """What the outlook knows of each territory, from the columns that hold it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -18,7 +18,6 @@ class Place(NamedTuple):
     """A row of sql/outlook/parts/outlook_places.sql."""
 
     territory: str
-    territory_number: int
     timezone: str | None
     is_snapshots: bool
     as_of: datetime
@@ -28,24 +27,19 @@ class Place(NamedTuple):
     dropout_min: float | None
     is_layered: bool = False
 
+    @property
+    def storm_size(self) -> int:
+        return (Readings if self.is_snapshots else Outages).storm_size
+
 
 def to_minutes(time: datetime) -> float:
     return (time - _EPOCH) // timedelta(microseconds=1) / 60e6
 
 
-def histories(places: Iterable[Place], records: Mapping[str, NDArray[Any]]) -> dict[str, History]:
-    """Each place's share of the rows of sql/outlook/parts/outlook_records.sql."""
-    found: dict[str, History] = {}
-    for place in places:
-        number = np.array([0, 1], records["territory_number"].dtype) + place.territory_number
-        rows = slice(*np.searchsorted(records["territory_number"], number))
-        start, customers = records["start_min"][rows], records["customers"][rows]
-        if place.is_snapshots:
-            settings = np.array([place.step_min, place.min_customers, place.dropout_min], float)
-            found[place.territory] = Readings(
-                start, customers, records["is_dropout"][rows], to_minutes(place.as_of), *settings
-            )
-        else:
-            end, key = records["end_min"][rows], records["outage_number"][rows]
-            found[place.territory] = Outages(start, end, customers, key, place.is_layered)
-    return found
+def history(place: Place, records: Mapping[str, NDArray[Any]]) -> History:
+    """From the place's rows of sql/outlook/parts/outlook_records.sql."""
+    start, customers = records["start_min"], records["customers"]
+    if place.is_snapshots:
+        settings = np.array([place.step_min, place.min_customers, place.dropout_min], float)
+        return Readings(start, customers, records["is_dropout"], to_minutes(place.as_of), *settings)
+    return Outages(start, records["end_min"], customers, records["outage_number"], place.is_layered)

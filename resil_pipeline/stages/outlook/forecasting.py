@@ -1,27 +1,29 @@
 """Each territory's outlook and its trials, as frames."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
+from resil_pipeline.engine.territory_rows import TerritoryRows
 from resil_pipeline.method.models import CONFIDENCE
 from resil_pipeline.method.outlook.forecast import TABLED_SHARES, outlooks
-from resil_pipeline.method.outlook.territory import History, Place, histories
+from resil_pipeline.method.outlook.territory import History, Place, history
 from resil_pipeline.method.outlook.trials import trials
 
 
-def tabulate_outlooks(outlook_places: pd.DataFrame, live_records: pd.DataFrame) -> pd.DataFrame:
-    places, past = _territories(outlook_places, live_records)
-    found = outlooks(places, places, lambda place: past[place.territory], TABLED_SHARES, CONFIDENCE)
-    return pd.DataFrame(found)
+def tabulate_outlooks(
+    outlook_places: pd.DataFrame, outlook_records: TerritoryRows, live_territories: pd.DataFrame
+) -> pd.DataFrame:
+    territories = _territories(outlook_places, outlook_records, live_territories)
+    return pd.DataFrame(outlooks(*territories, TABLED_SHARES, CONFIDENCE))
 
 
 def tabulate_trials(
-    outlook_places: pd.DataFrame, outlook_records: pd.DataFrame, tried_territories: pd.DataFrame
+    outlook_places: pd.DataFrame, outlook_records: TerritoryRows, tried_territories: pd.DataFrame
 ) -> pd.DataFrame:
-    places, past = _territories(outlook_places, outlook_records)
-    tried = set(tried_territories["territory"])
-    asked = [place for place in places if place.territory in tried]
-    folds = list(trials(asked, places, past, CONFIDENCE))
+    territories = _territories(outlook_places, outlook_records, tried_territories)
+    folds = sorted(trials(*territories, CONFIDENCE), key=lambda fold: (fold.territory, fold.fold))
     if not folds:
         return pd.DataFrame()
     owner = np.repeat(np.arange(len(folds)), [len(fold.at) for fold in folds])
@@ -45,11 +47,14 @@ def tabulate_trials(
 
 
 def _territories(
-    places: pd.DataFrame, records: pd.DataFrame
-) -> tuple[list[Place], dict[str, History]]:
+    places: pd.DataFrame, records: TerritoryRows, asked: pd.DataFrame
+) -> tuple[list[Place], list[Place], Callable[[Place], History]]:
+    """The places that are asked for, all places, and how to get the history of one."""
     plain = places.astype(object).where(places.notna(), None)
     listed = [
         place._replace(as_of=pd.Timestamp(place.as_of).to_pydatetime())
         for place in map(Place._make, plain.itertuples(index=False))
     ]
-    return listed, histories(listed, {name: records[name].to_numpy() for name in records.columns})
+    names = set(asked["territory"])
+    own = [place for place in listed if place.territory in names]
+    return own, listed, lambda place: history(place, records[place.territory])

@@ -85,7 +85,7 @@ outlook_trials = Table(
         "territory",
         reach="trial_reach",
         exact=("territory_members",),
-        whole=("territories", "validated_outages", "rejected_outages"),
+        whole=("territories", "validated_outages", "rejected_outages", "snapshot_readings"),
     ),
 )
 

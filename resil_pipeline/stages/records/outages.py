@@ -42,18 +42,6 @@ rejected_outages = Table(
             remedy="Mend it, or take it out.",
         ),
         Check(
-            "feeds_do_not_drop_out",
-            "Unless dropout_min is set, no feed falls by nine tenths and is back within an hour.",
-            query="unbridged_dips",
-            expectations=[absent("first_dip_at")],
-            finding="The feed of {territory} drops out and comes back, first at {first_dip_at}.",
-            remedy=(
-                "Each such dip counts as customers restored and lost again. Under [snapshots], set "
-                "dropout_min = 60."
-            ),
-            is_local=True,
-        ),
-        Check(
             "excluded_causes_occur",
             "Each cause in exclude_causes is that of some row.",
             query="excluded_causes",

@@ -3,10 +3,9 @@ with readings as (
     select
         territory,
         started_at,
-        exact_sum(customers) as customers_out
-    from validated_outages
-    where is_snapshots
-    group by all
+        customers_out
+    from snapshot_readings
+    where not is_dropout
 ),
 
 held as (
@@ -37,6 +36,7 @@ usual_steps as (
         territory,
         median(step_min) as median_step_min
     from held
+    where getvariable('settings.snapshots.step_min') is null
     group by territory
 ),
 
@@ -54,15 +54,12 @@ named as (
         territory,
         started_at,
         held_until,
-        getvariable('settings.snapshots.step_min') is null
-        and not is_bridging
-        and coalesce(step_min > 4 * median_step_min, false)
-            as has_gap,
-        event_name(territory, max(if(is_beginning, started_at, null)) over (
-            partition by territory order by started_at
+        not is_bridging and coalesce(step_min > 4 * median_step_min, false) as has_gap,
+        event_name(territory, last_value(if(is_beginning, started_at, null) ignore nulls) over (
+            partition by territory order by started_at rows unbounded preceding
         )) as event_id
     from stretches
-    inner join usual_steps using (territory)
+    left join usual_steps using (territory)
 )
 
 select

@@ -42,7 +42,6 @@ in_utc as (
 
 select
     territory,
-    (row_number() over (order by territory))::integer as territory_number,
     coalesce(timezone, utc) as timezone,
     is_snapshots,
     greatest(newest_in_files, last_time_at) as as_of,

@@ -4,14 +4,14 @@ with dips as (
     select
         territory,
         started_at
-    from dropped_readings
-    inner join parsed_rows using (source_file, source_row)
+    from snapshot_readings
+    where customers_after is not null
     union all
     select
         territory,
-        before_at + span_of(getvariable('settings.snapshots.step_min')) as started_at
-    from feed_dips
-    where minutes_between(before_at, after_at) > getvariable('settings.snapshots.step_min')
+        started_at + span_of(getvariable('settings.snapshots.step_min')) as started_at
+    from snapshot_readings
+    where is_before_dip
 )
 
 select

@@ -1,0 +1,23 @@
+-- One row per territory with snapshots, from 48 hours or dropout_min before the earliest change in
+-- any, since a correction may move a row. A row with no territory stands for everything.
+with margin as (
+    select
+        min(since) as first_change,
+        span_of(greatest(48 * 60, getvariable('settings.snapshots.dropout_min'))) as span
+    from changed
+),
+
+known as (
+    select territory from changed
+    union distinct
+    select unnest(territories::json::varchar[]) as territory
+    from input_files
+    where is_snapshots
+)
+
+select
+    if(getvariable('has_far_ties'), null, territory) as territory,
+    first_change - span as since,
+    first_change - 2 * span as read_since
+from known
+cross join margin
