@@ -2,27 +2,41 @@
 
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from resil_pipeline.engine import cuts, functions
-from resil_pipeline.engine.bookkeeping import OWN_CHECK, BuildRecord, CheckResult
+from resil_pipeline.engine.bookkeeping import (
+    OWN_CHECK,
+    BuildRecord,
+    CheckResult,
+    forget,
+    write_records,
+)
 from resil_pipeline.engine.checks import run_checks
 from resil_pipeline.engine.database import Database
 from resil_pipeline.engine.loading import Loading, restoring_on_refusal
 from resil_pipeline.engine.pipeline import Step
 from resil_pipeline.engine.published import beside_published
-from resil_pipeline.engine.tables import Table
 from resil_pipeline.home.archive import Archive
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.settings import Config
 from resil_pipeline.home.versions import now
 
+_NOWHERE = "select null::varchar as territory where false"
+
+
+class _Outcome(NamedTuple):
+    checks: list[CheckResult]
+    rebuilt_count: int | None
+    """None for all rows."""
+
 
 @dataclass
 class Build:
-    """Its records must be forgotten first, so that a build which is killed counts for nothing."""
+    """Its tables have no records until `finish`, so a killed build counts for nothing."""
 
     step: Step
     database: Database
@@ -33,18 +47,20 @@ class Build:
 
     def __post_init__(self) -> None:
         self._began = time.perf_counter()
-        versions = [record.code_version for record in self.earlier if not record.broken_invariants]
-        self._is_comparable = self.may_keep and versions == [self.step.code_version] * len(
+        self._settings = self.step.settings_digest(self.config)
+        sound = [r.code_version for r in self.earlier if not r.broken_invariants]
+        self._is_comparable = self.may_keep and sound == [self.step.code_version] * len(
             self.step.tables
         )
         self._made_from = json.loads(self.earlier[0].made_from) if self._is_comparable else {}
-        self._has_same_settings = self._made_from.get("settings") == self.step.settings_digest(
-            self.config
-        )
+        self._has_same_settings = self._made_from.get("settings") == self._settings
+        self._outcomes: dict[str, _Outcome] = {}
+        forget(self.database, self.step.names)
+        self.database.drop_temporaries()
         cuts.open_log(self.database)
 
-    def load(self, archive: Archive) -> tuple[Loading, list[BuildRecord]]:
-        """Fill a source's tables."""
+    def load(self, archive: Archive) -> list[str]:
+        """Fill a source's tables. Tells why any file that the user named was not added."""
         source, database = self.step.table.source, self.database
         assert source
         loading = Loading(
@@ -67,20 +83,21 @@ class Build:
             else:
                 cuts.forget_changes(database, table.name)
         database.drop_temporaries()
-        return loading, [
-            self._record(table, run_checks(table, database), loading.new_rows.get(table.name))
-            for table in self.step.tables
-        ]
+        for table in self.step.tables:
+            checks = run_checks(table, database)
+            self._outcomes[table.name] = _Outcome(checks, loading.new_rows.get(table.name))
+        return loading.turned_away
 
     def fill(
-        self, home: Home, parents: dict[str, str], announce: Callable[[], None]
-    ) -> BuildRecord:
+        self, home: Home, fingerprints: Mapping[str, str], announce: Callable[[], None]
+    ) -> None:
         """Fill a table from its parents, which have these fingerprints."""
         table, database = self.step.table, self.database
-        change_count = self._offer_changes(parents)
+        change_count = self._offer_changes(fingerprints)
         if change_count == 0 and not self.step.published_parents:
-            self._log(None)
-            return self._record(table, self._earlier_checks(), 0)
+            self._log(_NOWHERE)
+            self._outcomes[table.name] = _Outcome(self._earlier_checks(), 0)
+            return
         announce()
         scope = None
         if table.cut and change_count is not None:
@@ -88,45 +105,63 @@ class Build:
         with ExitStack() as stack:
             if self.step.published_parents:
                 stack.enter_context(beside_published(database, home, self.step.published_parents))
-            if scope is None:
-                self._replace("true", lambda: database.create(table))
-                return self._record(table, run_checks(table, database), None)
-            return self._fill_part(scope, [self.step.others[name] for name in self.step.parents])
+            self._outcomes[table.name] = self._fill_part(scope) if scope else self._fill_whole()
 
-    def _fill_part(self, scope: cuts.Scope, parents: list[Table]) -> BuildRecord:
+    def finish(self, fingerprints: Mapping[str, str]) -> list[BuildRecord]:
+        """Record the build. `fingerprints` are those of its parents, or of the inbox."""
+        self.database.drop_temporaries()
+        parents = {name: fingerprints[name] for name in self.step.parents}
+        records = []
+        for name, (checks, rebuilt_count) in self._outcomes.items():
+            row_count = self.database.value(f"select count(*) from stored.{name}")
+            records.append(
+                BuildRecord(
+                    table_name=name,
+                    fingerprint=self.step.fingerprint(self.config, fingerprints),
+                    built_at=now(),
+                    build_duration_s=time.perf_counter() - self._began,
+                    row_count=row_count,
+                    rebuilt_row_count=row_count if rebuilt_count is None else rebuilt_count,
+                    code_version=self.step.code_version,
+                    made_from=json.dumps({"settings": self._settings, "parents": parents}),
+                    suite_digest=None,
+                    checks=tuple(checks),
+                )
+            )
+        write_records(self.database, records)
+        return records
+
+    def _fill_whole(self) -> _Outcome:
+        table, database = self.step.table, self.database
+        self._replace("true", lambda: database.create(table))
+        return _Outcome(run_checks(table, database), None)
+
+    def _fill_part(self, scope: cuts.Scope) -> _Outcome:
         table, database = self.step.table, self.database
         part, row_count = scope.written(table), 0
-        delete = f"delete from stored.{table.name} as own where {part}"
         # A check that has passed need only see the new rows, if it goes row by row.
-        passed = {check.check_name for check in self._earlier_checks() if check.is_passed}
+        passed = {each.check_name: each for each in self._earlier_checks() if each.is_passed}
         local = [check for check in table.checks if check.is_local and check.name in passed]
         if scope.is_empty:
-            self._log(None)
-            settled = [
-                result
-                for result in self._earlier_checks()
-                if result.check_name in {c.name for c in local}
-            ]
+            self._log(_NOWHERE)
         else:
-            scope.narrow(parents)
+            scope.narrow(self.step.others[name] for name in self.step.parents)
+            delete = f"delete from stored.{table.name} as own where {part}"
             row_count = self._replace(part, lambda: database.connection.execute(delete))
             if local:
-                scope.narrow([table], table)
-            settled = [r for r in run_checks(replace(table, checks=local), database) if r.is_passed]
+                scope.narrow([table], is_exact=True)
+                found = run_checks(replace(table, checks=local), database)
+                local = [check for check, new in zip(local, found, strict=True) if new.is_passed]
         database.drop_temporaries()
-        others = [
-            c for c in table.checks if c.name not in {result.check_name for result in settled}
-        ]
-        results = {
-            r.check_name: r for r in settled + run_checks(replace(table, checks=others), database)
-        }
-        return self._record(table, [results[check.name] for check in table.checks], row_count)
+        others = replace(table, checks=[check for check in table.checks if check not in local])
+        results = passed | {each.check_name: each for each in run_checks(others, database)}
+        return _Outcome([results[check.name] for check in table.checks], row_count)
 
-    def _offer_changes(self, parents: dict[str, str]) -> int | None:
+    def _offer_changes(self, fingerprints: Mapping[str, str]) -> int | None:
         if not self._has_same_settings:
             return None
         built_from = self._made_from["parents"]
-        moved = {name: built_from[name] for name in parents if parents[name] != built_from[name]}
+        moved = {name: then for name, then in built_from.items() if fingerprints[name] != then}
         return cuts.offer_changes(self.database, moved)
 
     def _replace(self, part: str, clear: Callable[[], object]) -> int:
@@ -156,27 +191,8 @@ class Build:
         wanted = query if part == "true" else f"from ({query}\n) as own where {part}"
         return database.insert(f"stored.{table.name}", wanted)
 
-    def _log(self, places: str | None) -> None:
-        nowhere = "select null::varchar as territory where false"
-        cuts.log_changes(
-            self.database, self.step.name, self.earlier[0].fingerprint, places or nowhere
-        )
+    def _log(self, places: str) -> None:
+        cuts.log_changes(self.database, self.step.name, self.earlier[0].fingerprint, places)
 
     def _earlier_checks(self) -> list[CheckResult]:
         return [check for check in self.earlier[0].checks if check.check_name != OWN_CHECK]
-
-    def _record(self, table: Table, checks: list[CheckResult], rebuilt: int | None) -> BuildRecord:
-        """Without its fingerprint, which for a source is known only once it has been loaded."""
-        row_count = self.database.value(f"select count(*) from stored.{table.name}")
-        return BuildRecord(
-            table_name=table.name,
-            fingerprint="",
-            built_at=now(),
-            build_duration_s=time.perf_counter() - self._began,
-            row_count=row_count,
-            rebuilt_row_count=row_count if rebuilt is None else rebuilt,
-            code_version=self.step.code_version,
-            made_from="",
-            suite_digest=None,
-            checks=tuple(checks),
-        )

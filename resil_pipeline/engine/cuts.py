@@ -88,13 +88,13 @@ class Scope:
         """The condition for a row of `table` to lie in the part that is rebuilt."""
         return self._condition(table, "since")
 
-    def narrow(self, parents: Iterable[Table], table: Table | None = None) -> None:
-        """Let each parent's name stand for its rows in the scope, and so for the table itself."""
+    def narrow(self, tables: Iterable[Table], *, is_exact: bool = False) -> None:
+        """Let each table's name stand for its rows that are read, or exactly for those rebuilt."""
         # A territory may be most of a table. A stretch of time is small, and is read often.
         kind = "view" if self.cut.by == "territory" else "table"
-        for each in parents:
-            is_exact = each is table or each.name in self.cut.exact
-            condition = self._condition(each, "since" if is_exact else "read_since")
+        for each in tables:
+            bound = "since" if is_exact or each.name in self.cut.exact else "read_since"
+            condition = self._condition(each, bound)
             if condition != "true" and each.name not in self.cut.whole:
                 self.database.connection.execute(
                     f"create temp {kind} {each.name} as "

@@ -32,10 +32,6 @@ _COMPRESSION = {
     "bigint": "bitpacking",
     "timestamp": "bitpacking",
 }
-# These would hardly shrink.
-_UNCOMPRESSED = {
-    *("start_text", "end_text", "id_text", "outage_id", "row_digest", "held_min", "restore_gap_min")
-}
 
 
 _TEMPORARIES = """
@@ -64,7 +60,8 @@ def one_file(path: Path) -> str:
 
 def _definition(column: Column) -> str:
     """Left to itself, DuckDB tries every compression on every column, for a tenth of a refresh."""
-    method = "uncompressed" if column.name in _UNCOMPRESSED else _COMPRESSION.get(column.type)
+    unrepeated = "fsst" if column.type == "varchar" else "uncompressed"
+    method = _COMPRESSION.get(column.type) if column.repeats else unrepeated
     return f'"{column.name}" {column.type}' + (f" using compression {method}" if method else "")
 
 

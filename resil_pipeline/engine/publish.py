@@ -3,6 +3,7 @@
 import shutil
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from resil_pipeline.engine.bookkeeping import BUILD_RECORDS, CHECK_RESULTS, FINGERPRINT
 from resil_pipeline.engine.database import STORAGE_VERSION, Database, literal
@@ -32,8 +33,15 @@ _MOST_WASTE = 0.2
 _LARGE_BYTES = 100_000_000
 
 
+class Fingerprints(NamedTuple):
+    """Of what a publication is made from: with the code, and without."""
+
+    whole: str
+    inputs: str
+
+
 def publish(
-    working: Working, tables: list[Table], fingerprints: tuple[str, str], *, is_known_sound: bool
+    working: Working, tables: list[Table], fingerprints: Fingerprints, *, is_known_sound: bool
 ) -> None:
     """`is_known_sound` says that every block was written or read in this refresh."""
     home, tables = working.home, [*tables, *OWN_TABLES]
@@ -88,9 +96,7 @@ def _rewrite(database: Database, tables: list[Table], draft: Path, *, is_large: 
     execute("checkpoint draft")
 
 
-def _describe_publication(
-    database: Database, config: Config, fingerprints: tuple[str, str]
-) -> None:
+def _describe_publication(database: Database, config: Config, fingerprints: Fingerprints) -> None:
     database.create(PUBLICATION)
     database.connection.execute(
         "insert into publication values (?, ?, ?, ?, ?, ?, ?)",

@@ -1,6 +1,5 @@
 """One turn at a home: building what is out of date, and publishing it."""
 
-import json
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
@@ -20,7 +19,7 @@ from resil_pipeline.engine.fingerprints import all_code, digest
 from resil_pipeline.engine.inputs import inputs_fingerprint
 from resil_pipeline.engine.migration import migrate
 from resil_pipeline.engine.pipeline import INBOX, PUBLISHED, Pipeline, Step
-from resil_pipeline.engine.publish import publish
+from resil_pipeline.engine.publish import Fingerprints, publish
 from resil_pipeline.engine.published import NotPublished, open_quietly
 from resil_pipeline.engine.tables import Table
 from resil_pipeline.engine.working import Damaged, Working
@@ -75,9 +74,9 @@ class Refresh:
         return digest(self.archive.state)
 
     @property
-    def fingerprint(self) -> str:
-        """Of all that a publication is made from."""
-        return digest(all_code(), inputs_fingerprint(self.home, self.config, self.archive))
+    def fingerprints(self) -> Fingerprints:
+        inputs = inputs_fingerprint(self.home, self.config, self.archive)
+        return Fingerprints(digest(all_code(), inputs), inputs)
 
     @cached_property
     def working(self) -> Working:
@@ -93,7 +92,7 @@ class Refresh:
 
     def is_current(self) -> bool:
         """Whether there is nothing to build or publish. It loads no stage, and so is quick."""
-        wanted = (self.fingerprint, self.records())
+        wanted = (self.fingerprints.whole, self.records())
         return not self.archive.incoming_count and self._published() == wanted
 
     def take_inbox(self) -> None:
@@ -108,8 +107,6 @@ class Refresh:
         """Build a step's tables from their stored inputs. Also tells whether it had to."""
         from resil_pipeline.engine.building import Build
 
-        source = step.table.source
-        inbox = {INBOX: self.inbox_fingerprint} if source else {}
         with self.working.use() as database:
             records = read_records(database)
             if missing := [name for name in step.parents if name not in records]:
@@ -117,33 +114,21 @@ class Refresh:
                     f"{step.name} is built from {', '.join(missing)}, which the working database "
                     "lacks. Refresh everything with `resil run`."
                 )
-            parents = inbox | {name: record.fingerprint for name, record in records.items()}
-            fingerprint = step.fingerprint(self.config, parents)
             stored = [records[name] for name in step.names if name in records]
-            sound = [r for r in stored if r.fingerprint == fingerprint and not r.broken_invariants]
-            has_incoming = source and self.archive.incoming_count
-            # What is compared with the last publication belongs to this one alone.
-            is_dated = step.published_parents and not self.is_current()
-            if reuse and len(sound) == len(step.tables) and not (has_incoming or is_dated):
+            if reuse and self._is_up_to_date(step, records):
                 self._verify(step, database)
                 return stored, False
-            forget(database, step.names)
-            database.drop_temporaries()
             build = Build(step, database, self.config, stored, may_keep=reuse)
-            used = {name: parents[name] for name in step.parents}
-            if source:
+            if step.table.source:
                 self.on_build(step.name)
                 self.archive.store_inbox()
-                loading, built = build.load(self.archive)
-                self.turned_away = loading.turned_away
-                fingerprint = step.fingerprint(self.config, {INBOX: self.inbox_fingerprint})
+                self.turned_away = build.load(self.archive)
             else:
-                built = [build.fill(self.home, used, lambda: self.on_build(step.name))]
-            database.drop_temporaries()
-            made_from = json.dumps({"settings": step.settings_digest(self.config), "parents": used})
-            built = [replace(each, fingerprint=fingerprint, made_from=made_from) for each in built]
-            write_records(database, built)
-            return built, True
+                build.fill(
+                    self.home, self._origins(step, records), lambda: self.on_build(step.name)
+                )
+            # Asked anew, since loading settles what is in the inbox.
+            return build.finish(self._origins(step, records)), True
 
     def check_own_suite(self, table: Table) -> CheckResult:
         """The result of the user's suite for a table, which is run if either has changed."""
@@ -197,17 +182,35 @@ class Refresh:
                 raise Refusal(
                     f"Nothing was published. {result.message} Mend the data or the suite."
                 )
-        if reuse and self._published() == (self.fingerprint, self.records()):
+        fingerprints = self.fingerprints
+        if reuse and self._published() == (fingerprints.whole, self.records()):
             return False
         with self.working.use() as database:
             for step in pipeline.steps:
                 self._verify(step, database)
         self.on_build(PUBLISHED)
         tables = list(pipeline.tables.values())
-        fingerprints = (self.fingerprint, inputs_fingerprint(self.home, self.config, self.archive))
         publish(self.working, tables, fingerprints, is_known_sound=self._is_known_sound)
         self.has_published = True
         return True
+
+    def _origins(self, step: Step, records: dict[str, BuildRecord]) -> dict[str, str]:
+        """The fingerprints of what a step is built from."""
+        if step.table.source:
+            return {INBOX: self.inbox_fingerprint}
+        return {name: records[name].fingerprint for name in step.parents}
+
+    def _is_up_to_date(self, step: Step, records: dict[str, BuildRecord]) -> bool:
+        if step.table.source and self.archive.incoming_count:
+            return False
+        # What is compared with the last publication belongs to that one alone.
+        if step.published_parents and not self.is_current():
+            return False
+        wanted = step.fingerprint(self.config, self._origins(step, records))
+        return all(
+            record and record.fingerprint == wanted and not record.broken_invariants
+            for record in map(records.get, step.names)
+        )
 
     def _verify(self, step: Step, database: Database) -> None:
         if step.table.source:

@@ -24,6 +24,8 @@ class Column:
     type: str
     """DuckDB 1.0 cannot read a column in which every list is empty, so most lists are JSON."""
     description: str
+    repeats: bool = True
+    """Whether its values often repeat, which decides how it is compressed."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -71,6 +71,8 @@ class Working:
                 self.home.working_file,
                 memory_limit=self.config.memory_limit,
                 temp_directory=str(self.home.scratch / "spill"),
+                # A checkpoint rewrites all that a change has touched, so one at the end is best.
+                checkpoint_threshold="1GB",
             )
         )
         self._database.settings = self.config.model_dump(mode="json")

@@ -39,7 +39,7 @@ EVENT_COUNT = Column("event_count", "bigint", "Number of events.")
 
 INPUT_ROW = (SOURCE_FILE, SOURCE_ROW)
 TERRITORY_OR_POOL = (TERRITORY, IS_POOL)
-OUTAGE_ID = Column("outage_id", "varchar", "The utility's own id of the outage.")
+OUTAGE_ID = Column("outage_id", "varchar", "The utility's own id of the outage.", repeats=False)
 OUTAGE_KEY = Column("outage_key", "varchar", "Rows of a territory that share it are one outage.")
 OUTAGE = (
     *(TERRITORY, STARTED_AT, RESTORED_AT, STARTED_LOCAL, CUSTOMERS, IS_CUSTOMERS_BLANK, CAUSE),

@@ -97,7 +97,12 @@ event_curves = Table(
     columns=[
         shared.EVENT_ID,
         Column("changed_at", "timestamp", "The moment of change, on the clock of started_at."),
-        Column("held_min", "double", "Minutes until the event's next change; 0 at its last."),
+        Column(
+            "held_min",
+            "double",
+            "Minutes until the event's next change; 0 at its last.",
+            repeats=False,
+        ),
         Column("outage_process", "bigint", "O(t): outages begun at or before this moment."),
         Column("restore_process", "bigint", "R(t): outages restored at or before this moment."),
         Column("resilience_curve", "bigint", "C(t) = R(t) − O(t): minus the outages now out."),

@@ -9,15 +9,22 @@ raw_outages = Table(
     "One row per input row, with its mapped cells as trimmed text.",
     columns=[
         *shared.INPUT_ROW,
-        Column("start_text", "varchar", "The start, its date, or a snapshot's time, as written."),
+        Column(
+            "start_text",
+            "varchar",
+            "The start, its date, or a snapshot's time, as written.",
+            repeats=False,
+        ),
         Column("start_clock_text", "varchar", "The start's clock, if in a column of its own."),
-        Column("end_text", "varchar", "The end, its date, or the duration, as written."),
+        Column(
+            "end_text", "varchar", "The end, its date, or the duration, as written.", repeats=False
+        ),
         Column("end_clock_text", "varchar", "The end's clock, where it has a column of its own."),
         Column("customers_text", "varchar", "Customers, as written."),
         Column("load_text", "varchar", "Load, as written."),
         Column("territory_text", "varchar", "The territory, as written."),
         Column("cause_text", "varchar", "The cause, as written."),
-        Column("id_text", "varchar", "The outage's id, as written."),
+        Column("id_text", "varchar", "The outage's id, as written.", repeats=False),
         Column("latitude_text", "varchar", "Latitude, as written."),
         Column("longitude_text", "varchar", "Longitude, as written."),
         Column("status_text", "varchar", "The status, as written."),
@@ -28,7 +35,9 @@ raw_outages = Table(
         Column("is_end_estimated", "boolean", "Whether its end_type calls the end an estimate."),
         Column("has_extra_cells", "boolean", "Whether it has more cells than the header."),
         Column("cells_without_start", "varchar", "JSON: its cells, if its start is no time."),
-        Column("row_digest", "ubigint", "A hash of all the row's cells, mapped or not."),
+        Column(
+            "row_digest", "ubigint", "A hash of all the row's cells, mapped or not.", repeats=False
+        ),
     ],
     source=INBOX,
 )

@@ -21,7 +21,7 @@ process_samples = Table(
         shared.OUTAGE_COUNT,
         Column("position", "bigint", "k: the gap follows the k-th outage or restore."),
         Column("outage_gap_min", "double", "Minutes from one outage to the next."),
-        Column("restore_gap_min", "double", "Minutes from one restore to the next."),
+        Column("restore_gap_min", "double", "Minutes from one restore to the next.", repeats=False),
     ],
     cut=BY_EVENT,
     checks=[
