@@ -1,5 +1,6 @@
-"""Reading a long query one territory at a time, so that memory does not grow with the home."""
+"""Reading a long query a few territories at a time, so that memory does not grow with the home."""
 
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, groupby
 from typing import Any
 
@@ -8,54 +9,41 @@ from numpy.typing import NDArray
 
 from resil_pipeline.engine.database import Database
 
+Columns = dict[str, NDArray[Any]]
 _ROWS_HELD = 2_000_000
 
 
 class TerritoryRows:
-    """Territories are fetched with their neighbours by name, so ask for them in order.
-
-    Besides the territory, the query's columns are numbers or flags, and never null.
-    """
+    """Besides the territory, the query's columns are numbers or flags, and never null."""
 
     def __init__(self, database: Database, query: str) -> None:
         self._execute = database.connection.execute
         self._query = query
-        self._batches: dict[str, dict[str, int]] | None = None
-        self._held: dict[str, dict[str, NDArray[Any]]] = {}
 
-    def __getitem__(self, territory: str) -> dict[str, NDArray[Any]]:
-        """Its columns, with the rows in order."""
-        if territory not in self._held:
-            self._batches = self._batches or self._find_batches()
-            self._fetch(self._batches.get(territory, {territory: 0}))
-        return self._held[territory]
+    def of(self, territories: Sequence[str]) -> Iterator[Columns]:
+        """The columns of each in turn, sorted by the first. It is quickest in order of name."""
+        if not territories:
+            return
+        found = self._select(territories, "place, count(*)", "group by place").fetchall()
+        count_at = dict(found)
+        counts = [count_at.get(place, 0) for place in range(1, len(territories) + 1)]
+        listed = zip(territories, counts, accumulate(counts), strict=True)
+        for _, batch in groupby(listed, lambda each: each[2] // _ROWS_HELD):
+            names, lengths, _ = zip(*batch, strict=True)
+            # A hash settles ties the same way each time, and sorts faster than all columns do.
+            order = "order by 1, 2, hash(own)"
+            columns = self._select(names, "* exclude (territory)", order).fetchnumpy()
+            del columns["place"]
+            for length, stop in zip(lengths, accumulate(lengths), strict=True):
+                yield {name: np.asarray(own)[stop - length : stop] for name, own in columns.items()}
 
-    def _find_batches(self) -> dict[str, dict[str, int]]:
-        """For each territory, the row counts of those that are fetched with it."""
-        counts = self._execute(
-            f"""select territory, count(*), sum(count(*)) over (order by territory) // {_ROWS_HELD}
-            from ({self._query}\n) group by territory order by territory"""
-        ).fetchall()
-        batches = [
-            {name: count for name, count, _ in own}
-            for _, own in groupby(counts, lambda row: row[2])
-        ]
-        return {name: batch for batch in batches for name in batch}
-
-    def _fetch(self, counts: dict[str, int]) -> None:
-        names = list(counts)
-        self._held = {}
+    def _select(self, territories: Sequence[str], columns: str, ending: str) -> Any:
         # Small numbers sort faster than names, and the range lets DuckDB pass other rows by unread.
-        columns = self._execute(
-            f"""with names as (
-                select unnest($1) as territory, generate_subscripts($1, 1)::integer as name_rank
+        return self._execute(
+            f"""with asked as (
+                select generate_subscripts($1, 1)::integer as place, unnest($1) as territory
             )
-            select * exclude (name_rank) from (
-                select name_rank, own.* exclude (territory) from ({self._query}\n) as own
-                join names using (territory) where territory between $2 and $3 order by all
-            )""",
-            [names, names[0], names[-1]],
-        ).fetchnumpy()
-        for name, stop in zip(names, accumulate(counts.values()), strict=True):
-            rows = slice(stop - counts[name], stop)
-            self._held[name] = {key: np.asarray(each)[rows] for key, each in columns.items()}
+            select {columns} from asked join ({self._query}\n) as own using (territory)
+            where territory between $2 and $3 {ending}""",
+            [territories, min(territories), max(territories)],
+        )

@@ -12,7 +12,7 @@ from resil_pipeline.errors import Refusal, listed, nearest, quoted
 from resil_pipeline.method.calibrated import HIGHEST_CONFIDENCE, LOWEST_CONFIDENCE
 from resil_pipeline.method.outlook import forecast
 from resil_pipeline.method.outlook.forecast import TABLED_SHARES, USUAL_SHARE, Outlook
-from resil_pipeline.method.outlook.territory import History, Place, history
+from resil_pipeline.method.outlook.territory import Place, histories_from
 
 Row = dict[str, Any]
 TABLED_CONFIDENCE = 0.95
@@ -143,17 +143,14 @@ def _worked_out(
     if question.at is not None and not asked:
         raise Refusal(f"The records begin after {question.at}. Give a later time.")
     records = TerritoryRows(database, database.query("outlook/parts/outlook_records"))
-
-    def history_of(place: Place) -> History:
-        return history(place, records[place.territory])
-
-    share = question.customers_share
-    found = forecast.outlooks(asked, places, history_of, [share], question.confidence)
-    moments = {each.territory: each.as_of for each in found if question.at is not None}
+    histories, share = histories_from(records.of), question.customers_share
+    found = forecast.outlooks(asked, places, histories, [share], question.confidence)
+    then = {each.territory: each.as_of for each in found if question.at is not None}
     return found, {
-        name: forecast.observed_minutes(history_of(place), moments[name], place.as_of, share)
-        for name, place in today.items()
-        if name in moments
+        place.territory: forecast.observed_minutes(
+            history, then[place.territory], place.as_of, share
+        )
+        for place, history in histories([today[name] for name in then])
     }
 
 

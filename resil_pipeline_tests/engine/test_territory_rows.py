@@ -16,5 +16,7 @@ def test_each_territory_gets_its_own_rows_in_order_however_many_are_held(rows_he
         rows = [(name, number) for name, numbers in expected.items() for number in numbers]
         database.connection.executemany("insert into given values (?, ?)", rows[::-1])
         found = TerritoryRows(database, "from given -- with a comment")
-        for name in [*expected, "absent", *reversed(expected)]:
-            assert found[name]["number"].tolist() == expected.get(name, [])
+        for names in ([*expected], ["b%", "absent", "B"], ["absent"], []):
+            assert [{key: list(own) for key, own in each.items()} for each in found.of(names)] == [
+                {"number": expected.get(name, [])} for name in names
+            ]

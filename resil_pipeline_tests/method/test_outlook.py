@@ -50,9 +50,13 @@ def place(name, as_of, history, pools="[]"):
     return Place(name, None, isinstance(history, Readings), when, pools, None, 1, None)
 
 
+def by_place(histories):
+    return lambda places: [(each, histories[each.territory]) for each in places]
+
+
 def outlooks_at(as_of, histories, shares=(0.9,), confidence=0.95):
     places = [place(name, as_of, history) for name, history in histories.items()]
-    return list(outlooks(places, places, lambda p: histories[p.territory], shares, confidence))
+    return list(outlooks(places, places, by_place(histories), shares, confidence))
 
 
 def with_storm(past, size):
@@ -155,7 +159,7 @@ def test_no_outlook_and_no_trial_changes_when_its_future_does(histories, seed):
         places = [place(name, 370 * DAY, history) for name, history in histories.items()]
         return {
             (fold.territory, at): figures
-            for fold in trials(places, places, lambda p: histories[p.territory], 0.95)
+            for fold in trials(places, places, by_place(histories), 0.95)
             for at, *figures in zip(
                 fold.at, fold.customers_out, fold.median_min, fold.bound_min, strict=True
             )
@@ -208,7 +212,7 @@ def test_the_bound_holds_in_small_and_large_storms_of_simulated_utilities():
     size, is_held = np.hstack(
         [
             (fold.open_outages, fold.observed_min <= fold.bound_min)
-            for fold in trials(places, places, lambda p: histories[p.territory], 0.95)
+            for fold in trials(places, places, by_place(histories), 0.95)
         ]
     )
     assert 0.93 <= is_held.mean() <= 0.99

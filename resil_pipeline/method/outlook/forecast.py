@@ -1,6 +1,6 @@
 """Each territory's outlook at its as-of time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -11,7 +11,7 @@ from resil_pipeline.method.arrays import Floats
 from resil_pipeline.method.outlook.moments import Moments, moment_times
 from resil_pipeline.method.outlook.readings import Readings
 from resil_pipeline.method.outlook.teachers import Pupil, Teacher, Teachers
-from resil_pipeline.method.outlook.territory import History, Place, to_minutes
+from resil_pipeline.method.outlook.territory import Histories, History, Place, to_minutes
 
 USUAL_SHARE = 0.9
 TABLED_SHARES = (0.5, USUAL_SHARE, 0.99)
@@ -43,7 +43,7 @@ class Outlook(NamedTuple):
 def outlooks(
     asked: Sequence[Place],
     places: Sequence[Place],
-    history_of: Callable[[Place], History],
+    histories: Histories,
     shares: Sequence[float],
     confidence: float,
 ) -> list[Outlook]:
@@ -51,21 +51,21 @@ def outlooks(
     learned = _shares_around([*shares, USUAL_SHARE])
     usual = learned.index(USUAL_SHARE)
 
-    def moments_of(place: Place) -> Moments:
+    def moments_of(place: Place, history: History) -> Moments:
         as_of = to_minutes(place.as_of)
-        known = history_of(place).known_at(as_of)
+        known = history.known_at(as_of)
         return known.moments(moment_times(known.start.min(initial=as_of), as_of), learned)
 
-    teachers = Teachers(places, moments_of, usual)
+    teachers = Teachers(places, histories, moments_of, usual)
     found: list[Outlook] = []
 
     def backlogs() -> Iterator[tuple[tuple[Place, Outlook, Moments], Pupil]]:
-        for place in asked:
+        for place, history in histories(asked):
             as_of = to_minutes(place.as_of)
-            known = history_of(place).known_at(as_of)
+            known = history.known_at(as_of)
             nobody_out = _with_nobody_out(place, known, confidence)
             if known.has_customers_out():
-                own = teachers.study(place)
+                own = teachers.study(place, history)
                 now = own.take(np.array([-1]))
                 yield (place, nobody_out, now), Pupil(place, own, as_of, now.size[0])
             elif nobody_out.is_possible_dropout:

@@ -10,7 +10,7 @@ import numpy as np
 from resil_pipeline.method.outlook.loans import Loan
 from resil_pipeline.method.outlook.model import TimeLeft
 from resil_pipeline.method.outlook.moments import DAY, WEEK, Moments, joined
-from resil_pipeline.method.outlook.territory import Place
+from resil_pipeline.method.outlook.territory import Histories, History, Place
 
 # With fewer moments than this of at least half a storm's size, a territory borrows.
 ENOUGH_MOMENTS = 100
@@ -60,8 +60,13 @@ class Teachers:
     """`column` is that of the share by which teachers are chosen."""
 
     def __init__(
-        self, places: Sequence[Place], moments_of: Callable[[Place], Moments], column: int
+        self,
+        places: Sequence[Place],
+        histories: Histories,
+        moments_of: Callable[[Place, History], Moments],
+        column: int,
     ) -> None:
+        self._histories = histories
         self._moments_of = moments_of
         self._column = column
         self._members = _find_groups(places)
@@ -70,9 +75,9 @@ class Teachers:
         self._lent: set[str] = set()
         self._borrowed = lru_cache(maxsize=len(self._members))(self._borrow)
 
-    def study(self, place: Place) -> Moments:
+    def study(self, place: Place, history: History) -> Moments:
         """A territory's moments. Those that others may borrow are kept, to spare a second look."""
-        moments = self._moments_of(place)
+        moments = self._moments_of(place, history)
         groups = [group for group, members in self._members.items() if place.territory in members]
         if groups and place.territory not in self._lent:
             self._lent.add(place.territory)
@@ -118,9 +123,9 @@ class Teachers:
         return next((teacher for teacher in tried if teacher.model(self._column)), None), False
 
     def _borrow(self, source: str, group: _Group, known_by: float) -> Teacher:
-        for name, place in self._members[group].items():
-            if name not in self._lent:
-                self.study(place)
+        unseen = [place for name, place in self._members[group].items() if name not in self._lent]
+        for place, history in self._histories(unseen):
+            self.study(place, history)
         samples = (loan.sample(known_by) for loan in self._loans[group])
         return Teacher(source, joined(samples), known_by)
 

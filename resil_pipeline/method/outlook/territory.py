@@ -1,6 +1,6 @@
 """What the outlook knows of each territory, from the columns that hold it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -32,12 +32,28 @@ class Place(NamedTuple):
         return (Readings if self.is_snapshots else Outages).storm_size
 
 
+Histories = Callable[[Sequence[Place]], Iterable[tuple[Place, History]]]
+"""Gives each of some places with its history, which need not all fit in memory at once."""
+
+
 def to_minutes(time: datetime) -> float:
     return (time - _EPOCH) // timedelta(microseconds=1) / 60e6
 
 
-def history(place: Place, records: Mapping[str, NDArray[Any]]) -> History:
-    """From the place's rows of sql/outlook/parts/outlook_records.sql."""
+def histories_from(
+    records_of: Callable[[list[str]], Iterable[Mapping[str, NDArray[Any]]]],
+) -> Histories:
+    """`records_of` gives some territories' rows of sql/outlook/parts/outlook_records.sql."""
+
+    def histories(places: Sequence[Place]) -> Iterator[tuple[Place, History]]:
+        names = [place.territory for place in places]
+        for place, records in zip(places, records_of(names), strict=True):
+            yield place, _history(place, records)
+
+    return histories
+
+
+def _history(place: Place, records: Mapping[str, NDArray[Any]]) -> History:
     start, customers = records["start_min"], records["customers"]
     if place.is_snapshots:
         settings = np.array([place.step_min, place.min_customers, place.dropout_min], float)

@@ -1,6 +1,6 @@
 """The outlook's backtest: later moments, forecast by models that knew only earlier outcomes."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from resil_pipeline.method.arrays import Floats
 from resil_pipeline.method.outlook.forecast import USUAL_SHARE
 from resil_pipeline.method.outlook.moments import MOMENT_STEP, Moments, moment_times
 from resil_pipeline.method.outlook.teachers import Pupil, Teachers
-from resil_pipeline.method.outlook.territory import History, Place, to_minutes
+from resil_pipeline.method.outlook.territory import Histories, History, Place, to_minutes
 
 
 class Trials(NamedTuple):
@@ -31,21 +31,21 @@ class Trials(NamedTuple):
 def trials(
     asked: Sequence[Place],
     places: Sequence[Place],
-    history_of: Callable[[Place], History],
+    histories: Histories,
     confidence: float,
 ) -> Iterator[Trials]:
     """For each asked place, which may borrow from all `places`."""
 
-    def moments_of(place: Place) -> Moments:
-        history, as_of = history_of(place).accepted(), to_minutes(place.as_of)
+    def moments_of(place: Place, history: History) -> Moments:
+        history, as_of = history.accepted(), to_minutes(place.as_of)
         last = as_of // MOMENT_STEP * MOMENT_STEP
         return history.moments(moment_times(history.start.min(initial=last), last), [USUAL_SHARE])
 
-    teachers = Teachers(places, moments_of, column=0)
+    teachers = Teachers(places, histories, moments_of, column=0)
     folds = (
         fold
-        for place in asked
-        for fold in _folds(place, history_of(place).accepted(), teachers.study(place))
+        for place, history in histories(asked)
+        for fold in _folds(place, history.accepted(), teachers.study(place, history))
     )
     for (territory, fold, tested), teacher, has_enough in teachers.assign(folds):
         if teacher and (model := teacher.model(0)):

@@ -1,14 +1,12 @@
 """Each territory's outlook and its trials, as frames."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 
 from resil_pipeline.engine.territory_rows import TerritoryRows
 from resil_pipeline.method.models import CONFIDENCE
 from resil_pipeline.method.outlook.forecast import TABLED_SHARES, outlooks
-from resil_pipeline.method.outlook.territory import History, Place, history
+from resil_pipeline.method.outlook.territory import Histories, Place, histories_from
 from resil_pipeline.method.outlook.trials import trials
 
 
@@ -48,8 +46,8 @@ def tabulate_trials(
 
 def _territories(
     places: pd.DataFrame, records: TerritoryRows, asked: pd.DataFrame
-) -> tuple[list[Place], list[Place], Callable[[Place], History]]:
-    """The places that are asked for, all places, and how to get the history of one."""
+) -> tuple[list[Place], list[Place], Histories]:
+    """The places that are asked for, all places, and how to get their histories."""
     plain = places.astype(object).where(places.notna(), None)
     listed = [
         place._replace(as_of=pd.Timestamp(place.as_of).to_pydatetime())
@@ -57,4 +55,4 @@ def _territories(
     ]
     names = set(asked["territory"])
     own = [place for place in listed if place.territory in names]
-    return own, listed, lambda place: history(place, records[place.territory])
+    return own, listed, histories_from(records.of)
