@@ -229,6 +229,24 @@ def test_a_question_with_no_answer_is_refused(export, words, status, message):
     assert outcome.status == status and message in outcome.err
 
 
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        ("", {0, 14, 15, 60, 61, 119, 13 * 1440}),
+        ("step_min = 15", {0, 14, 15, 60}),
+        ("step_min = 120", {0, 14, 15, 60, 61, 119}),
+    ],
+)
+def test_a_reading_has_an_outlook_while_it_holds_or_may_have_dropped_out(
+    settings, expected, tmp_path
+):
+    ages = (0, 14, 15, 60, 61, 119, 13 * 1440, 15 * 1440)
+    rows = [("time", "out", "place"), *((at(-age), 2000, age) for age in ages)]
+    columns = '[columns]\ntime = "time"\ncustomers_out = "out"\nterritory = "place"\n'
+    home = build(make_home(tmp_path, f"{columns}[snapshots]\n{settings}", {"map.csv": rows}))
+    assert set(ask(home)) == set(ask(home, "--confidence", "0.9")) == set(map(str, expected))
+
+
 def test_results_of_an_earlier_release_need_a_refresh(export, tmp_path):
     home = Home(tmp_path)
     shutil.copyfile(export.published_file, home.published_file)
