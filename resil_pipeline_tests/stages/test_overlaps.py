@@ -2,7 +2,7 @@
 
 import pytest
 
-from resil_pipeline_tests.homes import COLUMNS, warnings
+from resil_pipeline_tests.homes import COLUMNS, build, warnings, write_file
 from resil_pipeline_tests.reading.reading import kept, read, refusal, rejected
 from resil_pipeline_tests.stages.nights import held
 
@@ -88,6 +88,16 @@ def test_without_ids_equal_rows_count_once_and_different_ends_are_told(tmp_path)
 def test_an_overlap_that_ids_do_not_settle_is_told(other_id, warns, tmp_path):
     files = {"a.csv": export(("007", 1, 11)), "b.csv": export((other_id, 1, 11))}
     assert ("exports_agree" in warnings(read(tmp_path, files, WITH_IDS))) == warns
+
+
+@pytest.mark.parametrize("day", [1, 5, 9])
+def test_an_overlap_that_comes_a_night_later_is_told_wherever_it_lies(day, tmp_path):
+    files = {f"{first}.csv": export(("", first, 11), ("", first + 2, 11)) for first in (1, 5)}
+    files["8.csv"] = export(("", 8, 11), ("", 9, 11))
+    home = read(tmp_path, files, PLAIN)
+    assert "exports_agree" not in warnings(home)
+    write_file(home.inbox / "late.csv", export(("", day, 11)).replace("10:00", "10:00:40"))
+    assert "late.csv row 2" in warnings(build(home, "validated_outages"))["exports_agree"]
 
 
 def test_repeated_ids_warn_by_default_and_under_latest_count_once(tmp_path):

@@ -130,6 +130,7 @@ validated_outages = Table(
             expectations=[between("file_count", max_value=1)],
             finding="{one_row} and {other_row} seem to tell of the same thing.",
             remedy="Both count. If so, map an id that they share, or take out the older file.",
+            is_local=True,
         ),
         Check(
             "snapshots_are_unambiguous",

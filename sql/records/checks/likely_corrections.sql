@@ -1,8 +1,35 @@
 -- One row per outage or snapshot that several files or sheets seem to give, and that no two ids
 -- tell apart.
-with several_files as (
-    select source_file from input_files
-    qualify count(*) over () > 1
+with spans as (
+    select
+        territory,
+        date_trunc('minute', min(started_at)) as first_at,
+        date_trunc('minute', max(started_at)) as last_at
+    from validated_outages
+    group by territory, source_file
+),
+
+-- Files mostly follow each other in time, and then their rows need not be compared.
+overlaps_by_file as (
+    select
+        territory,
+        first_at,
+        last_at,
+        max(last_at) over (
+            partition by territory order by first_at
+            rows between unbounded preceding and 1 preceding
+        ) as earlier_last_at
+    from spans
+    qualify first_at <= earlier_last_at
+),
+
+overlapping as (
+    select
+        territory,
+        min(first_at) as overlap_from,
+        max(least(last_at, earlier_last_at)) as overlap_until
+    from overlaps_by_file
+    group by territory
 ),
 
 outages as not materialized (
@@ -10,9 +37,11 @@ outages as not materialized (
         *,
         date_trunc('minute', started_at) as start_minute
     from validated_outages
-    inner join several_files using (source_file)
+    inner join overlapping using (territory)
     anti join upheld_rows using (source_file, source_row)
-    where outage_key is null or getvariable('settings.records.repeated_ids') = 'steps'
+    where
+        start_minute between overlap_from and overlap_until
+        and (outage_key is null or getvariable('settings.records.repeated_ids') = 'steps')
 ),
 
 -- One of any two files is not the largest, which is most of a home as a rule.

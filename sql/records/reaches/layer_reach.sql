@@ -1,8 +1,8 @@
 -- One row per territory with a changed row. A row with no territory stands for everything, since a
--- layer depends on all the rows of its outage.
+-- layer depends on all the rows of its outage. Whole minutes, since a check compares their rows.
 select
     if(getvariable('has_far_ties'), null, territory) as territory,
-    min(changed.since) as since,
-    min(changed.since) as read_since
+    date_trunc('minute', min(changed.since)) as since,
+    date_trunc('minute', min(changed.since)) as read_since
 from changed
 group by changed.territory
