@@ -125,6 +125,7 @@ def test_any_table_can_be_deleted_and_rebuilt_alone(demo_copy, resil):
             "skipped_files",
             "doubtful_outages",
             "outage_labels",
+            "snapshot_readings",
         )
 
 
