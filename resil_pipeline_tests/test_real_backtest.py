@@ -96,6 +96,7 @@ def test_the_docs_show_the_current_tables(real_home, publisher, settings, names)
     assert table in (ROOT / "docs" / "forecast.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.soak
 def test_with_no_settings_a_large_utility_gets_events_and_bounds_that_hold(
     resil, real_files, tmp_path
 ):

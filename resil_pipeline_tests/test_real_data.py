@@ -195,6 +195,7 @@ def test_lines_that_are_out_for_years_still_count(real_data, real_files, tmp_pat
     assert working(build(home, "validated_outages"), query) == [(836,)]
 
 
+@pytest.mark.soak
 def test_slips_in_massachusetts_move_its_indices_by_their_rows_at_most(changed):
     home = changed("massachusetts", '[customers_served]\n"FG&E" = 30000')
     query = "select saidi_min, saifi from reliability_indices order by year"

@@ -21,13 +21,10 @@ SCORES = """
 """
 
 
-@pytest.mark.parametrize(
-    "publisher",
-    [
-        "massachusetts",
-        *(pytest.param(p, marks=pytest.mark.soak) for p in ("lge_ku", "hydro_quebec")),
-    ],
-)
+LARGE = [pytest.param(name, marks=pytest.mark.soak) for name in ("lge_ku", "hydro_quebec")]
+
+
+@pytest.mark.parametrize("publisher", ["massachusetts", *LARGE])
 def test_the_bound_holds_and_is_tighter_than_a_plain_regression(real_home, real_data, publisher):
     plain = json.loads((real_data / "outlook_reference.json").read_text())[publisher]["ridge"]
     home = real_home(publisher)
@@ -39,7 +36,7 @@ def test_the_bound_holds_and_is_tighter_than_a_plain_regression(real_home, real_
     assert own["n"] == plain["all"]["moments"]
 
 
-@pytest.mark.parametrize("publisher", ["massachusetts", "lge_ku", "hydro_quebec", "eaglei_cook"])
+@pytest.mark.parametrize("publisher", ["massachusetts", "eaglei_cook", *LARGE])
 def test_the_docs_show_the_current_figures(real_home, publisher):
     command = [sys.executable, ROOT / "docs" / "outlook_table.py", real_home(publisher).root]
     rows = subprocess.check_output(command, text=True).splitlines()

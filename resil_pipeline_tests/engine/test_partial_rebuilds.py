@@ -142,7 +142,7 @@ CHANGES = ["new day", "late rows", "corrections", "bridge", "removed file", "set
 
 @pytest.mark.parametrize(
     ("kind", "change_count"),
-    [(kind, 2) for kind in ("paper", "distance and steps", "stepped snapshots", "polls")]
+    [(kind, 2) for kind in ("distance and steps", "stepped snapshots")]
     + [pytest.param(kind, len(CHANGES) + 1, marks=pytest.mark.soak) for kind in HOMES],
 )
 def test_a_rebuilt_part_equals_a_first_build(kind, change_count, tmp_path):
