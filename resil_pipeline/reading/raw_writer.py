@@ -96,12 +96,14 @@ class RawWriter:
         if self._header is None:
             return
         firsts = dict(self._execute("select sheet, min(rowid) from cells group by 1").fetchall())
-        shifts = [
-            self._header.index + 2 - firsts.get(sheet, 0) if name else None
+        sheets = [
+            {"sheet": sheet, "sheet_name": name, "shift": self._header.index + 2 - firsts[sheet]}
             for sheet, name in enumerate(self._source_files, 1)
+            if name and sheet in firsts
         ]
-        insertion = _insertion(self._header, self._columns_with_totals(self._header))
-        self._execute(insertion, [self._source_files, shifts])
+        if sheets:
+            insertion = _insertion(self._header, self._columns_with_totals(self._header))
+            self._execute(insertion, [sheets])
         self._execute("drop table cells")
         self._header, self._source_files, self._row_count = None, [], 0
 
@@ -117,8 +119,10 @@ class RawWriter:
 
 
 def _insertion(header: Header, with_totals: list[int]) -> str:
+    """After a join, DuckDB fills each row group. Straight from `cells` it would keep their
+    half-empty ones, and spend the next checkpoints on merging them."""
     cells = [f"c{i}" for i in range(len(header.cells))]
-    columns = {"source_file": "($1::varchar[])[sheet]", **_mapped(header)}
+    columns = {"source_file": "sheet_name", **_mapped(header)}
     if with_totals:
         tests = " ".join(f"when {_may_be_total(i)} then c{i}" for i in with_totals)
         columns["total_text"] = f"case {tests} end"
@@ -147,13 +151,13 @@ def _insertion(header: Header, with_totals: list[int]) -> str:
             hash(concat({joined})) as row_digest
         from (
             select
-                sheet,
-                rowid + ($2::bigint[])[sheet] as source_row,
+                sheet_name,
+                cells.rowid + shift as source_row,
                 has_extra_cells,
                 {", ".join(f"tidy({cell}) as {cell}" for cell in cells)}
             from cells
+            inner join (select unnest($1, recursive := true)) using (sheet)
         )
-        where source_row is not null
     """
 
 
