@@ -6,7 +6,8 @@ from resil_pipeline.stages import columns as shared
 from resil_pipeline.stages.records.intake import INBOX
 
 raw_outages = Table(
-    "One row per input row, with its mapped cells as trimmed text.",
+    "One row per input row, with its mapped cells as trimmed text. For the order of the files, "
+    "sort by source_file and source_row.",
     columns=[
         *shared.INPUT_ROW,
         Column(
