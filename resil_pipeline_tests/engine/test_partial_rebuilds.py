@@ -169,3 +169,13 @@ def test_a_new_day_costs_its_own_rows_and_territory(tmp_path):
     assert rebuilt["event_curves"] == 2
     assert rebuilt["forecasts"] <= 249
     assert rebuilt["reliability_indices"] == 0
+
+
+def test_an_event_whose_rows_only_move_is_still_measured_against_the_next(tmp_path):
+    rows = [(at(30 * step), out, "North") for step, out in enumerate([90, 0, 40, 0, 0, 0, 0])]
+    header = ("start", "customers", "territory")
+    home = build(make_home(tmp_path, SNAPSHOTS, {"history.csv": [header, *rows]}))
+    write_file(home.inbox / "again.csv", [header, rows[0], (at(600), 0, "North")])
+    build(home)
+    resumed = working(home, "select is_soon_resumed from event_restoration order by peak_at")
+    assert resumed == [(True,), (False,)]
