@@ -102,6 +102,9 @@ def change(kind, home, feed, history, today):
         fixed = [(*row[:4], 7, *row[5:]) for row in old[:2]]
         moved = [(row[0], chance.choice(PLACES), *row[2:]) for row in old[2:]]
         drop("fixes.csv", fixed + moved)
+    elif kind == "repeated rows":
+        again = [row for row in history if chance.random() < 0.05]
+        drop("again.csv", again + feed.rows(today, today + DAY))
     elif kind == "bridge":
         start = chance.randrange(0, today - 9 * DAY, 30)
         drop("bridge.csv", [feed.row("North", start, start + 8 * DAY, 3)])
@@ -137,7 +140,15 @@ HOMES = {
     "stepped snapshots": f"{SNAPSHOTS}step_min = 30\ndropout_min = 90",
     "polls": POLLS,
 }
-CHANGES = ["new day", "late rows", "corrections", "bridge", "removed file", "setting"]
+CHANGES = [
+    "new day",
+    "late rows",
+    "corrections",
+    "repeated rows",
+    "bridge",
+    "removed file",
+    "setting",
+]
 
 
 @pytest.mark.parametrize(
