@@ -8,6 +8,7 @@ from resil_pipeline_tests.servers import ask, free_port, serving
 
 
 @pytest.mark.slow
+@pytest.mark.soak
 def test_a_wheel_runs_the_demo_and_the_ui_outside_the_checkout(tmp_path, monkeypatch):
     # uv leaves compiling to the first import, and five processes would each do it again.
     monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)

@@ -65,8 +65,8 @@ def ten_moments():
 
 @pytest.mark.parametrize(
     "moments",
-    [ten_moments()[:2], pytest.param(ten_moments(), marks=pytest.mark.soak)],
-    ids=["two moments", "ten moments"],
+    [ten_moments()[:1], pytest.param(ten_moments(), marks=pytest.mark.soak)],
+    ids=["one moment", "ten moments"],
 )
 def test_a_killed_run_loses_nothing(moments, home, resil_with_history, tmp_path):
     given = {"0.csv": (home.inbox / "0.csv").read_bytes()}

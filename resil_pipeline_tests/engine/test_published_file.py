@@ -55,6 +55,7 @@ def test_a_large_file_is_published_by_copy_and_the_working_one_stays_usable(tmp_
     assert published(home, "select outage_count from events") == [{"outage_count": 1}]
 
 
+@pytest.mark.soak
 def test_it_does_not_grow_from_one_refresh_to_the_next(demo_copy):
     first = demo_copy.published_file.stat().st_size
     [file] = demo_copy.inbox.iterdir()

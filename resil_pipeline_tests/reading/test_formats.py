@@ -193,6 +193,7 @@ outages = st.tuples(
 ).map(lambda row: (row[0], row[0] + row[1], *row[2:]))
 
 
+@pytest.mark.soak
 @settings(max_examples=30)
 @given(
     rows=st.lists(outages, max_size=12, unique=True),
