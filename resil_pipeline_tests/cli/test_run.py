@@ -145,6 +145,7 @@ def test_a_broken_invariant_stops_publication_until_all_is_well(resil, tmp_path)
     home.config_file.write_text(f"{COLUMNS}[reliability]\nsustained_min = 3")
     assert (
         "Failed a blocking check: event_metrics; Stale: daily_reliability, "
+        "pool_daily_reliability, reliability_indices, reliability_breakdown."
         in run("--only", "resil_duckdb").err
     )
     assert home.published_file.read_bytes() == before[home.published_file]
