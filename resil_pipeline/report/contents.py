@@ -65,7 +65,7 @@ def contents(database: Database) -> dict[str, Any]:
         if can_answer(database, "report/outlook_replays")
         else {"storms": [], "replays": []},
         "limits": LIMITS | shares,
-        "is_comparison_cut": database.value(
+        "is_comparison_partial": database.value(
             "select max(abs(place)) > getvariable('most_compared') from territory_totals"
         ),
         "confidence": CONFIDENCE,

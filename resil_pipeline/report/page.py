@@ -5,6 +5,7 @@ import hashlib
 from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
+from urllib.parse import quote
 
 from jinja2.utils import htmlsafe_json_dumps
 
@@ -13,26 +14,6 @@ from resil_pipeline.report.contents import LIMITS, can_answer, contents, reliabi
 from resil_pipeline.report.templating import TEMPLATES
 
 _SCRIPT_FOLDER = Path(__file__).parent / "scripts"
-# In the order in which they build on each other.
-_SCRIPTS = (
-    "tables",
-    "words",
-    "elements",
-    "charts",
-    "backtest",
-    "planner",
-    "summary",
-    "events",
-    "restoration",
-    "risk",
-    "sizes",
-    "fits",
-    "territories",
-    "reliability",
-    "quality",
-    "outlook",
-    "main",
-)
 
 
 def render_report(database: Database, notices: Sequence[str] = ()) -> str:
@@ -43,7 +24,6 @@ def render_report(database: Database, notices: Sequence[str] = ()) -> str:
     scripts = [
         (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
         f"const DATA = {data};",
-        "\n".join((_SCRIPT_FOLDER / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS),
     ]
     [overview] = database.rows("report/overview")
     return TEMPLATES.get_template("page.html").render(
@@ -56,8 +36,22 @@ def render_report(database: Database, notices: Sequence[str] = ()) -> str:
         },
         reliability=reliability_settings(database),
         scripts=scripts,
+        import_map=_import_map(),
+        # Modules inherit a nonce, and no digest. No text in the page can hold the page's own hash.
+        nonce=_digest(f"{data}{overview}{notices}"),
         script_digests=[_digest(script) for script in scripts],
     )
+
+
+def _import_map() -> dict[str, dict[str, str]]:
+    """Each script is an ES module, which the others import as report/NAME from within the page."""
+    return {
+        "imports": {
+            f"report/{file.stem}": "data:text/javascript;charset=utf-8,"
+            + quote(file.read_text(encoding="utf-8"))
+            for file in sorted(_SCRIPT_FOLDER.glob("*.js"))
+        }
+    }
 
 
 def _digest(script: str) -> str:

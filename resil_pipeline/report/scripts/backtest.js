@@ -1,5 +1,9 @@
 // How the bounds held on events that they had not seen.
 
+import { caution, note, paragraph, table } from "report/elements";
+import { fill } from "report/sections";
+import { amount, counted, duration, NO_FIGURE, number, percent } from "report/words";
+
 const BANDS = ["2-9", "10-29", "30+"];
 const METRICS = {
   event_duration: "Event duration",
@@ -8,9 +12,9 @@ const METRICS = {
 };
 
 const bandName = (band) => band.replace("-", "–").replace("+", " or more");
-const bandOf = (outageCount) => BANDS.findLast((band) => parseInt(band) <= outageCount);
+export const bandOf = (outageCount) => BANDS.findLast((band) => parseInt(band) <= outageCount);
 
-function scoreOf(territory, model, metric, band) {
+export function scoreOf(territory, model, metric, band) {
   return territory.backtest.find(
     (row) => row.model === model && row.metric === metric && row.size_band === band,
   );
@@ -28,7 +32,7 @@ function heldFor(score) {
 }
 
 /** What the backtest says of the bounds for one size. */
-function backtestEvidence(territory, outageCount) {
+export function backtestEvidence(territory, outageCount) {
   const band = bandOf(outageCount);
   const told = (score) =>
     `${heldFor(score)} of ${bandName(band)} outages (${percent(score.coverage, 1)})`;
@@ -53,7 +57,7 @@ function backtestEvidence(territory, outageCount) {
   return [paragraph(`In the backtest, such bounds held for ${told(score)}.`, remarks[verdict(score)]), failures];
 }
 
-function showBacktest(territory) {
+export function showBacktest(territory) {
   if (!territory.fitted_event_count) return fill("backtest");
   const rows = Object.keys(METRICS)
     .flatMap((metric) =>

@@ -1,31 +1,35 @@
 // What all charts share. The colours are Okabe and Ito's, which colour-blind readers can tell apart.
 
-const BLUE = "#0072b2";
-const VERMILION = "#d55e00";
-const ORANGE = "#e69f00";
-const SKY = "#56b4e9";
-const INK = "#1c2733";
-const GREY = "#7d8b99";
-const SHADE = "rgba(86, 180, 233, 0.28)";
+import { element, note } from "report/elements";
+import { column, highest, lowest } from "report/tables";
+import { counted, DAY, HOUR, significant } from "report/words";
+
+export const BLUE = "#0072b2";
+export const VERMILION = "#d55e00";
+export const ORANGE = "#e69f00";
+export const SKY = "#56b4e9";
+export const INK = "#1c2733";
+export const GREY = "#7d8b99";
+export const SHADE = "rgba(86, 180, 233, 0.28)";
 const LONGEST_LABEL = 24;
 const PRINTED_WIDTHS = { whole: 690, half: 335 };
-const DURATION_TICKS = [
+export const DURATION_TICKS = [
   [1 / 60, "1 s"], [1, "1 min"], [10, "10 min"], [HOUR, "1 hour"], [6 * HOUR, "6 hours"],
   [DAY, "1 day"], [7 * DAY, "7 days"], [30 * DAY, "30 days"], [365 * DAY, "365 days"],
 ];
 
 /** Plotly reads tags and entities in every label, so users' text must be escaped for it. */
-function plain(text) {
+export function plain(text) {
   return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }
 
 /** Tooltips from lines of text. They are no hovertemplate, in which %{...} would be filled in. */
-function tooltips(rows, lines) {
+export function tooltips(rows, lines) {
   const hovertext = rows.map((row) => lines(row).filter(Boolean).map(plain).join("<br>"));
   return { hovertext, hoverinfo: "text" };
 }
 
-function axis(title, more = {}) {
+export function axis(title, more = {}) {
   return {
     title: { text: title, standoff: 8 },
     automargin: true,
@@ -39,7 +43,7 @@ function axis(title, more = {}) {
 }
 
 /** A logarithmic axis that spans these values, with a few ticks written in full. */
-function logAxis(title, values, ticks) {
+export function logAxis(title, values, ticks) {
   const positive = values.filter((value) => value > 0);
   const [low, high] = [lowest(positive), highest(positive)].map(Math.log10);
   const margin = Math.max(0.04 * (high - low), high - low < 0.5 ? 0.35 : 0);
@@ -57,13 +61,13 @@ function logAxis(title, values, ticks) {
 }
 
 /** The unit in which durations up to this one read best, and its minutes. */
-function durationUnit(longest) {
+export function durationUnit(longest) {
   if (longest > 5 * DAY) return ["days", DAY];
   return longest > 5 * HOUR ? ["hours", HOUR] : ["minutes", 1];
 }
 
 /** A line against size, which turns dotted past the supported size. */
-function sizeLine(territory, rows, value, name, colour, describe, dash = "solid") {
+export function sizeLine(territory, rows, value, name, colour, describe, dash = "solid") {
   const part = (own, line, more) => ({
     x: column(own, "outage_count"),
     y: own.map((row) => (value(row) > 0 ? value(row) : null)),
@@ -84,7 +88,7 @@ function sizeLine(territory, rows, value, name, colour, describe, dash = "solid"
 }
 
 /** The size axis, with a grey band over what lies beyond the supported size. */
-function sizeLayout(territory, sizes) {
+export function sizeLayout(territory, sizes) {
   const xaxis = logAxis("Outages in the event", sizes);
   if (!xaxis.tickvals.includes(2)) {
     xaxis.tickvals.push(2);
@@ -96,13 +100,13 @@ function sizeLayout(territory, sizes) {
   return { xaxis, shapes: [greyBand(x0, right, "Extrapolated")] };
 }
 
-function greyBand(x0, x1, name, showlegend = true) {
+export function greyBand(x0, x1, name, showlegend = true) {
   const look = { fillcolor: "rgba(125, 139, 153, 0.16)", line: { width: 0 }, layer: "below" };
   return { type: "rect", yref: "paper", y0: 0, y1: 1, x0, x1, name, showlegend, ...look };
 }
 
 /** A titled chart. It is drawn once it is in the page, and so has a width. */
-function figure(id, title, traces, layout, ...notes) {
+export function figure(id, title, traces, layout, ...notes) {
   const chart = element("div.chart");
   chart.id = id;
   chart.setAttribute("role", "img");
@@ -113,7 +117,7 @@ function figure(id, title, traces, layout, ...notes) {
 }
 
 /** A bar for each row, beside its name. They stand at numbers, since shortened names may be alike. */
-function namedBars(id, title, rows, traces, xTitle, remark) {
+export function namedBars(id, title, rows, traces, xTitle, remark) {
   const label = ({ name }) => {
     const letters = [...name];
     // Names that begin alike differ at their ends.
@@ -130,13 +134,13 @@ function namedBars(id, title, rows, traces, xTitle, remark) {
 }
 
 /** In place of a chart with nothing to show. */
-function noFigure(title, reason) {
+export function noFigure(title, reason) {
   return element("figure", element("figcaption", title), note(reason));
 }
 
 const legendSize = (width) => (width < 400 ? 10 : 12);
 
-function draw(chart) {
+export function draw(chart) {
   if (!chart.isConnected || chart.data) return;
   const { height, ...layout } = chart.drawing.layout;
   const shared = {

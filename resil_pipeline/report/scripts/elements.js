@@ -1,9 +1,11 @@
 // Building the page. Strings only ever become text nodes, so users' text cannot become markup.
 
-const byId = (id) => document.getElementById(id);
+import { NO_FIGURE } from "report/words";
+
+export const byId = (id) => document.getElementById(id);
 
 /** `kind` is a tag with any classes, as in "p.note". Children that are false or null are left out. */
-function element(kind, ...children) {
+export function element(kind, ...children) {
   const [tag, ...classes] = kind.split(".");
   const made = document.createElement(tag);
   made.classList.add(...classes);
@@ -11,13 +13,13 @@ function element(kind, ...children) {
   return made;
 }
 
-const paragraph = (...children) => element("p", children);
-const note = (...children) => element("p.note", children);
-const caution = (...children) => element("p.caution", children);
-const pair = (...children) => element("div.pair", children);
+export const paragraph = (...children) => element("p", children);
+export const note = (...children) => element("p.note", children);
+export const caution = (...children) => element("p.caution", children);
+export const pair = (...children) => element("div.pair", children);
 
 /** Pairs of a title and a figure. One with no figure is left out. */
-function tiles(figures) {
+export function tiles(figures) {
   const shown = figures.filter((figure) => figure && figure[1] !== NO_FIGURE);
   return element(
     "dl.tiles",
@@ -26,7 +28,7 @@ function tiles(figures) {
 }
 
 /** A column is [title, cell of a row, "text" unless numbers]. One with no figure is left out. */
-function table(rows, columns, isMarked = () => false) {
+export function table(rows, columns, isMarked = () => false) {
   const shown = columns.filter((each) => each && rows.some((row) => each[1](row) !== NO_FIGURE));
   const cells = (tag, text) =>
     shown.map((each) => element(each[2] === "text" ? tag : `${tag}.number`, text(each)));
@@ -35,16 +37,4 @@ function table(rows, columns, isMarked = () => false) {
   );
   const head = element("thead", element("tr", cells("th", ([title]) => title)));
   return element("div.scroller", element("table", head, element("tbody", lines)));
-}
-
-/** Put content into a section's body and draw its charts. With none, the section is left out. */
-function fill(id, ...content) {
-  const section = byId(id);
-  const body = section.querySelector(".body");
-  const parts = content.flat(Infinity).filter(Boolean);
-  body.querySelectorAll(".chart").forEach((chart) => Plotly.purge(chart));
-  body.replaceChildren(...parts);
-  section.hidden = !parts.length;
-  // One at a time, so that the words show at once and the page answers meanwhile.
-  body.querySelectorAll(".chart").forEach((chart) => setTimeout(draw, 0, chart));
 }

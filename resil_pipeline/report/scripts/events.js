@@ -1,5 +1,11 @@
 // Single events: the worst in a table, one with its curves, and many on a timeline.
 
+import { axis, BLUE, durationUnit, figure, greyBand, INK, logAxis, SHADE, tooltips, VERMILION } from "report/charts";
+import { byId, caution, element, note, pair, paragraph, table } from "report/elements";
+import { fill } from "report/sections";
+import { column, highest, lowest, TABLES } from "report/tables";
+import { amount, duration, eventFacts, eventName, MEASURES, moment, NO_FIGURE, number } from "report/words";
+
 const PROCESSES = [
   { prefix: "", id: "components", title: "Components", unit: "Outages" },
   { prefix: "customer_", id: "customers", title: "Customers", unit: "Customers" },
@@ -7,7 +13,7 @@ const PROCESSES = [
 ];
 
 /** The columns that name an event. `format` writes its start. */
-const eventColumns = (format) => [
+export const eventColumns = (format) => [
   ["Began", (event) => format(event.started_local) + (event.is_ongoing ? " (ongoing)" : ""), "text"],
   ["Territory", (event) => event.member_name ?? NO_FIGURE, "text"],
 ];
@@ -73,7 +79,7 @@ function showEvent(event) {
   );
 }
 
-function showEvents(territory) {
+export function showEvents(territory) {
   const events = territory.worst_events.filter((event) => event.has_curves);
   if (!events.length) return fill("events");
   const order = MEASURES[territory.worst_by].toLowerCase().replace(" (mwh)", "");
@@ -100,7 +106,7 @@ function showEvents(territory) {
   chooser.onchange();
 }
 
-function showTimeline(territory) {
+export function showTimeline(territory) {
   const measure = territory.worst_by;
   const events = territory.worst_events.filter((event) => event[measure] > 0);
   if (events.length < 2) return fill("timeline");

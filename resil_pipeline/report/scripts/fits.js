@@ -1,5 +1,14 @@
 // The gaps with their fitted curves, the samples behind them, and the coefficients.
 
+import {
+  axis, BLUE, durationUnit, figure, GREY, noFigure, sizeLayout, sizeLine, tooltips, VERMILION,
+} from "report/charts";
+import { element, note, pair, paragraph, table } from "report/elements";
+import { fill } from "report/sections";
+import { rangeName } from "report/sizes";
+import { column, highest } from "report/tables";
+import { counted, duration, NO_FIGURE, number, significant } from "report/words";
+
 const QUANTITIES = {
   outage_gap_mean: "Outage gap, mean",
   outage_gap_sd: "Outage gap, standard deviation",
@@ -71,7 +80,7 @@ function gapFigure(territory, quantity) {
   });
 }
 
-function showFits(territory) {
+export function showFits(territory) {
   if (!territory.fitted_event_count) return fill("fits");
   const sizeCount = territory.gap_dots[0].size_count;
   const charts = [

@@ -1,5 +1,20 @@
 // Choosing a territory, and showing every section for it.
 
+import { showBacktest } from "report/backtest";
+import { byId, element } from "report/elements";
+import { showEvents, showTimeline } from "report/events";
+import { showFits } from "report/fits";
+import { showOutlook, showReplay } from "report/outlook";
+import { showPlanner } from "report/planner";
+import { showQuality } from "report/quality";
+import { showBreakdown, showReliability } from "report/reliability";
+import { showRestoration } from "report/restoration";
+import { showRisk } from "report/risk";
+import { showSizes } from "report/sizes";
+import { showSummary } from "report/summary";
+import { TABLES, territoryAt } from "report/tables";
+import { showTerritories } from "report/territories";
+
 const SECTIONS = [
   showSummary, showPlanner, showReliability, showBreakdown, showEvents, showReplay, showRestoration, showRisk,
   showTimeline, showTerritories, showSizes, showBacktest, showFits, showQuality,
@@ -14,6 +29,7 @@ function showTerritory(place) {
   byId("contents").replaceChildren(...links);
 }
 
+showOutlook();
 const choices = TABLES.territory_list.filter((row) => row.is_drawn);
 if (choices.length) {
   const chooser = byId("territory");

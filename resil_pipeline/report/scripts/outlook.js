@@ -1,5 +1,11 @@
 // The storms under way, and past storms replayed.
 
+import { axis, BLUE, durationUnit, figure, GREY, INK, SHADE, tooltips, VERMILION } from "report/charts";
+import { byId, caution, element, note, pair, paragraph, table } from "report/elements";
+import { fill } from "report/sections";
+import { column, highest } from "report/tables";
+import { amount, BOUND, counted, day, duration, moment, NO_FIGURE, number, percent } from "report/words";
+
 function stormChart(storm) {
   const line = (points, name, look, describe, more) =>
     points.length && {
@@ -68,7 +74,7 @@ function showStorm(storm) {
 }
 
 /** It has a chooser of its own, since a storm need not be in one of the largest territories. */
-function showOutlook() {
+export function showOutlook() {
   const { storms } = DATA.outlook;
   if (!storms.length) return;
   const chooser = byId("outlook-territory");
@@ -124,7 +130,7 @@ function replayCharts(rows) {
   );
 }
 
-function showReplay(territory) {
+export function showReplay(territory) {
   const own = (rows) => rows.filter((row) => row.place === territory.place);
   const moments = own(DATA.outlook.replays);
   const peaks = moments.filter((row) => row.is_peak);
@@ -142,10 +148,8 @@ function showReplay(territory) {
           [`The ${BOUND} held`, (row) => percent(row.coverage, 1)],
           ["Expected time off by a factor of", (row) => number(row.miss_factor, 1)],
         ]),
-        note("The first 40% of the records only teach the outlook, so their storms are not here. Replay any moment with resil outlook --at."),
+        note("The first 40% of the records only train the outlook, so their storms are not here. Replay any moment with resil outlook --at."),
       ],
     );
   chooser.onchange();
 }
-
-showOutlook();

@@ -1,5 +1,10 @@
 // What to expect and announce. Every figure is one of the table `forecasts`; none is interpolated.
 
+import { backtestEvidence, bandOf, scoreOf } from "report/backtest";
+import { byId, caution, element, note, paragraph, table } from "report/elements";
+import { fill } from "report/sections";
+import { amount, BOUND, counted, duration, HOUR, NO_FIGURE, number, promised } from "report/words";
+
 /** The size that the planner opens with: a round one that the data support, or else a middling one. */
 function headlineSize(territory) {
   const supported = territory.supported_outage_count;
@@ -110,7 +115,7 @@ function plan(territory, asked) {
   ];
 }
 
-function showPlanner(territory) {
+export function showPlanner(territory) {
   if (!territory.planner.length) return fill("planner");
   const [box, slider] = [byId("outage-count"), byId("outage-slider")];
   const last = territory.planner.at(-1).outage_count;

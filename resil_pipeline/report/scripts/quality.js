@@ -1,6 +1,11 @@
 // The chosen territory's part of the data quality section. The template has the rest.
 
-function showQuality(territory) {
+import { element, note, table } from "report/elements";
+import { fill } from "report/sections";
+import { TABLES } from "report/tables";
+import { counted, day, NO_FIGURE, number } from "report/words";
+
+export function showQuality(territory) {
   const { silences, blank_customer_count: blankCount, gap_event_count: gapCount } = territory;
   const silenceCount = silences[0]?.silence_count;
   const findings = [

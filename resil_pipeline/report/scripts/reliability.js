@@ -1,5 +1,11 @@
 // The indices of IEEE 1366: by year, by month, and by cause and the user's own dimensions.
 
+import { axis, BLUE, figure, GREY, INK, namedBars, ORANGE, SKY, tooltips, VERMILION } from "report/charts";
+import { byId, element, note, pair, table } from "report/elements";
+import { fill } from "report/sections";
+import { column } from "report/tables";
+import { amount, counted, MONTHS, number, percent, significant } from "report/words";
+
 // A storm flattens all other months, so they are drawn a second time on the basis `calm`.
 const BASES = {
   all: { name: "All interruptions", saidi: "saidi_min", calm: "without_major_days" },
@@ -101,7 +107,7 @@ function showYear(territory, year, basis) {
   );
 }
 
-function showBreakdown(territory) {
+export function showBreakdown(territory) {
   const years = territory.yearly_indices.slice(-DATA.limits.most_years).toReversed();
   if (!years.length) return fill("breakdown");
   const [yearChooser, basisChooser] = [byId("year"), byId("basis")];
@@ -116,7 +122,7 @@ function showBreakdown(territory) {
   yearChooser.onchange();
 }
 
-function showReliability(territory) {
+export function showReliability(territory) {
   const years = territory.yearly_indices;
   if (!years.length) return fill("reliability");
   // Many systems log no momentary interruptions, and a MAIFI of 0 would flatter them.

@@ -1,5 +1,12 @@
 // How customers were restored in the worst events.
 
+import { axis, BLUE, durationUnit, figure, GREY, INK, ORANGE, plain, tooltips, VERMILION } from "report/charts";
+import { caution, note, table } from "report/elements";
+import { eventColumns } from "report/events";
+import { fill } from "report/sections";
+import { highest, TABLES } from "report/tables";
+import { amount, day, duration, eventName } from "report/words";
+
 function restorationFigure(events) {
   const looks = [[VERMILION, "solid"], [BLUE, "solid"], [INK, "dash"], [ORANGE, "dash"], [GREY, "dot"]];
   // The last few customers would otherwise take up most of the axis.
@@ -29,7 +36,7 @@ function restorationFigure(events) {
   });
 }
 
-function showRestoration(territory) {
+export function showRestoration(territory) {
   const events = territory.restorations.map((row) => ({
     ...territory.worst_events.find((event) => event.event_number === row.event_number),
     ...row,

@@ -1,5 +1,11 @@
 // How often it gets that bad, and what the history is too short to tell.
 
+import { BLUE, figure, logAxis, SHADE, tooltips } from "report/charts";
+import { element, paragraph } from "report/elements";
+import { fill } from "report/sections";
+import { column } from "report/tables";
+import { amount, DAY, day, duration, number, significant } from "report/words";
+
 function howOften(timesPerYear) {
   if (timesPerYear >= 1.05) return `${significant(timesPerYear, 2)} times a year`;
   return timesPerYear > 0.95 ? "once a year" : `once in ${significant(1 / timesPerYear, 2)} years`;
@@ -30,7 +36,7 @@ function riskFigure(risks) {
   });
 }
 
-function showRisk(territory) {
+export function showRisk(territory) {
   const { risks } = territory;
   if (risks.length < 2) return fill("risk");
   const [worst] = risks;

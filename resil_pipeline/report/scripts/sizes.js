@@ -1,5 +1,13 @@
 // Durations, customer hours, rates and overlap against the number of outages.
 
+import {
+  axis, BLUE, DURATION_TICKS, figure, GREY, logAxis, noFigure, ORANGE, sizeLayout, sizeLine, SKY, tooltips, VERMILION,
+} from "report/charts";
+import { element, note, pair, paragraph } from "report/elements";
+import { fill } from "report/sections";
+import { column, highest } from "report/tables";
+import { amount, counted, duration, eventName, number, percent, significant } from "report/words";
+
 /** Each event as a dot among the models' lines. A line is [rows, column, name, colour, dash]. */
 function measureFigure(territory, { id, title, measure, format, ticks, lines, remark }) {
   const known = territory.event_dots.filter((event) => event[measure] !== null);
@@ -56,7 +64,7 @@ function rateFigure(territory) {
   }, "Where the outage rate is the higher, outages pile up.");
 }
 
-function rangeName({ least_size, greatest_size }) {
+export function rangeName({ least_size, greatest_size }) {
   return greatest_size ? `${least_size}–${greatest_size}` : `${least_size}+`;
 }
 
@@ -84,7 +92,7 @@ function overlapFigure(territory) {
     (ranges.at(-1).least_size > territory.supported_outage_count ? " Grey is past the supported size." : ""));
 }
 
-function showSizes(territory) {
+export function showSizes(territory) {
   const { formula_curves: formulas, planner: forecasts, supported_outage_count: supported } = territory;
   if (!territory.fitted_event_count) return fill("sizes");
   if (territory.fitted_event_count === 1) {

@@ -1,5 +1,9 @@
 // The answers in plain words.
 
+import { byId, element, note, paragraph, tiles } from "report/elements";
+import { fill } from "report/sections";
+import { amount, counted, day, duration, eventFacts, number } from "report/words";
+
 function worstInWords(territory) {
   const [worst] = territory.worst_events;
   if (!worst) return paragraph("There are no events.");
@@ -20,7 +24,7 @@ function whyNoForecast(territory) {
   );
 }
 
-function showSummary(territory) {
+export function showSummary(territory) {
   const ongoing = territory.ongoing_event_count;
   byId("name").textContent = territory.name === "system" ? "The whole system" : territory.name;
   byId("span").textContent =

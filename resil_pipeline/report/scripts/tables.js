@@ -1,7 +1,6 @@
-"use strict";
 // The rows of the queries in sql/report, as objects.
 
-const TABLES = Object.fromEntries(
+export const TABLES = Object.fromEntries(
   Object.entries(DATA.tables).map(([name, { columns, rows }]) => [
     name,
     rows.map((row) => Object.fromEntries(columns.map((column, i) => [column, row[i]]))),
@@ -9,7 +8,7 @@ const TABLES = Object.fromEntries(
 );
 
 /** A territory's totals, with its own rows of each table under that table's name. */
-function territoryAt(place) {
+export function territoryAt(place) {
   const own = (rows) => rows.filter((row) => row.place === place);
   const tables = Object.fromEntries(Object.entries(TABLES).map(([name, all]) => [name, own(all)]));
   return {
@@ -19,7 +18,6 @@ function territoryAt(place) {
   };
 }
 
-const column = (rows, name) => rows.map((row) => row[name]);
-const hasAny = (rows, name) => rows.some((row) => Number.isFinite(row[name]));
-const highest = (values) => values.reduce((a, b) => Math.max(a, b ?? a), -Infinity);
-const lowest = (values) => values.reduce((a, b) => Math.min(a, b ?? a), Infinity);
+export const column = (rows, name) => rows.map((row) => row[name]);
+export const highest = (values) => values.reduce((a, b) => Math.max(a, b ?? a), -Infinity);
+export const lowest = (values) => values.reduce((a, b) => Math.min(a, b ?? a), Infinity);

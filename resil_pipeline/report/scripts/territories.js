@@ -1,5 +1,11 @@
 // All territories side by side.
 
+import { BLUE, durationUnit, namedBars, SKY, tooltips } from "report/charts";
+import { element, note, pair, table } from "report/elements";
+import { fill } from "report/sections";
+import { column, TABLES } from "report/tables";
+import { amount, BOUND, counted, duration, MEASURES, NO_FIGURE, number } from "report/words";
+
 const MOST_BARS = 15;
 // Among fewer territories, the table shows as much at a glance.
 const FEWEST_BARS = 6;
@@ -35,7 +41,7 @@ function forecastsFigure(territories, size) {
       `${rows.length < known.length ? `The ${MOST_BARS} longest of the` : "Only"} territories whose data support this size.`);
 }
 
-function showTerritories(territory) {
+export function showTerritories(territory) {
   const rows = TABLES.territory_list;
   const territories = rows.filter((row) => !row.is_pool);
   if (territories.length < 2) return fill("territories");
@@ -62,6 +68,6 @@ function showTerritories(territory) {
       ],
       (row) => row.place === territory.place,
     ),
-    DATA.is_comparison_cut && note(`Only the ${DATA.limits.most_compared} largest are compared. resil.duckdb has them all.`),
+    DATA.is_comparison_partial && note(`Only the ${DATA.limits.most_compared} largest are compared. resil.duckdb has them all.`),
   );
 }

@@ -1,11 +1,11 @@
 // Numbers, durations and events in words.
 
-const NO_FIGURE = "–";
-const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
-const HOUR = 60;
-const DAY = 24 * HOUR;
-const BOUND = `${Math.round(DATA.confidence * 100)}% bound`;
-const MEASURES = {
+export const NO_FIGURE = "–";
+export const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
+export const HOUR = 60;
+export const DAY = 24 * HOUR;
+export const BOUND = `${Math.round(DATA.confidence * 100)}% bound`;
+export const MEASURES = {
   customer_hours: "Customer hours",
   energy_not_served_mwh: "Energy not served (MWh)",
   outage_count: "Outages",
@@ -17,38 +17,38 @@ const FORMATTERS = [0, 1, 2, 3, 4].map(
     new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
 );
 
-function number(value, digits = 0) {
+export function number(value, digits = 0) {
   return Number.isFinite(value) ? FORMATTERS[digits].format(value) : NO_FIGURE;
 }
 
 /** Whole where it is large, and never 0 for something small. */
-function amount(value) {
+export function amount(value) {
   if (value > 0 && value < 1) return significant(value, 2);
   return number(value, value > 0 && value < 10 && !Number.isInteger(value) ? 1 : 0);
 }
 
-function significant(value, digits = 3) {
+export function significant(value, digits = 3) {
   if (!Number.isFinite(value)) return NO_FIGURE;
   if (value !== 0 && (value < 1e-5 || value >= 1e9)) return value.toExponential(digits - 1);
   return value.toLocaleString("en-US", { maximumSignificantDigits: digits });
 }
 
-function percent(share, digits = 0) {
+export function percent(share, digits = 0) {
   return Number.isFinite(share) ? `${number(share * 100, digits)}%` : NO_FIGURE;
 }
 
-function counted(count, one, many = `${one}s`) {
+export function counted(count, one, many = `${one}s`) {
   return `${number(count)} ${count === 1 ? one : many}`;
 }
 
-function duration(minutes) {
+export function duration(minutes) {
   if (!Number.isFinite(minutes)) return NO_FIGURE;
   if (minutes < HOUR) return `${amount(minutes)} min`;
   return minutes < 3 * DAY ? `${number(minutes / HOUR, 1)} hours` : `${number(minutes / DAY, 1)} days`;
 }
 
 /** A promise is rounded up, never to the nearest. */
-function promised(minutes) {
+export function promised(minutes) {
   const hours = Math.max(1, Math.ceil(minutes / HOUR - 1e-9));
   if (hours < 48) return counted(hours, "hour");
   const rest = hours % 24 ? ` ${counted(hours % 24, "hour")}` : "";
@@ -56,21 +56,21 @@ function promised(minutes) {
 }
 
 /** Times are local already, so they must not pass through Date and the reader's own zone. */
-function day(text) {
+export function day(text) {
   const [year, month, date] = text.slice(0, 10).split("-").map(Number);
   return `${date} ${MONTHS[month - 1]} ${year}`;
 }
 
-function moment(text) {
+export function moment(text) {
   return `${day(text)}, ${text.slice(11)}`;
 }
 
-function eventName(event) {
+export function eventName(event) {
   return (event.member_name ? `${event.member_name}, ` : "") + moment(event.started_local);
 }
 
 /** What is known of an event's size, as phrases. */
-function eventFacts(event) {
+export function eventFacts(event) {
   return [
     event.outage_count !== null && counted(event.outage_count, "outage"),
     event.customer_hours > 0 && `${amount(event.customer_hours)} customer hours`,
