@@ -27,16 +27,19 @@ bench: $(READY)
 	$(BIN)/python bench/measure.py $(CASES)
 
 docs: $(READY)
-	$(BIN)/python docs/table_reference.py > docs/tables.md
+	$(BIN)/python docs/table_reference.py
 
 pins: $(READY)
 	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements.txt
 
-# pip would compile on one core. A library may hold files that do not compile, as pip allows.
+# uv installs several times faster. Where only pip knows the package index, pip takes over.
+# A library may hold files that do not compile, as pip allows.
 $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --no-compile -r requirements.txt
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python -r requirements.txt \
+		|| $(BIN)/python -m pip install --quiet --no-compile -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
 	$(BIN)/python -m compileall -qq -j 0 -x '[/\\]tests[/\\]' .venv resil_pipeline || true
 	touch $@

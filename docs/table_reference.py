@@ -1,7 +1,12 @@
-"""Print docs/tables.md from the declarations: `make docs`."""
+"""Write docs/tables.md, and the fields in docs/configuration.md, from the declarations."""
+
+import re
+from pathlib import Path
 
 from resil_pipeline.engine.lineage import column_lineage, in_words
 from resil_pipeline.engine.publish import OWN_TABLES
+from resil_pipeline.engine.tables import Table
+from resil_pipeline.home.fields import FIELDS
 from resil_pipeline.stages.order import PIPELINE
 
 INTRODUCTION = """# Tables
@@ -16,7 +21,7 @@ This page is made from the declarations by `make docs`."""
 def reference() -> str:
     parts = [INTRODUCTION]
     for table in [*PIPELINE.tables.values(), *OWN_TABLES]:
-        lineage = column_lineage(PIPELINE, table) if table.stage else {}
+        lineage = column_lineage(PIPELINE, table) if isinstance(table, Table) else {}
         head = ["| Column | Type | Meaning |", "| --- | --- | --- |"]
         columns = [f"| `{c.name}` | {c.type} | {c.description} |" for c in table.columns]
         if lineage:
@@ -29,11 +34,18 @@ def reference() -> str:
             "\n".join(
                 f"- {'Blocking check' if check.is_blocking else 'Warning'} `{check.name}`: "
                 f"{check.description}"
-                for check in table.checks
+                for check in getattr(table, "checks", ())
             ),
         ]
     return "\n\n".join(filter(None, parts))
 
 
+def with_fields(page: str) -> str:
+    rows = "".join(f"| `{field.name}` | {field.description} |\n" for field in FIELDS)
+    return re.sub(r"(\| Field \| Holds \|\n.*\n)(\|.*\n)*", lambda found: found[1] + rows, page)
+
+
 if __name__ == "__main__":
-    print(reference())
+    tables, settings = (Path(__file__).with_name(n) for n in ("tables.md", "configuration.md"))
+    tables.write_text(reference() + "\n", encoding="utf-8")
+    settings.write_text(with_fields(settings.read_text(encoding="utf-8")), encoding="utf-8")

@@ -35,6 +35,11 @@ def out_of_memory(limit: str) -> Refusal:
     )
 
 
+def is_disk_full(error: BaseException) -> bool:
+    is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EFBIG)
+    return is_full or any(sign in str(error).lower() for sign in _DISK_FULL)
+
+
 @contextmanager
 def explaining_disk_faults() -> Iterator[None]:
     """Turn what the disk refuses into a sentence."""
@@ -43,8 +48,7 @@ def explaining_disk_faults() -> Iterator[None]:
     except Refusal:
         raise
     except Exception as error:
-        is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EFBIG)
-        if is_full or any(sign in str(error).lower() for sign in _DISK_FULL):
+        if is_disk_full(error):
             raise PassingFault(
                 "The disk is full or cannot be written. Free some space and run again; nothing "
                 "was lost."

@@ -117,3 +117,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"real_data", "browser"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+
+
+def pytest_collection_finish():
+    """Spare the collector all that the libraries have made, which is a sixth of a build's time."""
+    gc.freeze()

@@ -20,6 +20,7 @@ from resil_pipeline.engine.database import connect
 from resil_pipeline.engine.publish import OWN_TABLES
 from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.home.folder import Home
+from resil_pipeline.report.file import write_report
 from resil_pipeline.stages.order import PIPELINE
 
 ROOT = Path(__file__).parents[1]
@@ -54,19 +55,19 @@ def write_file(path, content):
     return path
 
 
-def build(home, *tables, accept=False):
+def build(home, *tables, accept=False, pipeline=PIPELINE):
     """Build these tables and what they need, or else all and publish. No Dagster: it is quicker."""
-    needed = set(tables or PIPELINE.tables)
-    for step in reversed(PIPELINE.steps):
+    needed = set(tables or pipeline.tables)
+    for step in reversed(pipeline.steps):
         if needed & set(step.names):
             needed |= set(step.parents)
     with home.held("a test", print), closing(Refresh(home, accept=accept)) as refresh:
-        for step in PIPELINE.steps:
+        for step in pipeline.steps:
             if needed & set(step.names):
                 records, _ = refresh.build(step, reuse=True)
                 assert not [check for record in records for check in record.broken_invariants]
         if not tables:
-            refresh.publish(PIPELINE, reuse=True)
+            refresh.publish(pipeline, reuse=True)
     return home
 
 
@@ -98,12 +99,30 @@ def ephemeral():
     return dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}})
 
 
-def resil_here(*words, history=False):
-    """Run the command in this process, which saves seconds of imports. Without `history`, Dagster
-    records the run in memory, which saves as many again."""
+def launch_directly(refresh, instance, *, only, reuse):
+    """What the refresh job does, in half the time, for tests that are about something else."""
+    if not only:
+        refresh.take_inbox()
+    for step in PIPELINE.steps:
+        if only in (None, *step.names):
+            refresh.build(step, reuse=reuse)
+    refresh.raise_fault()
+    if not only:
+        refresh.publish(PIPELINE, reuse=reuse)
+        write_report(refresh.home)
+
+
+def resil_here(*words, dagster=False, history=False):
+    """Run the command in this process, which saves seconds of imports. With `dagster`, a refresh is
+    a real run that is recorded in memory. With `history`, it is recorded in the home."""
     in_memory = mock.patch("resil_pipeline.defs.launch.open_instance", lambda home: ephemeral())
+    directly = mock.patch.multiple(
+        "resil_pipeline.defs.launch",
+        launch=launch_directly,
+        keeping_history=lambda refresh: nullcontext(),
+    )
     with (
-        nullcontext() if history else in_memory,
+        nullcontext() if history else in_memory if dagster else directly,
         mock.patch.object(sys, "argv", ["resil", *map(str, words)]),
         redirect_stdout(io.StringIO()) as out,
         redirect_stderr(io.StringIO()) as err,

@@ -1,9 +1,14 @@
 import ast
 import re
+import shutil
+from graphlib import TopologicalSorter
 
-from resil_pipeline.engine.queries import PARTS, query_names
-from resil_pipeline.engine.shipped import PACKAGE
+import pytest
+
+from resil_pipeline.engine.queries import PARTS, query_names, sql_text
+from resil_pipeline.engine.shipped import DAGSTER_SETTINGS, PACKAGE, SQL_FOLDER
 from resil_pipeline.stages.order import PIPELINE
+from resil_pipeline_tests.homes import COLUMNS, at, make_home, published, resil_process
 
 
 def importers(wanted):
@@ -65,3 +70,44 @@ def test_the_method_knows_no_files_database_or_other_part():
         return is_ours or name.startswith(("duckdb", "pathlib"))
 
     assert "method" not in importers(is_outside)
+
+
+def test_no_imports_run_in_a_circle():
+    """Those for type checking or within functions count too, and so do the report's scripts."""
+    graph = {}
+    for file in PACKAGE.rglob("*.py"):
+        nodes = ast.walk(ast.parse(file.read_text(encoding="utf-8")))
+        graph[".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts)] = {
+            name
+            for node in nodes
+            if isinstance(node, ast.ImportFrom)
+            for name in (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+        }
+    for file in PACKAGE.rglob("*.js"):
+        graph[file.stem] = set(re.findall(r'from "report/(\w+)"', file.read_text(encoding="utf-8")))
+    TopologicalSorter(graph).prepare()
+    assert "planner" in graph["main"]
+
+
+def test_no_query_spells_out_a_time_limit_of_the_method():
+    spelled = re.compile(r"interval (14 day|48 hour)|\b(14 \* 1440|48 \* 60)")
+    assert [name for name in query_names("**/*") if spelled.search(sql_text(name))] == []
+
+
+@pytest.mark.slow
+def test_a_new_field_takes_its_declaration_and_one_line_of_sql(tmp_path):
+    for folder in (PACKAGE, SQL_FOLDER):
+        shutil.copytree(folder, tmp_path / folder.name)
+    shutil.copy(DAGSTER_SETTINGS, tmp_path)
+    declaration = """FIELDS = (InputField(
+        "crew", "", _text("crew", "The crew"), Column("crew", "varchar", "")),"""
+    for file, old, new in [
+        ("resil_pipeline/home/fields.py", "\nFIELDS = (", f"\n{declaration}"),
+        ("sql/reading/parts/parsed_outages.sql", "as cause,", "as cause, crew_text as crew,"),
+    ]:
+        text = (tmp_path / file).read_text(encoding="utf-8")
+        (tmp_path / file).write_text(text.replace(old, new), encoding="utf-8")
+    rows = f"start,end,customers,Team\n{at(0)},{at(9)},5,Blue\n"
+    home = make_home(tmp_path / "home", f'{COLUMNS}crew = "Team"', {"a.csv": rows})
+    assert resil_process("run", "--home", home.root, cwd=tmp_path).status == 0
+    assert published(home, "select crew from validated_outages") == [{"crew": "Blue"}]

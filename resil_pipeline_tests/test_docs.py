@@ -76,8 +76,9 @@ def test_the_example_of_a_rerun_saves_what_its_query_says(resil, built_once):
 
 
 def test_the_table_reference_is_current():
-    reference = runpy.run_path(str(ROOT / "docs/table_reference.py"))["reference"]
-    assert page("docs/tables.md") == reference() + "\n"
+    script = runpy.run_path(str(ROOT / "docs/table_reference.py"))
+    assert page("docs/tables.md") == script["reference"]() + "\n"
+    assert page("docs/configuration.md") == script["with_fields"](page("docs/configuration.md"))
 
 
 def test_every_setting_is_described_and_the_example_is_valid():

@@ -1,4 +1,4 @@
-"""How far a refresh has come: a bar on a terminal, and plain lines in a log."""
+"""How far a refresh has come: a bar on a terminal, and a line for each stage in a log."""
 
 import sys
 import time
@@ -19,9 +19,12 @@ class RefreshProgress:
         self._began = time.monotonic()
         self._bar: Progress | None = None
         self._seconds: dict[str, float] = {}
+        self._stages: Mapping[str, str] = {}
+        self._told: set[str] = set()
 
-    def start(self, seconds: Mapping[str, float]) -> None:
-        """`seconds` has what each asset took the last time."""
+    def start(self, seconds: Mapping[str, float], stages: Mapping[str, str]) -> None:
+        """`seconds` has what each asset took the last time, and `stages` each table's stage."""
+        self._stages = stages
         if sys.stderr.isatty():
             from rich import progress
             from rich.console import Console
@@ -42,8 +45,9 @@ class RefreshProgress:
     def building(self, asset: str) -> None:
         if self._bar:
             self._bar.update(self._bar.task_ids[0], description=f"building {asset}")
-        else:
-            tell(f"{time.monotonic() - self._began:6.1f} s  building {asset}")
+        elif (stage := self._stages.get(asset, asset)) not in self._told:
+            self._told.add(stage)
+            tell(f"{time.monotonic() - self._began:6.1f} s  building {stage}")
 
     def done(self, asset: str) -> None:
         if self._bar:

@@ -73,20 +73,21 @@ def _run(refresh: "Refresh", progress: RefreshProgress, only: str | None, force:
 
             instance = history.enter_context(keeping_history(refresh))
             with closing(progress):
-                progress.start(_last_durations(refresh, only))
+                _start(progress, refresh, only)
                 launch(refresh, instance, only=only, reuse=not (only or force))
         if outcome:
             refresh.amend(outcome)
     return not is_idle
 
 
-def _last_durations(refresh: "Refresh", only: str | None) -> dict[str, float]:
+def _start(progress: RefreshProgress, refresh: "Refresh", only: str | None) -> None:
     from resil_pipeline.engine.pipeline import PUBLISHED, REPORT
     from resil_pipeline.stages.order import PIPELINE
 
     took = {name: record.build_duration_s for name, record in refresh.records().items()}
     names = [only] if only else [*(step.name for step in PIPELINE.steps), PUBLISHED, REPORT]
-    return {name: took.get(name, 0) for name in names}
+    stages = {} if only else {name: table.stage for name, table in PIPELINE.tables.items()}
+    progress.start({name: took.get(name, 0) for name in names}, stages)
 
 
 def _say_outcome(refresh: "Refresh", only: str | None, has_worked: bool) -> None:
@@ -96,6 +97,8 @@ def _say_outcome(refresh: "Refresh", only: str | None, has_worked: bool) -> None
     from resil_pipeline.engine.published import open_quietly
 
     home = refresh.home
+    for mended in refresh.archive.mended if has_worked and not only else ():
+        warn(mended)
     if only:
         say(f"Rebuilt {only}.{'' if only in (PUBLISHED, REPORT) else ' `resil run` publishes it.'}")
         return

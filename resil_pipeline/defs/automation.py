@@ -11,12 +11,12 @@ import dagster as dg
 import psutil
 
 from resil_pipeline.defs.history import fail_dead_runs
-from resil_pipeline.defs.job import refresh_job
+from resil_pipeline.defs.job import home_tag, refresh_job
 from resil_pipeline.engine.fingerprints import digest
 from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.errors import Refusal, explaining_disk_faults
 from resil_pipeline.home.folder import Home
-from resil_pipeline.home.inbox import list_files
+from resil_pipeline.home.inbox import Digests, list_files
 from resil_pipeline.home.last_refresh import last_refresh
 from resil_pipeline.home.suites import suite_files
 from resil_pipeline.report.file import is_reported, report_code
@@ -25,6 +25,8 @@ QUIET_SECONDS = 15
 FIRST_PAUSE_SECONDS = 30
 LONGEST_PAUSE_SECONDS = 3600
 _STARTING_SECONDS = 300
+# A tick has a minute. Hashing more than this is left to the run, which has no limit.
+_MOST_BYTES_HASHED = 1_000_000
 
 
 class _Busy(Exception):
@@ -61,7 +63,7 @@ def inbox_sensor(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.Skip
         return dg.SkipReason(str(busy))
     asked = {"asked_at": time.time(), "tries": _tries(home, cursor) + 1} if is_needed else {}
     context.update_cursor(json.dumps({"handled": state, **asked}))
-    return dg.RunRequest() if is_needed else dg.SkipReason("Nothing changed.")
+    return dg.RunRequest(tags=home_tag(home)) if is_needed else dg.SkipReason("Nothing changed.")
 
 
 def _why_not_again(home: Home, cursor: dict[str, Any]) -> str | None:
@@ -125,6 +127,8 @@ def _is_refresh_needed(home: Home, instance: dg.DagsterInstance) -> bool:
     with suppress(Refusal), explaining_disk_faults(), home.held("the sensor", give_up):
         if fail_dead_runs(home, instance, _STARTING_SECONDS):
             give_up("A refresh is about to start.")
+        if Digests(home).unknown_bytes(_inbox_files(home)) > _MOST_BYTES_HASHED:
+            return True
         with closing(Refresh(home)) as refresh:
             has_failed = last is not None and (last.may_pass or not last.is_success)
             return has_failed or not (refresh.is_current() and is_reported(home))

@@ -1,14 +1,17 @@
 """Keeping Dagster's run history true and short."""
 
+import json
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import dagster as dg
 
 from resil_pipeline.defs.instance import is_own_instance
-from resil_pipeline.defs.job import refresh_job
+from resil_pipeline.defs.job import home_tag
+from resil_pipeline.engine.refresh import Refresh
+from resil_pipeline.errors import Refusal
 from resil_pipeline.home.folder import Home
 
 _UNFINISHED = [
@@ -35,12 +38,12 @@ def fail_dead_runs(home: Home, instance: dg.DagsterInstance, grace_s: float) -> 
     """For whoever holds the home: no refresh is at work, so one that has been starting for longer
     than `grace_s` never will be. Tells whether any other is on its way."""
     _fail_noted_run(home, instance)
-    unfinished = dg.RunsFilter(job_name=refresh_job.name, statuses=_UNFINISHED)
+    unfinished = dg.RunsFilter(tags=home_tag(home), statuses=_UNFINISHED)
     for record in instance.get_run_records(unfinished):
         if time.time() - record.update_timestamp.timestamp() >= grace_s:
             instance.report_run_failed(record.dagster_run, _DIED)
     waiting = [*_UNFINISHED, dg.DagsterRunStatus.QUEUED]
-    return bool(instance.get_runs(dg.RunsFilter(job_name=refresh_job.name, statuses=waiting)))
+    return bool(instance.get_runs(dg.RunsFilter(tags=home_tag(home), statuses=waiting)))
 
 
 def prune_history(home: Home, instance: dg.DagsterInstance, keep_runs: int) -> None:
@@ -53,6 +56,27 @@ def prune_history(home: Home, instance: dg.DagsterInstance, keep_runs: int) -> N
             # Dagster empties what it stored under the run's id, and leaves it at its full size.
             for leftover in filter(Path.is_file, home.dagster_folder.rglob(f"{run.run_id}*")):
                 leftover.unlink(missing_ok=True)
+
+
+def prune_checks(
+    refresh: Refresh, instance: dg.DagsterInstance, run_id: str, assets: Sequence[str]
+) -> None:
+    """Before a run that materializes these assets.
+
+    A deleted run leaves its check results behind, and Dagster's one way to drop those is to wipe
+    the asset. So an asset's history starts afresh whenever the run that began it is due to go.
+    """
+    if not is_own_instance(refresh.home, instance):
+        return
+    file, began = refresh.home.private / "history-began.json", {}
+    with suppress(OSError, ValueError):
+        began = json.loads(file.read_bytes())
+    with suppress(Refusal):  # Of the settings. The run meets it too, and shows it.
+        others = [run.run_id for run in instance.get_runs() if run.run_id != run_id]
+        staying = others[: refresh.config.keep_runs - 1]
+        if due := [name for name in assets if began.get(name) not in staying]:
+            instance.wipe_assets([dg.AssetKey(name) for name in due if others])
+            file.write_text(json.dumps(began | dict.fromkeys(due, run_id)), encoding="utf-8")
 
 
 def _fail_noted_run(home: Home, instance: dg.DagsterInstance) -> None:

@@ -8,11 +8,12 @@ import dagster as dg
 
 from resil_pipeline.defs.assets import ASSETS
 from resil_pipeline.defs.checks import checks_of
-from resil_pipeline.defs.history import noting_run
+from resil_pipeline.defs.history import noting_run, prune_checks
 from resil_pipeline.defs.instance import open_instance
-from resil_pipeline.defs.job import REUSE_TAG, refresh_job
+from resil_pipeline.defs.job import REUSE_TAG, home_tag, refresh_job
 from resil_pipeline.defs.resource import tidy_up
 from resil_pipeline.engine.refresh import Refresh
+from resil_pipeline.stages.order import PIPELINE
 
 
 @contextmanager
@@ -37,12 +38,13 @@ def launch(
         resources={"refresh": refresh},
     )
     with noting_run(refresh.home, instance, run_id):
+        prune_checks(refresh, instance, run_id, [only] if only else PIPELINE.asset_names)
         try:
             defs.resolve_job_def(refresh_job.name).execute_in_process(
                 instance=instance,
                 run_id=run_id,
                 asset_selection=[dg.AssetKey(only)] if only else None,
-                tags={REUSE_TAG: str(reuse).lower()},
+                tags={REUSE_TAG: str(reuse).lower(), **home_tag(refresh.home)},
                 run_config={"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}},
             )
         except dg.DagsterExecutionInterruptedError:

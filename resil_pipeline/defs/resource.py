@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 
 import dagster as dg
 
-from resil_pipeline.defs.history import noting_run, prune_history
+from resil_pipeline.defs.history import noting_run, prune_checks, prune_history
 from resil_pipeline.defs.job import refresh_job
 from resil_pipeline.defs.notices import announce_failure
 from resil_pipeline.engine.refresh import Refresh
@@ -13,6 +13,7 @@ from resil_pipeline.errors import PassingFault, Refusal, explaining_disk_faults
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.last_refresh import INTERRUPTED, recording_refresh
 from resil_pipeline.report.file import is_reported
+from resil_pipeline.stages.order import PIPELINE
 
 
 @dg.resource(description="Holds the home named by RESIL_HOME, so that refreshes take turns.")
@@ -26,6 +27,8 @@ def refresh_resource(context: dg.InitResourceContext) -> Iterator[Refresh]:
             stack.enter_context(home.held(f"Dagster run {run.run_id}", context.log.info))
             stack.enter_context(noting_run(home, instance, run.run_id))
             refresh = stack.enter_context(closing(Refresh(home)))
+            if is_whole:
+                prune_checks(refresh, instance, run.run_id, PIPELINE.asset_names)
         try:
             yield from _recorded(refresh) if is_whole else [refresh]
         finally:

@@ -32,6 +32,7 @@ class Service:
     """Only for whoever holds the home's service lock."""
 
     def __init__(self, home: Home, instance: Path, port: int, log: IO[bytes]) -> None:
+        _keep_loopback_from_proxies()
         self._home, self._instance, self._port, self._log = home, instance, port, log
         self._started: list[subprocess.Popen[bytes]] = []
         self._family: set[psutil.Process] = set()
@@ -117,6 +118,16 @@ def stop_leftovers(home: Home) -> None:
                 if (process := psutil.Process(pid)).create_time() == created:
                     left.add(process)
     _end(left)
+
+
+def _keep_loopback_from_proxies() -> None:
+    """For this process and those that it starts. gRPC and requests would send even their calls to
+    this machine through http_proxy. Other hosts are still reached as the user has arranged."""
+    names = ["no_proxy", "NO_PROXY", *({"no_grpc_proxy"} & os.environ.keys())]
+    general = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
+    for name in names:
+        if (given := os.environ.get(name) or general) != "*":
+            os.environ[name] = ",".join(filter(None, [given, HOST, "localhost"]))
 
 
 def _installed(program: str) -> str:

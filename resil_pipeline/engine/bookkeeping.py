@@ -4,7 +4,7 @@ from dataclasses import astuple, dataclass
 from datetime import datetime
 
 from resil_pipeline.engine.database import Database
-from resil_pipeline.engine.tables import Column, Table
+from resil_pipeline.schema import Column, Schema
 
 OWN_CHECK = "own_expectations"
 """The check that a suite of the user's own gives."""
@@ -13,7 +13,7 @@ _TABLE_NAME = Column("table_name", "varchar", "The table.")
 FINGERPRINT = Column(
     "fingerprint", "varchar", "A hash of the inputs, settings and code that it was built from."
 )
-BUILD_RECORDS = Table(
+BUILD_RECORDS = Schema(
     "One row per table: what it was built from, and when.",
     name="build_records",
     columns=[
@@ -28,7 +28,7 @@ BUILD_RECORDS = Table(
         Column("suite_digest", "varchar", "SHA-256 of the user's suite that checked it, if any."),
     ],
 )
-CHECK_RESULTS = Table(
+CHECK_RESULTS = Schema(
     "One row per check. In a published file, only warnings can have failed.",
     name="check_results",
     columns=[
@@ -75,7 +75,7 @@ class BuildRecord:
 def read_records(database: Database) -> dict[str, BuildRecord]:
     """The records of the tables that are really there."""
     present = database.table_names()
-    if not _has_books(database):
+    if not _has_books(database, present):
         return {}
     checks = [CheckResult(**row) for row in database.select("from check_results")]
     return {
@@ -85,15 +85,17 @@ def read_records(database: Database) -> dict[str, BuildRecord]:
     }
 
 
-def _has_books(database: Database) -> bool:
+def _has_books(database: Database, present: set[str]) -> bool:
     """Those of another release count for nothing, and so all is built anew."""
-    return database.table_names() >= {BUILD_RECORDS.name, CHECK_RESULTS.name} and [
-        column["column_name"] for column in database.select("describe build_records")
-    ] == [column.name for column in BUILD_RECORDS.columns]
+    return (
+        present >= {BUILD_RECORDS.name, CHECK_RESULTS.name}
+        and [column["column_name"] for column in database.select("describe build_records")]
+        == BUILD_RECORDS.column_names
+    )
 
 
 def forget(database: Database, table_names: tuple[str, ...]) -> None:
-    if not _has_books(database):
+    if not _has_books(database, database.table_names()):
         database.create(BUILD_RECORDS)
         database.create(CHECK_RESULTS)
     with database.transaction():

@@ -7,7 +7,9 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from resil_pipeline.engine import cuts, functions
+import duckdb
+
+from resil_pipeline.engine import functions, incremental
 from resil_pipeline.engine.bookkeeping import (
     OWN_CHECK,
     BuildRecord,
@@ -20,6 +22,7 @@ from resil_pipeline.engine.database import Database
 from resil_pipeline.engine.loading import Loading, restoring_on_refusal
 from resil_pipeline.engine.pipeline import Step
 from resil_pipeline.engine.published import beside_published
+from resil_pipeline.engine.tables import DeclarationError
 from resil_pipeline.home.archive import Archive
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.settings import Config
@@ -57,7 +60,7 @@ class Build:
         self._outcomes: dict[str, _Outcome] = {}
         forget(self.database, self.step.names)
         self.database.drop_temporaries()
-        cuts.open_log(self.database)
+        incremental.open_log(self.database)
 
     def load(self, archive: Archive) -> list[str]:
         """Fill a source's tables. Tells why any file that the user named was not added."""
@@ -77,11 +80,11 @@ class Build:
             source.load(loading)
         for table in self.step.tables:
             if loading.changed_places and self._has_same_settings:
-                cuts.log_changes(
+                incremental.log_changes(
                     database, table.name, self.earlier[0].fingerprint, loading.changed_places
                 )
             else:
-                cuts.forget_changes(database, table.name)
+                incremental.forget_changes(database, table.name)
         database.drop_temporaries()
         for table in self.step.tables:
             checks = run_checks(table, database)
@@ -99,9 +102,7 @@ class Build:
             self._outcomes[table.name] = _Outcome(self._earlier_checks(), 0)
             return
         announce()
-        scope = None
-        if table.cut and change_count is not None:
-            scope = cuts.Scope.find(table.cut, self.step.reach, database)
+        scope = None if change_count is None else incremental.Scope.find(self.step, database)
         with ExitStack() as stack:
             if self.step.published_parents:
                 stack.enter_context(beside_published(database, home, self.step.published_parents))
@@ -136,7 +137,7 @@ class Build:
         self._replace("true", lambda: database.create(table))
         return _Outcome(run_checks(table, database), None)
 
-    def _fill_part(self, scope: cuts.Scope) -> _Outcome:
+    def _fill_part(self, scope: incremental.Scope) -> _Outcome:
         table, database = self.step.table, self.database
         part, row_count = scope.written(table), 0
         # A check that has passed need only see the new rows, if it goes row by row.
@@ -162,20 +163,20 @@ class Build:
             return None
         built_from = self._made_from["parents"]
         moved = {name: then for name, then in built_from.items() if fingerprints[name] != then}
-        return cuts.offer_changes(self.database, moved)
+        return incremental.offer_changes(self.database, moved)
 
     def _replace(self, part: str, clear: Callable[[], object]) -> int:
         """Replace the rows that meet the condition `part`. Gives the number of new ones."""
         table, database = self.step.table, self.database
         if self._is_comparable:
-            cuts.keep_signature(database, table, "rows_before", part)
+            incremental.keep_signature(database, table, "rows_before", part)
         clear()
         row_count = self._insert(part)
         if self._is_comparable:
-            cuts.keep_signature(database, table, "rows_after", part)
-            self._log(cuts.differences("rows_before", "rows_after"))
+            incremental.keep_signature(database, table, "rows_after", part)
+            self._log(incremental.differences("rows_before", "rows_after"))
         else:
-            cuts.forget_changes(database, table.name)
+            incremental.forget_changes(database, table.name)
         return row_count
 
     def _insert(self, part: str) -> int:
@@ -188,11 +189,19 @@ class Build:
             query = "from computed_rows"
         else:
             return 0
-        wanted = query if part == "true" else f"from ({query}\n) as own where {part}"
-        return database.insert(f"stored.{table.name}", wanted)
+        # `insert by name` refuses a column too many, and naming them all refuses one too few.
+        names = ", ".join(f'"{name}"' for name in table.column_names)
+        wanted = f"select {names}, * exclude ({names}) from ({query}\n) as own where {part}"
+        try:
+            return database.insert(f"stored.{table.name}", wanted)
+        except duckdb.BinderException as error:
+            raise DeclarationError(
+                f"The rows of {table.name} must have exactly its declared columns, and come from "
+                f"those of its parents. {str(error).splitlines()[0]}"
+            ) from error
 
     def _log(self, places: str) -> None:
-        cuts.log_changes(self.database, self.step.name, self.earlier[0].fingerprint, places)
+        incremental.log_changes(self.database, self.step.name, self.earlier[0].fingerprint, places)
 
     def _earlier_checks(self) -> list[CheckResult]:
         return [check for check in self.earlier[0].checks if check.check_name != OWN_CHECK]

@@ -57,11 +57,13 @@ def failures(frame: pd.DataFrame, checks: list[Check]) -> Iterable[tuple[str, in
 
 
 def validate(
-    frame: pd.DataFrame, expectations: Iterable[gx.expectations.Expectation]
+    frame: pd.DataFrame,
+    expectations: Iterable[gx.expectations.Expectation],
+    parameters: dict[str, Any] | None = None,
 ) -> list[ExpectationValidationResult]:
     batch = _batches().get_batch({"dataframe": frame})
     suite = gx.ExpectationSuite("resil", [copy(each) for each in expectations])
-    return batch.validate(suite, result_format="SUMMARY").results
+    return batch.validate(suite, result_format="SUMMARY", expectation_parameters=parameters).results
 
 
 @cache

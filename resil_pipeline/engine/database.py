@@ -15,9 +15,11 @@ from resil_pipeline.engine.queries import (
     is_materialized,
     query_names,
     reads,
+    shortcut_of,
     sql_text,
 )
-from resil_pipeline.engine.tables import Column, Table
+from resil_pipeline.method import time_limits
+from resil_pipeline.schema import Column, Schema
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -76,6 +78,10 @@ class Database:
 
     def load_macros(self) -> None:
         if not self._has_macros:
+            for name, span in time_limits.MACROS.items():
+                self.connection.execute(
+                    f"create temp macro {name}() as to_seconds({span.total_seconds()})"
+                )
             for query in query_names("macros/*"):
                 self.connection.execute(sql_text(query))
             self._has_macros = True
@@ -91,9 +97,8 @@ class Database:
         for variable in reads(name).variables:
             if variable.startswith(SETTING):
                 self._set(variable, setting(self.settings, variable))
-            elif variable in PARTS and variable not in self._kept:
-                self._set(variable, self.value(self.query(PARTS[variable])))
-                self._kept.add(variable)
+            elif variable in PARTS:
+                self._evaluate(variable)
         for part in reads(name).relations:
             if part in PARTS and part not in self._kept:
                 self._offer(part)
@@ -104,13 +109,25 @@ class Database:
         self._variables.add(variable)
 
     def _offer(self, part: str) -> None:
-        if is_materialized(PARTS[part]):
+        if shortcut := shortcut_of(PARTS[part]):
+            self._evaluate(shortcut.condition)
+            self.connection.execute(f"create or replace temp table {part} ({shortcut.columns})")
+            if self.value(f"select getvariable({literal(shortcut.condition)})"):
+                self.insert(part, self.query(PARTS[part]))
+            self._kept.add(part)
+        elif is_materialized(PARTS[part]):
             self.keep(PARTS[part])
-            return
-        query = self.query(PARTS[part])
-        if part not in self._views:
-            self.connection.execute(f"create temp view {part} as {query}")
-            self._views.add(part)
+        else:
+            query = self.query(PARTS[part])
+            if part not in self._views:
+                # Else each view would bind all those under it once more, which is slow.
+                self.connection.execute(f"create temp view {part} with (defer_binding) as {query}")
+                self._views.add(part)
+
+    def _evaluate(self, part: str) -> None:
+        if part not in self._kept:
+            self._set(part, self.value(self.query(PARTS[part])))
+            self._kept.add(part)
 
     def frame(self, name: str, /, **variables: object) -> "pd.DataFrame":
         return self.connection.execute(self.query(name, **variables)).df()
@@ -132,7 +149,7 @@ class Database:
         self.connection.execute(f"create or replace temp table {Path(name).name} as {query}")
         self._kept.add(Path(name).name)
 
-    def create(self, table: Table) -> None:
+    def create(self, table: Schema) -> None:
         """Make a declared table anew: empty, with its types and comments."""
         columns = ", ".join(map(_definition, table.columns))
         statements = [

@@ -2,12 +2,18 @@
 
 import hashlib
 import json
+import zoneinfo
+from contextlib import suppress
 from functools import cache
+from importlib import metadata
+from itertools import product
 from pathlib import Path
 
 from resil_pipeline.engine.shipped import PACKAGE, SQL_FOLDER
 
 _KINDS = (".py", ".toml", ".sql", ".html", ".js", ".css")
+# Those that read a cell or compute a figure.
+_LIBRARIES = ("duckdb", "numpy", "pandas", "python-calamine", "scipy", "tzdata", "xlrd")
 
 
 def digest(*parts: object) -> str:
@@ -23,7 +29,17 @@ def code_in(*folders: Path) -> str:
 def pipeline_code() -> str:
     """The code that can shape any table. Each step adds its own queries."""
     parts = ("home", "reading", "stages", "method", "engine")
-    return code_in(*(PACKAGE / part for part in parts), SQL_FOLDER / "macros")
+    return digest(code_in(*(PACKAGE / part for part in parts), SQL_FOLDER / "macros"), libraries())
+
+
+@cache
+def libraries() -> list[str]:
+    """Python takes its time zones from the system where that has them, and else from tzdata."""
+    found = [metadata.version(name) for name in _LIBRARIES]
+    for folder, name in product(zoneinfo.TZPATH, ("tzdata.zi", "+VERSION")):
+        with suppress(OSError), Path(folder, name).open(encoding="latin-1") as file:
+            found.append(file.readline())
+    return found
 
 
 def all_code() -> str:

@@ -11,7 +11,7 @@ from resil_pipeline.engine.database import setting
 from resil_pipeline.engine.fingerprints import digest, pipeline_code
 from resil_pipeline.engine.functions import inputs_of
 from resil_pipeline.engine.queries import PARTS, SETTING, query_names, reads, sql_text, with_parts
-from resil_pipeline.engine.tables import Check, Function, Table
+from resil_pipeline.engine.tables import Check, DeclarationError, Function, Table
 from resil_pipeline.home.settings import Config
 
 INBOX = "inbox"
@@ -22,6 +22,10 @@ REPORT = "report_html"
 
 def query_of(table: Table, check: Check) -> str:
     return PARTS.get(check.query, f"{table.stage}/checks/{check.query}")
+
+
+def _parts_given_to(functions: list[Function]) -> list[str]:
+    return [PARTS[name] for each in functions for name in inputs_of(each) if name in PARTS]
 
 
 @dataclass(frozen=True)
@@ -50,21 +54,22 @@ class Step:
             folders = self.table.source.sql_folders
             return with_parts(*(name for each in folders for name in query_names(f"{each}/*")))
         own = [] if self.table.compute else [f"{self.table.stage}/{self.name}"]
-        return with_parts(*(PARTS[name] for name in self._inputs if name in PARTS), *own)
+        return with_parts(*_parts_given_to(self._building_functions), *own)
 
     @cached_property
     def queries(self) -> list[str]:
         checking = [query_of(table, check) for table in self.tables for check in table.checks]
-        return with_parts(*self.building_queries, *checking)
+        return with_parts(*self.building_queries, *_parts_given_to(self._functions), *checking)
 
     @cached_property
     def parents(self) -> tuple[str, ...]:
         """The tables that its queries, functions and checks read."""
-        if self.table.source:
-            return ()
-        read = {*self._inputs, *(name for query in self.queries for name in reads(query).relations)}
-        own = {*self.names, *(function.__name__ for function in self._functions)}
-        return tuple(sorted(read - own - PARTS.keys()))
+        return self._tables_read(self.queries, self._functions)
+
+    @cached_property
+    def building_parents(self) -> tuple[str, ...]:
+        """Those that its rows come from."""
+        return self._tables_read(self.building_queries, self._building_functions)
 
     @cached_property
     def published_parents(self) -> tuple[str, ...]:
@@ -77,13 +82,13 @@ class Step:
 
     @cached_property
     def code_version(self) -> str:
-        queries = with_parts(*self.queries, *filter(None, [self.reach]))
+        queries = with_parts(*self.queries, *filter(None, [self.lookback]))
         return digest(pipeline_code(), [sql_text(query) for query in queries])
 
-    @property
-    def reach(self) -> str | None:
-        name = self.table.cut and self.table.cut.reach
-        return query_names(f"*/reaches/{name}")[0] if name else None
+    @cached_property
+    def lookback(self) -> str | None:
+        name = self.table.partitioning and self.table.partitioning.lookback
+        return next(iter(query_names(f"*/lookbacks/{name}")), None) if name else None
 
     def settings_digest(self, config: Config) -> str:
         given = config.model_dump(mode="json")
@@ -99,14 +104,43 @@ class Step:
             [parents[name] for name in self.parents or (INBOX,)],
         )
 
+    def refuse_mistakes(self, stages: list[str]) -> None:
+        """Those of a declaration that would publish wrong rows, or fail only on some night."""
+        table, partitioning = self.table, self.table.partitioning
+        earlier = stages[: stages.index(table.stage) + 1]
+        for name in self.parents:
+            if name not in self.others or self.others[name].stage not in earlier:
+                raise DeclarationError(
+                    f"{self.name} reads {name}, which is no table of its stage or an earlier one."
+                )
+        if not partitioning:
+            return
+        if missing := [key for key in partitioning.keys if key not in table.column_names]:
+            raise DeclarationError(
+                f"{self.name} is partitioned by {partitioning.by}, but has no column "
+                f"{missing[0]}. Add the column, or take the partitioning out."
+            )
+        if (partitioning.lookback or partitioning.followed) and not self.lookback:
+            raise DeclarationError(
+                f"{self.name} has no lookback at sql/*/lookbacks/{partitioning.lookback}.sql."
+            )
+
+    def _tables_read(self, queries: list[str], functions: list[Function]) -> tuple[str, ...]:
+        if self.table.source:
+            return ()
+        read = {name for query in queries for name in reads(query).relations}
+        read |= {name for function in functions for name in inputs_of(function)}
+        own = {*self.names, *(function.__name__ for function in self._functions)}
+        return tuple(sorted(read - own - PARTS.keys()))
+
     @property
-    def _inputs(self) -> list[str]:
-        return [name for function in self._functions for name in inputs_of(function)]
+    def _building_functions(self) -> list[Function]:
+        return [*self.table.uses, *filter(None, [self.table.compute])]
 
     @property
     def _functions(self) -> list[Function]:
         checking = [function for check in self.table.checks for function in check.uses]
-        return [*self.table.uses, *filter(None, [self.table.compute]), *checking]
+        return [*self._building_functions, *checking]
 
 
 class Pipeline:
@@ -115,14 +149,19 @@ class Pipeline:
     def __init__(self, package: str, stages: list[str]) -> None:
         self.stages = stages
         together: dict[object, list[Table]] = {}
+        by_name: dict[str, Table] = {}
         for stage in stages:
             for module in pkgutil.iter_modules(import_module(f"{package}.{stage}").__path__):
                 for name, found in vars(import_module(f"{package}.{stage}.{module.name}")).items():
                     if isinstance(found, Table):
                         table = replace(found, name=name, stage=stage)
+                        if name in by_name or name in PARTS:
+                            raise DeclarationError(f"Two tables or parts are called {name}.")
+                        by_name[name] = table
                         together.setdefault(table.source or name, []).append(table)
-        by_name = {table.name: table for tables in together.values() for table in tables}
         steps = [Step(tuple(tables), by_name) for tables in together.values()]
+        for step in steps:
+            step.refuse_mistakes(stages)
         self.step_of = {name: step for step in steps for name in step.names}
         parents = {step: [self.step_of[name] for name in step.parents] for step in steps}
         order = TopologicalSorter(parents).static_order()

@@ -1,20 +1,22 @@
 """Making resil.duckdb: a closed copy of the working database, put in place by one rename."""
 
 import shutil
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
 from resil_pipeline.engine.bookkeeping import BUILD_RECORDS, CHECK_RESULTS, FINGERPRINT
 from resil_pipeline.engine.database import STORAGE_VERSION, Database, literal
-from resil_pipeline.engine.tables import Column, Table
+from resil_pipeline.engine.published import published_seal
 from resil_pipeline.engine.working import Working
 from resil_pipeline.errors import PassingFault
 from resil_pipeline.home.folder import put_in_place
 from resil_pipeline.home.settings import Config
+from resil_pipeline.schema import Column, Schema
 from resil_pipeline.version import FORMAT_VERSION, __version__
 
-PUBLICATION = Table(
+PUBLICATION = Schema(
     "One row: what made this file.",
     name="publication",
     columns=[
@@ -41,7 +43,7 @@ class Fingerprints(NamedTuple):
 
 
 def publish(
-    working: Working, tables: list[Table], fingerprints: Fingerprints, *, is_known_sound: bool
+    working: Working, tables: Sequence[Schema], fingerprints: Fingerprints, *, is_known_sound: bool
 ) -> None:
     """`is_known_sound` says that every block was written or read in this refresh."""
     home, tables = working.home, [*tables, *OWN_TABLES]
@@ -76,6 +78,7 @@ def publish(
         # A log that a writing client left beside the old file would make the new one unopenable.
         home.published_file.with_suffix(".duckdb.wal").unlink(missing_ok=True)
         put_in_place(finished, home.published_file)
+        published_seal(home).set()
     except (PermissionError, IsADirectoryError) as error:
         raise PassingFault(
             f"{home.published_file} could not be replaced ({error.strerror}), so the old one "
@@ -84,7 +87,7 @@ def publish(
         ) from None
 
 
-def _rewrite(database: Database, tables: list[Table], draft: Path, *, is_large: bool) -> None:
+def _rewrite(database: Database, tables: list[Schema], draft: Path, *, is_large: bool) -> None:
     execute = database.connection.execute
     if not is_large:
         # Threads pack blocks in a different way each time, which shows in a small file's size.

@@ -12,6 +12,7 @@ import duckdb
 
 from resil_pipeline.engine.database import Database, connect, literal
 from resil_pipeline.engine.inputs import hold_notices, out_of_date_notices
+from resil_pipeline.engine.soundness import Seal, is_damage, read_every_block
 from resil_pipeline.errors import Refusal, UnreliableFigures, out_of_memory
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.settings_file import load_config
@@ -46,10 +47,7 @@ def open_quietly(home: Home) -> Iterator[Database]:
             database.connection.execute("use stored")
             [made] = database.select("from publication")
         except (duckdb.Error, ValueError) as error:
-            raise NotPublished(
-                f"{home.published_file} cannot be read ({str(error).splitlines()[0]}). "
-                "Make it again with `resil run`."
-            ) from None
+            raise _unreadable(home, error) from None
         if made["format_version"] > FORMAT_VERSION:
             raise Refusal(
                 f"{home.root} was written by a newer resil ({made['package_version']}, format "
@@ -65,6 +63,29 @@ def open_quietly(home: Home) -> Iterator[Database]:
             yield database
         except duckdb.OutOfMemoryException:
             raise out_of_memory(limit) from None
+        except duckdb.Error as error:
+            if not is_damage(error):
+                raise
+            published_seal(home).remove()
+            raise _unreadable(home, error) from None
+
+
+def published_seal(home: Home) -> Seal:
+    return Seal(home.published_file, home.private / "published-seal.txt")
+
+
+def refuse_if_damaged(home: Home) -> None:
+    """Raises NotPublished unless every block of the file can be read."""
+    if not published_seal(home).holds():
+        with open_quietly(home) as database:
+            read_every_block(database)
+
+
+def _unreadable(home: Home, error: Exception) -> NotPublished:
+    return NotPublished(
+        f"{home.published_file} is damaged or cannot be read ({str(error).splitlines()[0]}). "
+        "Make it again with `resil run`."
+    )
 
 
 @contextmanager
@@ -72,10 +93,11 @@ def beside_published(database: Database, home: Home, tables: tuple[str, ...]) ->
     """Let queries read published.TABLE. Where no sound file is published, it has no rows."""
     execute = database.connection.execute
     try:
+        refuse_if_damaged(home)
         _attach(database, home.published_file, "published", home.scratch)
         for name in tables:
             execute(f"from published.{name} limit 0")
-    except (duckdb.Error, OSError):
+    except (duckdb.Error, OSError, NotPublished):
         execute("detach database if exists published; attach ':memory:' as published")
         for name in tables:
             execute(f"create table published.{name} as from {name} limit 0")

@@ -8,8 +8,12 @@ a list or a section comes as JSON.
 import re
 from dataclasses import dataclass
 from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
 
 from resil_pipeline.engine.shipped import SQL_FOLDER
+
+if TYPE_CHECKING:
+    from sqlglot import exp
 
 SETTING = "settings."
 
@@ -41,17 +45,45 @@ def is_materialized(query: str) -> bool:
     return bool(re.search(r"^-- Materialized\b", sql_text(query), re.MULTILINE))
 
 
+class Shortcut(NamedTuple):
+    condition: str
+    columns: str
+
+
+def shortcut_of(query: str) -> Shortcut | None:
+    """A part that is slow to plan may say `-- Empty unless PART: (COLUMN TYPE, ...)`. It is then
+    materialized with those columns, and not run at all unless that part's one value is true."""
+    found = re.search(r"^-- Empty unless (\w+): \(([^)]*)\)", sql_text(query), re.MULTILINE)
+    return found and Shortcut(found[1], found[2].replace("--", ""))
+
+
 @cache
 def reads(query: str) -> Reads:
     from sqlglot import exp, parse_one
 
     tree = parse_one(sql_text(query), dialect="duckdb")
-    steps = {step.alias for step in tree.find_all(exp.CTE)}
-    relations = {table.name for table in tree.find_all(exp.Table)} - steps - {""}
+    tables = [table for table in tree.find_all(exp.Table) if table.name]
+    relations = {t.name.lower() for t in tables if t.db or t.name.lower() not in _steps_seen_by(t)}
     calls = [call for call in tree.find_all(exp.Anonymous) if call.name == "getvariable"]
     variables = {call.expressions[0].name for call in calls}
-    published = {table.name for table in tree.find_all(exp.Table) if table.db == "published"}
+    variables |= {shortcut.condition} if (shortcut := shortcut_of(query)) else set()
+    published = {table.name for table in tables if table.db == "published"}
     return Reads(*(tuple(sorted(names)) for names in (relations, variables, published)))
+
+
+def _steps_seen_by(node: "exp.Expr") -> set[str]:
+    """The named steps that are in scope. A step sees those before it, and itself if recursive."""
+    from sqlglot import exp
+
+    steps: list[exp.Expr] = []
+    while parent := node.parent:
+        if isinstance(parent, exp.With):
+            steps += parent.expressions[: (node.index or 0) + parent.recursive]
+        elif not isinstance(node, exp.With):
+            withs = [each for each in parent.iter_expressions() if isinstance(each, exp.With)]
+            steps += [step for each in withs for step in each.expressions]
+        node = parent
+    return {step.alias.lower() for step in steps}
 
 
 def with_parts(*queries: str) -> list[str]:

@@ -20,7 +20,8 @@ from resil_pipeline.engine.inputs import inputs_fingerprint
 from resil_pipeline.engine.migration import migrate
 from resil_pipeline.engine.pipeline import INBOX, PUBLISHED, Pipeline, Step
 from resil_pipeline.engine.publish import Fingerprints, publish
-from resil_pipeline.engine.published import NotPublished, open_quietly
+from resil_pipeline.engine.published import NotPublished, open_quietly, published_seal
+from resil_pipeline.engine.soundness import read_every_block
 from resil_pipeline.engine.tables import Table
 from resil_pipeline.engine.working import Damaged, Working
 from resil_pipeline.errors import Refusal
@@ -57,7 +58,8 @@ class Refresh:
         self._closing = ExitStack()
 
     def refuse_newer_format(self) -> None:
-        self._published()
+        with suppress(NotPublished), open_quietly(self.home):
+            pass
 
     @cached_property
     def config(self) -> Config:
@@ -164,6 +166,7 @@ class Refresh:
 
     def amend(self, outcome: LastRefresh) -> None:
         """Add what went wrong in a refresh that published all the same."""
+        outcome.message = " ".join([outcome.message, *self.archive.mended])
         if self.turned_away:
             outcome.is_success, outcome.message = False, " ".join(self.turned_away)
         outcome.may_pass = bool(self.archive.faults)
@@ -230,5 +233,8 @@ class Refresh:
 
     def _published(self) -> tuple[object, dict[str, BuildRecord]] | None:
         with suppress(NotPublished), open_quietly(self.home) as database:
+            if not (seal := published_seal(self.home)).holds():
+                read_every_block(database)
+                seal.set()
             return database.select("from publication")[0].get("fingerprint"), read_records(database)
         return None

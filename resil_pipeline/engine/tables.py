@@ -4,28 +4,22 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+from resil_pipeline.engine.database import Database
+from resil_pipeline.engine.loading import Loading
 from resil_pipeline.home.settings import Config
+from resil_pipeline.schema import Schema
 
 if TYPE_CHECKING:
     import pandas as pd
     from great_expectations.expectations import Expectation
-
-    from resil_pipeline.engine.database import Database
-    from resil_pipeline.engine.loading import Loading
 
 Function = Callable[..., "pd.DataFrame"]
 """Rows made in Python. Each parameter names a table or a part, and gets its rows as a frame,
 or by territory if it is annotated as TerritoryRows."""
 
 
-@dataclass(frozen=True)
-class Column:
-    name: str
-    type: str
-    """DuckDB 1.0 cannot read a column in which every list is empty, so most lists are JSON."""
-    description: str
-    repeats: bool = True
-    """Whether its values often repeat, which decides how it is compressed."""
+class DeclarationError(Exception):
+    """A table's declaration and its queries do not fit together. The fault is the developer's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,27 +39,39 @@ class Check:
 
 
 @dataclass(frozen=True)
-class Cut:
-    """How a table falls into parts that can be rebuilt alone. See cuts.py."""
+class Partitioning:
+    """How a table falls into partitions that can be rebuilt alone. See incremental.py."""
 
     by: Literal["territory", "time", "event"]
     """By time is by territory too, and goes by started_at."""
-    reach: str | None = None
-    """A query in some stage's reaches/, which finds the scope where it is wider than the change."""
+    lookback: str | None = None
+    """A query in some stage's lookbacks/. It finds the partitions to rebuild, where they are more
+    than those that changed."""
     exact: tuple[str, ...] = ()
     """Parents that show only what is rebuilt, where the others show what is read."""
     whole: tuple[str, ...] = ()
     """Parents that are never narrowed."""
+    followed: tuple[str, ...] = ()
+    """Parents that lack the key, and whose changes the lookback follows. A change in any other
+    parent without the key rebuilds the whole table."""
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return {
+            "event": ("event_id",),
+            "territory": ("territory",),
+            "time": ("territory", "started_at"),
+        }[self.by]
 
 
 @dataclass(frozen=True)
 class Source:
     """Fills its tables from the home's files, with the queries of some folders under sql/."""
 
-    load: Callable[["Loading"], None]
+    load: Callable[[Loading], None]
     settings: Callable[[Config], object]
     """All that `load` takes from resil.toml besides what its queries do."""
-    verify: Callable[[Config, "Database"], None]
+    verify: Callable[[Config, Database], None]
     """Refuses settings that do not fit the loaded tables."""
     sql_folders: tuple[str, ...]
     by_file: tuple[str, ...]
@@ -73,18 +79,15 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Table(Schema):
     """Its rows come from sql/STAGE/NAME.sql, unless it has a `compute` or a `source`."""
 
-    description: str
-    columns: Sequence[Column]
     checks: Sequence[Check] = ()
-    cut: Cut | None = None
+    partitioning: Partitioning | None = None
     """With none, it is rebuilt whole whenever a parent's rows change."""
     compute: Function | None = None
     uses: Sequence[Function] = ()
     """Functions whose rows its queries read, under the function's name."""
     source: Source | None = None
-    name: str = ""
-    """The pipeline fills in this and `stage`, from the variable and folder of the declaration."""
     stage: str = ""
+    """The pipeline fills in this and `name`, from the folder and variable of the declaration."""

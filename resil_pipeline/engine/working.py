@@ -1,18 +1,16 @@
 """The private database that assets write to."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
+from contextlib import ExitStack, contextmanager
 
 import duckdb
-import psutil
 
 from resil_pipeline.engine.database import Database, connect
+from resil_pipeline.engine.published import published_seal
+from resil_pipeline.engine.soundness import Seal, is_damage, read_every_block
 from resil_pipeline.errors import PassingFault, out_of_memory
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.settings import Config
-
-_SIGNS_OF_DAMAGE = ("checksum", "corrupt", "not a valid duckdb", "could not read", "replaying wal")
 
 
 class Damaged(PassingFault):
@@ -28,6 +26,7 @@ class Working:
         self._stack = ExitStack()
         self._database: Database | None = None
         self._is_sound = False
+        self._seal = Seal(home.working_file, home.private / "working-seal.txt")
 
     @contextmanager
     def use(self) -> Iterator[Database]:
@@ -41,31 +40,19 @@ class Working:
         self._database = None
         self._stack.close()
         if self._is_sound:
-            with suppress(OSError):
-                self._seal.write_text(self._state(), encoding="utf-8")
+            self._seal.set()
 
     def verify(self) -> None:
-        """DuckDB notices damage only in the blocks that it reads. So all are read, unless the file
-        is just as a refresh left it and the machine has not gone down since."""
         with self.use() as database:
-            for name in () if self._is_sound else database.table_names():
-                database.select(f'select max(hash(columns(*))) from "{name}"')
+            if not self._is_sound:
+                read_every_block(database)
         self._is_sound = True
-
-    @property
-    def _seal(self) -> Path:
-        return self.home.private / "working-seal.txt"
-
-    def _state(self) -> str:
-        file = self.home.working_file.stat()
-        return f"{file.st_ino} {file.st_size} {file.st_mtime_ns} {psutil.boot_time() // 60}"
 
     def _connect(self) -> Database:
         if not self.home.working_file.exists():
             self.home.working_file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._discard()
-        with suppress(OSError):
-            self._is_sound = self._seal.read_text(encoding="utf-8") == self._state()
+        self._is_sound = self._seal.holds()
         self._database = self._stack.enter_context(
             connect(
                 self.home.working_file,
@@ -86,10 +73,10 @@ class Working:
         cause = str(error).lower()
         if isinstance(error, duckdb.OutOfMemoryException):
             return out_of_memory(self.config.memory_limit)
-        if isinstance(error, duckdb.SerializationException) or any(
-            sign in cause for sign in _SIGNS_OF_DAMAGE
-        ):
+        if is_damage(error):
             self._discard()
+            # The damage may have been met in the published file, which some queries read.
+            published_seal(self.home).remove()
             return Damaged("The working database was damaged. `resil run` builds it again.")
         if "could not set lock" in cause or "used by another process" in cause:
             return PassingFault(

@@ -1,5 +1,6 @@
 """The inbox and the archive together: which versions there are, and what became of each."""
 
+import errno
 import json
 import shutil
 from contextlib import suppress
@@ -10,12 +11,12 @@ from resil_pipeline.errors import PassingFault, Refusal, listed, nearest, quoted
 from resil_pipeline.home.folder import Home, put_in_place, replacing
 from resil_pipeline.home.inbox import Digests, digest_of, list_files
 from resil_pipeline.home.versions import (
+    Folders,
     Note,
     Version,
     follow_renames,
     read_versions,
     under,
-    version_in,
 )
 
 WHOLE_INBOX = "inbox"
@@ -32,12 +33,16 @@ class Archive:
         """Whether the user lets shrunken history through."""
         self.faults: dict[str, str] = {}
         """Why a file, or the WHOLE_INBOX, cannot be opened."""
+        self.mended: list[str] = []
+        """What was found damaged and put right, in words."""
         self._digests = Digests(home)
         self._arrival = Note()
         self._stored = read_versions(home.archive, self._arrival)
+        self._folders = Folders(home.archive, self._stored)
         self._unstored: list[tuple[Version, Path]] = []
         self._incoming: dict[str, Version] = {}
         self._inbox: dict[str, Path] = {}
+        self._inbox_files_by_digest: dict[str, Path] = {}
         self._look_at_inbox()
         for name, path in (incoming or {}).items():
             if WHOLE_INBOX in self.faults:
@@ -90,6 +95,21 @@ class Archive:
                     version.save_note()
         self._digests.save()
 
+    def verify(self, version: Version) -> None:
+        """Before a version is read. One that has changed on disk is restored from the inbox."""
+        if not version.path.is_relative_to(self.home.archive):
+            return
+        if digest_of(version.path) == version.digest:
+            return
+        damage = f"{version.path}, version {version.number} of {version.name}, is damaged"
+        if (source := self._inbox_files_by_digest.get(version.digest)) is None:
+            raise Refusal(
+                f"{damage}: its bytes no longer have the SHA-256 in its name. Restore it from a "
+                "backup, or delete it to publish without it. Nothing was published."
+            )
+        self._store(version, source)
+        self.mended.append(f"{damage}. It was restored from the inbox; have the disk checked.")
+
     def withdraw(self, name: str) -> Version:
         """Take the newest version of a name out of the tables. The archive keeps it."""
         if name not in self.files:
@@ -114,7 +134,7 @@ class Archive:
             target = self._inbox.get(name) or under(self.home.inbox, name)
             self._copy(version.path, target)
             self._digests.of(target, known=version.digest)
-            stored = version_in(self.home.archive, name, version.number, version.digest, Note())
+            stored = self._folders.version(name, version.number, version.digest, Note())
             self._move(version.path, stored.path)
             version.save_note()
             self.files[name] = [
@@ -140,7 +160,9 @@ class Archive:
             self.faults[WHOLE_INBOX] = f"cannot be read ({error.strerror})."
         for name, path in self._inbox.items():
             try:
-                if version := self._add(name, self._digests.of(path)):
+                digest = self._digests.of(path)
+                self._inbox_files_by_digest[digest] = path
+                if version := self._add(name, digest):
                     self._unstored.append((version, path))
             except OSError as error:
                 self.faults[name] = f"cannot be opened ({error.strerror}). Mend that."
@@ -151,7 +173,7 @@ class Archive:
         if own and own[-1].digest == digest:
             return None
         number = own[-1].number + 1 if own else 1
-        version = version_in(self.home.archive, name, number, digest, self._arrival.model_copy())
+        version = self._folders.version(name, number, digest, self._arrival.model_copy())
         own.append(replace(version, path=place or version.path))
         return own[-1]
 
@@ -187,8 +209,10 @@ class Archive:
 
     @staticmethod
     def _move(draft: Path, target: Path) -> None:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        if draft.stat().st_dev != target.parent.stat().st_dev:
-            # A rename is atomic only within one disk, and the inbox may be a share.
-            draft = Path(shutil.move(draft, target.with_name(".arriving")))
-        put_in_place(draft, target)
+        try:
+            put_in_place(draft, target)
+        except OSError as error:
+            if error.errno != errno.EXDEV:
+                raise
+            # A rename works only within one mount, and the inbox may be a share or a bind mount.
+            put_in_place(Path(shutil.move(draft, target.with_name(".arriving"))), target)

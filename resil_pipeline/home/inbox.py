@@ -142,15 +142,25 @@ class Digests:
         state = path.stat()
         if not stat.S_ISREG(state.st_mode):
             raise OSError(errno.EINVAL, "it is no ordinary file")
-        key = f"{path} {state.st_ino} {state.st_size} {state.st_mtime_ns} {state.st_ctime_ns}"
-        is_settled = time.time_ns() - state.st_mtime_ns > _CLOCK_GRAIN_NS
+        key = _key(path, state)
+        # A share's clock may run ahead of ours.
+        is_settled = abs(time.time_ns() - state.st_mtime_ns) > _CLOCK_GRAIN_NS
         digest = known or self._stored.get(key) or digest_of(path)
         if is_settled:
             self._seen[key] = digest
         return digest
+
+    def unknown_bytes(self, paths: Iterable[Path]) -> int:
+        """How much would have to be read to know these files' digests."""
+        states = {path: path.stat() for path in paths}
+        return sum(s.st_size for path, s in states.items() if _key(path, s) not in self._stored)
 
     def save(self) -> None:
         if self._seen != self._stored:
             with replacing(self._file) as draft:
                 draft.write_text(json.dumps(self._seen), encoding="utf-8")
             self._stored = dict(self._seen)
+
+
+def _key(path: Path, state: os.stat_result) -> str:
+    return f"{path} {state.st_ino} {state.st_size} {state.st_mtime_ns} {state.st_ctime_ns}"

@@ -4,7 +4,7 @@ import codecs
 import re
 import zoneinfo
 from fnmatch import fnmatchcase
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -12,26 +12,25 @@ from pydantic import (
     Field,
     StrictBool,
     ValidationInfo,
+    create_model,
     field_serializer,
     model_validator,
 )
 
 from resil_pipeline.errors import listed, nearest, quoted
 from resil_pipeline.home.correction_settings import Aliases, Decision
+from resil_pipeline.home.fields import (
+    DIMENSION,
+    END_FIELDS,
+    FIELDS,
+    LOAD_FIELDS,
+    RECORD_FIELDS,
+    SNAPSHOT_FIELDS,
+    TIME_FIELDS,
+)
 from resil_pipeline.home.reliability_settings import Dimensions, Reliability
 from resil_pipeline.home.section import Positive, Section, Text, not_boolean
 
-END_FIELDS = ("end", "duration_min", "duration_hours", "duration_s")
-LOAD_FIELDS = ("load_mw", "load_kw")
-DIMENSION = "dimension:"
-"""Before its name, a dimension is a field like any other."""
-SNAPSHOT_FIELDS = ("time", "customers_out")
-RECORD_FIELDS = (
-    *("start", *END_FIELDS, "end_type", "polled", "customers", *LOAD_FIELDS),
-    *("cause", "latitude", "longitude"),
-)
-TIME_FIELDS = ("start", *END_FIELDS, "polled", *SNAPSHOT_FIELDS)
-"""A table without these is about something else."""
 UNFINISHED = "unfinished"
 """The context in which settings are valid although their columns are yet to be found."""
 
@@ -95,31 +94,19 @@ PollHeaders = Annotated[tuple[Text, ...], BeforeValidator(_poll_headers)]
 Served = Annotated[dict[int, Positive], BeforeValidator(_by_year)]
 
 
-class Columns(Section):
-    """Our field = their header."""
+_FORMS: dict[str, Any] = {
+    "header": Text,
+    "headers": Headers,
+    "time": TimeHeaders,
+    "poll": PollHeaders,
+}
+_KEYS: dict[str, Any] = {field.name: (_FORMS[field.form] | None, None) for field in FIELDS}
+
+
+class Columns(create_model("Keys", __base__=Section, **_KEYS)):  # type: ignore[misc]
+    """Our field = their header. `polled = true` is no header: each file is then one poll."""
 
     place: ClassVar[str] = "under [columns]"
-
-    start: TimeHeaders | None = None
-    end: TimeHeaders | None = None
-    duration_min: Text | None = None
-    duration_hours: Text | None = None
-    duration_s: Text | None = None
-    end_type: Text | None = None
-    customers: Headers | None = None
-    territory: Headers | None = None
-    cause: Text | None = None
-    id: Text | None = None
-    load_mw: Text | None = None
-    load_kw: Text | None = None
-    latitude: Text | None = None
-    longitude: Text | None = None
-    time: TimeHeaders | None = None
-    customers_out: Headers | None = None
-    status: Text | None = None
-    updated: Text | None = None
-    polled: PollHeaders | None = None
-    """No header, written `true`, where each file is one poll."""
 
     def headers(self) -> dict[str, tuple[str, ...]]:
         """The header or headers of each field that is set."""

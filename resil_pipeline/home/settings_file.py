@@ -10,8 +10,9 @@ from pydantic import ValidationError
 
 from resil_pipeline.errors import Refusal, quoted
 from resil_pipeline.home.encoding import ELSE_WESTERN
+from resil_pipeline.home.fields import END_FIELDS, SNAPSHOT_FIELDS
 from resil_pipeline.home.folder import Home
-from resil_pipeline.home.settings import END_FIELDS, EVERY_YEAR, SNAPSHOT_FIELDS, UNFINISHED, Config
+from resil_pipeline.home.settings import EVERY_YEAR, UNFINISHED, Config
 
 _PLAIN_WORDS = {
     "tuple_type": 'must be a list, such as ["a", "b"] (sources are written [[sources]])',

@@ -1,10 +1,17 @@
-"""The archive on disk: archive/NAME/0001-DIGEST.csv, with 0001.note beside it, and so on."""
+"""The archive on disk: archive/NAME/0001-DIGEST.csv, with 0001.note beside it, and so on.
+
+Some disks ignore letter case. So a name that differs from an earlier one only in that is set apart,
+as archive/~HASH/NAME. No name in the inbox begins with ~.
+"""
 
 import os
 import re
+import zlib
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +20,8 @@ from pydantic import BaseModel, Field, ValidationError
 from resil_pipeline.errors import Refusal
 from resil_pipeline.home.folder import replacing
 from resil_pipeline.home.inbox import as_text
+
+_SET_APART = re.compile(r"^~[0-9a-f]{8}/")
 
 
 def now() -> datetime:
@@ -67,21 +76,41 @@ def under(folder: Path, name: str) -> Path:
     return folder / os.fsdecode(name.encode())
 
 
-def version_in(archive: Path, name: str, number: int, digest: str, note: Note) -> Version:
-    folder = under(archive, name)
-    path = folder / f"{number:04}-{digest}{folder.suffix[:12]}"
-    return Version(name, number, digest, path, False, note, folder / f"{number:04}.note")
+class Folders:
+    """Where each name's versions go."""
+
+    def __init__(self, archive: Path, stored: dict[str, list[Version]]) -> None:
+        self._archive = archive
+        self._of_name = {name: own[-1].note_file.parent for name, own in stored.items()}
+        self._spellings = {part.casefold(): part for name in stored for part in _beginnings(name)}
+
+    def version(self, name: str, number: int, digest: str, note: Note) -> Version:
+        if name not in self._of_name:
+            is_clear = all(
+                self._spellings.setdefault(part.casefold(), part) == part
+                for part in _beginnings(name)
+            )
+            apart = "" if is_clear else f"~{zlib.crc32(name.encode()):08x}/"
+            self._of_name[name] = under(self._archive, apart + name)
+        folder = self._of_name[name]
+        path = folder / f"{number:04}-{digest}{folder.suffix[:12]}"
+        return Version(name, number, digest, path, False, note, folder / f"{number:04}.note")
+
+
+def _beginnings(name: str) -> Iterator[str]:
+    return accumulate(name.split("/"), lambda folder, part: f"{folder}/{part}")
 
 
 def read_versions(archive: Path, unnoted: Note) -> dict[str, list[Version]]:
     """Each name's versions in order. One that has no note gets a copy of `unnoted`."""
     found = defaultdict(list)
     for parent, _, files in os.walk(archive):
-        name = as_text(Path(parent).relative_to(archive).as_posix())
+        name = _SET_APART.sub("", as_text(Path(parent).relative_to(archive).as_posix()))
+        noted = set(files)
         for file in files:
             if match := re.fullmatch(r"(\d+)-([0-9a-f]{64})(\..*)?", file):
                 path, note_file = Path(parent, file), Path(parent, f"{match[1]}.note")
-                note = _read_note(note_file) if note_file.name in files else unnoted.model_copy()
+                note = _read_note(note_file) if note_file.name in noted else unnoted.model_copy()
                 version = Version(name, int(match[1]), match[2], path, False, note, note_file)
                 found[name].append(version)
     return {name: sorted(own, key=lambda version: version.number) for name, own in found.items()}

@@ -1,15 +1,18 @@
 """The first rule for forming events under which no territory's outages chain into long ones."""
 
+from datetime import timedelta
+
 import numpy as np
 import pandas as pd
 
 from resil_pipeline.method.distance import link_outages
+from resil_pipeline.method.time_limits import LONGEST_EVENT
 
 # In order of preference. Ahmad and Dobson (arXiv 2511.12685) use 3 hours and 10 miles.
 RULES: tuple[dict[str, float], ...] = ({}, {"cap_hours": 3}, {"cap_hours": 3, "within_km": 16})
 _FEWEST_OUTAGES = 1000
 _HOUR = 3_600_000_000
-_LONG_EVENT = 14 * 24 * _HOUR
+_LONG_EVENT = LONGEST_EVENT // timedelta(microseconds=1)
 
 
 def first_unchained_rule(outages: pd.DataFrame) -> dict[str, float] | None:

@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from resil_pipeline.errors import listed, nearest, quoted
-from resil_pipeline.home.settings import TIME_FIELDS, Reading
+from resil_pipeline.home.fields import TIME_FIELDS
+from resil_pipeline.home.settings import Reading
 from resil_pipeline.reading import limits, words
 from resil_pipeline.reading.headings import (
     NUMBERED,

@@ -11,12 +11,13 @@ import duckdb
 
 from resil_pipeline.engine.database import Database, one_file
 from resil_pipeline.errors import quoted
-from resil_pipeline.home.settings import END_FIELDS, Reading
+from resil_pipeline.home.fields import END_FIELDS
+from resil_pipeline.home.settings import Reading
 from resil_pipeline.home.versions import Version
 from resil_pipeline.reading import limits, words
 from resil_pipeline.reading.cautions import cautions, unmapped_end
 from resil_pipeline.reading.choosing import choose_tables
-from resil_pipeline.reading.formats.opening import open_sheets
+from resil_pipeline.reading.formats.opening import blaming_the_file, open_sheets
 from resil_pipeline.reading.header import Header
 from resil_pipeline.reading.poll_time import PollTime, find_poll_time
 from resil_pipeline.reading.raw_writer import RawWriter
@@ -40,6 +41,7 @@ class Loaded:
     territory: str | None = None
 
 
+@blaming_the_file()
 def load_file(
     version: Version, reading: Reading, database: Database, writer: RawWriter, spare: Path
 ) -> list[Loaded]:
@@ -139,7 +141,11 @@ def _fitted_rows(sheet: Sheet, header: Header) -> Iterator[tuple[bool, Row]]:
             yield False, row
         else:
             yield any(cell.strip() for cell in row[width:]), [*row, *[""] * width][:width]
-    if sheet.may_be_cut and last_width < min(earlier_width, width) and _begins_like_data(last):
+    if (
+        sheet.may_be_truncated
+        and last_width < min(earlier_width, width)
+        and _begins_like_data(last)
+    ):
         raise Unreadable("is truncated: its last row stops part-way. Copy or export it again.")
 
 

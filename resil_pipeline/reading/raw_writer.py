@@ -4,20 +4,12 @@ import json
 from dataclasses import dataclass, field
 
 from resil_pipeline.engine.database import Database, literal
-from resil_pipeline.home.settings import DIMENSION, END_FIELDS, LOAD_FIELDS, TIME_FIELDS
+from resil_pipeline.home.fields import DIMENSION, FIELDS, LOAD_FIELDS, TIME_FIELDS
 from resil_pipeline.reading import words
 from resil_pipeline.reading.header import Header
 from resil_pipeline.reading.headings import header_key
 from resil_pipeline.reading.sheet import Row
 
-_RAW_COLUMNS = {
-    **dict.fromkeys(END_FIELDS, ("end_text", "end_clock_text")),
-    **dict.fromkeys(("start", "time"), ("start_text", "start_clock_text")),
-    **dict.fromkeys(("customers", "customers_out"), ("customers_text",)),
-    **dict.fromkeys(LOAD_FIELDS, ("load_text",)),
-    **{name: (f"{name}_text",) for name in ("territory", "cause", "id", "latitude", "longitude")},
-    **{name: (f"{name}_text",) for name in ("status", "updated", "polled")},
-}
 _ROWS_PER_WRITE = 1_000_000
 _CELLS_HELD = 1_000_000
 _MAY_BE_TOTAL = f"(?i){words.TOTAL.pattern}|^ *({words.ALL.pattern}|{words.EVERYWHERE.pattern})"
@@ -164,9 +156,10 @@ def _insertion(header: Header, with_totals: list[int]) -> str:
 def _mapped(header: Header) -> dict[str, str]:
     """The SQL for each column of raw_outages that the header gives."""
     mapped: dict[str, str] = {}
-    for name, columns in _RAW_COLUMNS.items():
-        if name in header.positions:
-            mapped |= zip(columns, _texts(name, header), strict=False)
+    for each in FIELDS:
+        if each.name in header.positions:
+            columns = [column.name for column in each.texts]
+            mapped |= zip(columns, _texts(each.name, header), strict=False)
     if labels := [
         f"{literal(name.removeprefix(DIMENSION))}, c{position}"
         for name, (position, *_) in header.positions.items()

@@ -49,7 +49,7 @@ class Sheet:
     worksheet: str = ""
     member: str = ""
     delimiter: str = ""
-    may_be_cut: bool = False
+    may_be_truncated: bool = False
     """Whether the file stops without a line end, as one that was cut short does."""
     is_hidden: bool = False
     merged_down: frozenset[int] = frozenset()

@@ -9,7 +9,7 @@ from typing import Any
 
 from resil_pipeline.engine.database import Database
 from resil_pipeline.errors import listed, quoted
-from resil_pipeline.home.settings import END_FIELDS, LOAD_FIELDS
+from resil_pipeline.home.fields import END_FIELDS, LOAD_FIELDS
 from resil_pipeline.reading import zones
 from resil_pipeline.reading.headings import header_key
 from resil_pipeline.reading.load import Loaded

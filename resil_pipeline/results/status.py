@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import AfterValidator, BaseModel
 
 from resil_pipeline.engine.inputs import hold_notices, is_up_to_date, out_of_date_notices
-from resil_pipeline.engine.published import NotPublished, open_quietly
+from resil_pipeline.engine.published import NotPublished, open_quietly, refuse_if_damaged
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.last_refresh import last_refresh
 
@@ -48,6 +48,7 @@ def status_of(home: Home) -> Status:
         "last_refresh": last and last.model_dump(),
     }
     try:
+        refuse_if_damaged(home)
         with open_quietly(home) as database:
             found["published_at"] = database.value("select published_at from publication")
             found["territories"] = database.select(

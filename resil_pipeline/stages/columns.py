@@ -1,6 +1,7 @@
 """The columns that several stages share."""
 
-from resil_pipeline.engine.tables import Column
+from resil_pipeline.home.fields import VALUE_COLUMNS
+from resil_pipeline.schema import Column
 
 SOURCE_FILE = Column(
     "source_file",
@@ -28,8 +29,7 @@ CUSTOMERS = Column(
 IS_CUSTOMERS_BLANK = Column(
     "is_customers_blank", "boolean", "Whether the customer count was blank, and so taken as 0."
 )
-CAUSE = Column("cause", "varchar", "The cause, in the utility's words.")
-LOAD_MW = Column("load_mw", "double", "Megawatts lost. 0 if blank; null with no such column.")
+CAUSE, LOAD_MW, OUTAGE_ID = (VALUE_COLUMNS[name] for name in ("cause", "load_mw", "outage_id"))
 IS_POOL = Column("is_pool", "boolean", "Whether the territory is a pool of others.")
 EVENT_ID = Column("event_id", "varchar", "Its territory and start, which survive a refresh.")
 OUTAGE_COUNT = Column("outage_count", "bigint", "n, an event's outages; null for snapshots.")
@@ -39,12 +39,9 @@ EVENT_COUNT = Column("event_count", "bigint", "Number of events.")
 
 INPUT_ROW = (SOURCE_FILE, SOURCE_ROW)
 TERRITORY_OR_POOL = (TERRITORY, IS_POOL)
-OUTAGE_ID = Column("outage_id", "varchar", "The utility's own id of the outage.", repeats=False)
 OUTAGE_KEY = Column("outage_key", "varchar", "Rows of a territory that share it are one outage.")
 OUTAGE = (
-    *(TERRITORY, STARTED_AT, RESTORED_AT, STARTED_LOCAL, CUSTOMERS, IS_CUSTOMERS_BLANK, CAUSE),
-    *(LOAD_MW, OUTAGE_ID),
-    Column("latitude", "double", "Degrees north; null if blank, unreadable or at 0, 0."),
-    Column("longitude", "double", "Degrees east; null if blank, unreadable or at 0, 0."),
+    *(TERRITORY, STARTED_AT, RESTORED_AT, STARTED_LOCAL, CUSTOMERS, IS_CUSTOMERS_BLANK),
+    *dict.fromkeys([CAUSE, *VALUE_COLUMNS.values()]),
     IS_SNAPSHOTS,
 )

@@ -1,5 +1,8 @@
+from unittest import mock
+
 import pytest
 
+from resil_pipeline.cli.progress import RefreshProgress
 from resil_pipeline.stages.order import PIPELINE
 from resil_pipeline_tests.homes import (
     COLUMNS,
@@ -15,6 +18,7 @@ pytestmark = pytest.mark.slow
 
 ONE = "2024-06-01 10:00,2024-06-01 11:00,5\n"
 OTHER = "2024-06-02 10:00,2024-06-02 11:00,7\n"
+PUBLISHED = {"resil_duckdb", "report_html"}
 
 
 def built(outcome):
@@ -54,7 +58,7 @@ def test_refused_input_gets_one_line_and_changes_nothing(resil, tmp_path):
         (write_file(tmp_path / "b.csv", "start,ende,customers\n" + ONE), 'headers are "ende"'),
         (write_file(tmp_path / "\x1b[31m.csv", ""), r"\x1b[31m.csv is empty"),
     ]:
-        outcome = resil("run", "--home", home.root, file)
+        outcome = resil("run", "--home", home.root, file, dagster=True)
         [line] = [line for line in outcome.err.splitlines() if " building " not in line]
         assert (outcome.status, outcome.out) == (1, "")
         assert told in line
@@ -79,7 +83,7 @@ def test_a_refresh_builds_only_what_a_change_affects(resil, tmp_path):
     home = make_home(tmp_path / "home")
     file = write_file(tmp_path / "exports/2024/a.csv", HEADER + ONE)
     write_file(tmp_path / "exports/notes.docx", "x")
-    first = resil("run", "--home", home.root, tmp_path / "exports")
+    first = resil("run", "--home", home.root, tmp_path / "exports", dagster=True)
     assert "notes.docx" in first.err
     assert (home.inbox / "2024/a.csv").read_bytes() == file.read_bytes()
 
@@ -87,16 +91,21 @@ def test_a_refresh_builds_only_what_a_change_affects(resil, tmp_path):
     assert "Nothing changed" in again.out
     assert not built(again)
     home.config_file.write_text(f"{COLUMNS}# a comment\n[reliability]\nsustained_min = 3")
-    assert built(resil("run", "--home", home.root)) == {
-        *("daily_reliability", "pool_daily_reliability", "reliability_breakdown"),
-        *("changes", "resil_duckdb", "report_html"),
+    assert len(first.err.split(" building ")) - 1 == len(PIPELINE.stages) + 2
+    with mock.patch.object(
+        RefreshProgress, "building", autospec=True, side_effect=RefreshProgress.building
+    ) as told:
+        changed = resil("run", "--home", home.root, dagster=True)
+    assert built(changed) == {"events", "reliability", *PUBLISHED}
+    assert {call.args[1] for call in told.call_args_list} - PUBLISHED == {
+        *("daily_reliability", "pool_daily_reliability", "reliability_breakdown", "changes")
     }
     home.report_file.unlink()
     assert built(resil("run", "--home", home.root)) == {"report_html"}
     assert built(resil("run", "--home", home.root, "--force")) == built(first)
 
     resil("run", "--home", home.root, "--only", "events")
-    assert built(resil("run", "--home", home.root)) == {"changes", "resil_duckdb", "report_html"}
+    assert built(resil("run", "--home", home.root)) == {"events", *PUBLISHED}
     (home.inbox / "2024/a.csv").unlink()
     assert resil("run", "--home", home.root, "--accept").status == 0
     assert published(home, "from validated_outages") == []
@@ -116,8 +125,9 @@ def test_any_table_can_be_deleted_and_rebuilt_alone(demo_copy, resil):
     for table in PIPELINE.tables.keys() - {"changes"}:
         before = working(demo_copy, f"from {table} order by all")
         working(demo_copy, f"drop table {table}")
-        run = resil_process if table == "event_curves" else resil
-        outcome = run("run", "--home", demo_copy.root, "--only", table)
+        outcome = resil(
+            "run", "--home", demo_copy.root, "--only", table, dagster=table == "event_curves"
+        )
         assert built(outcome) == {PIPELINE.step_of[table].name}, outcome.err
         assert working(demo_copy, f"from {table} order by all") == before
         assert before or table in (
@@ -133,9 +143,9 @@ def test_a_broken_invariant_stops_publication_until_all_is_well(resil, tmp_path)
     home = make_home(tmp_path, files={"a.csv": HEADER + ONE + OTHER})
 
     def run(*words):
-        return resil("run", "--home", home.root, *words)
+        return resil("run", "--home", home.root, *words, dagster=True)
 
-    run()
+    resil("run", "--home", home.root)
     before = files_of(home)
     working(home, "update event_curves set held_min = 1; drop table event_metrics")
     outcome = run()

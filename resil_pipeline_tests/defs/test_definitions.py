@@ -9,12 +9,23 @@ import pytest
 
 from resil_pipeline.definitions import defs
 from resil_pipeline.defs import automation
-from resil_pipeline.defs.instance import instance_folder
+from resil_pipeline.defs.instance import open_instance
+from resil_pipeline.defs.job import home_tag
 from resil_pipeline.defs.schedule import daily_refresh
 from resil_pipeline.engine.refresh import Refresh
+from resil_pipeline.home import inbox
+from resil_pipeline.home.folder import Home
 from resil_pipeline.home.last_refresh import last_refresh, recording_refresh
 from resil_pipeline.stages.order import PIPELINE
-from resil_pipeline_tests.homes import COLUMNS, HEADER, build, make_home, working, write_file
+from resil_pipeline_tests.homes import (
+    COLUMNS,
+    HEADER,
+    build,
+    ephemeral,
+    make_home,
+    working,
+    write_file,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -29,7 +40,7 @@ def home(tmp_path, monkeypatch):
 
 @pytest.fixture
 def instance(home):
-    with dg.DagsterInstance.from_config(str(instance_folder(home))) as opened:
+    with ephemeral() as opened:
         yield opened
 
 
@@ -60,7 +71,8 @@ def test_a_step_reads_only_the_tables_that_it_declares(step, demo_copy):
 
 
 def test_a_run_records_what_the_ui_shows(home, instance):
-    assert not instance.telemetry_enabled
+    with open_instance(home) as own:
+        assert not own.telemetry_enabled
     result = refresh(instance)
     facts = {
         event.asset_key.to_user_string(): event.materialization.metadata
@@ -79,9 +91,9 @@ def test_a_run_records_what_the_ui_shows(home, instance):
     )
 
 
-def test_with_nothing_changed_a_run_does_no_work_and_says_so(home, instance):
+def test_with_nothing_changed_a_run_does_no_work_and_says_so(home, instance, resil):
     home.config_file.write_text(f"stale_after_days = 100000\n{COLUMNS}")
-    refresh(instance)
+    resil("run")
     before = home.published_file.stat()
     result = refresh(instance)
     outcomes = [
@@ -149,8 +161,10 @@ def test_the_sensor_waits_for_a_writer_and_for_another_refresh(home, tick):
     assert tick() == 1
 
 
-def test_a_failed_refresh_names_the_cause_and_runs_again_once_it_is_gone(home, instance, tick):
-    refresh(instance)
+def test_a_failed_refresh_names_the_cause_and_runs_again_once_it_is_gone(
+    home, instance, tick, resil
+):
+    resil("run")
     assert tick() == 0
     home.config_file.write_text("[columns")
     assert tick() == 1
@@ -214,7 +228,7 @@ def test_the_schedule_follows_the_settings_and_survives_broken_ones(home):
 def test_a_schedule_that_dagster_cannot_follow_gets_one_line(cron, home, resil):
     home.config_file.write_text(f'refresh_cron = "{cron}"\n{COLUMNS}')
     for command in ("run", "ui"):
-        outcome = resil(command)
+        outcome = resil(command, dagster=True)
         [line] = [line for line in outcome.err.splitlines() if " building " not in line]
         assert outcome.status == 1
         assert "resil.toml: refresh_cron must be a cron schedule" in line
@@ -225,3 +239,20 @@ def test_a_schedule_that_dagster_cannot_follow_gets_one_line(cron, home, resil):
 def test_a_schedule_that_dagster_can_follow_is_taken(cron, home):
     home.config_file.write_text(f'refresh_cron = "{cron}"\n{COLUMNS}')
     assert daily_refresh().cron_schedule == cron
+
+
+def test_the_sensor_fails_only_this_homes_dead_runs(home, instance, tick, monkeypatch, tmp_path):
+    monkeypatch.setattr(automation, "_STARTING_SECONDS", 0)
+    theirs = dg.job(name="refresh")(lambda: None)
+    runs = [
+        instance.create_run_for_job(theirs, status=dg.DagsterRunStatus.STARTED, tags=tags)
+        for tags in ({}, home_tag(Home(tmp_path / "second")), home_tag(home))
+    ]
+    assert tick() == 1
+    assert [instance.get_run_by_id(run.run_id).is_failure for run in runs] == [False, False, True]
+
+
+def test_the_sensor_leaves_hashing_a_large_file_to_the_run(home, tick, monkeypatch):
+    write_file(home.inbox / "large.csv", HEADER + ROW * 100_000)
+    monkeypatch.delattr(inbox, "digest_of")
+    assert tick() == 1

@@ -1,6 +1,7 @@
 """The real webserver, daemon and browser."""
 
 import os
+import select
 import shutil
 import signal
 import socket
@@ -54,68 +55,81 @@ def stop(process, how):
     assert [m for m in family if m.is_running() and m.status() != psutil.STATUS_ZOMBIE] == []
 
 
-def test_a_dropped_file_is_published_once_while_a_reader_holds_the_old(demo_copy, tmp_path):
-    port, count = free_port(), "select count(*) as n from raw_outages"
-    year = tmp_path / "another year.csv"
-    added = write_simulated(year, seed=9, years=1)
+def test_the_service(demo_copy, browser, tmp_path):
+    """Starting it takes long, so one service is put through everything."""
+    port = free_port()
     with (
-        serving([*RESIL, "ui", "--home", demo_copy.root], port, stdout=subprocess.PIPE) as ui,
+        socket.create_server(("127.0.0.1", 0)) as proxy,
+        serving(
+            [*RESIL, "ui", "--home", demo_copy.root],
+            port,
+            stdout=subprocess.PIPE,
+            env={k: v for k, v in os.environ.items() if not k.lower().endswith("_proxy")}
+            | {"http_proxy": f"http://127.0.0.1:{proxy.getsockname()[1]}"},
+        ) as ui,
         connect(demo_copy.published_file, read_only=True) as reader,
     ):
         assert f"http://127.0.0.1:{port}" in ui.stdout.readline()
         assert statuses(port) == ["SUCCESS"]
-        before = reader.value(count)
-        shutil.copy(year, demo_copy.inbox)
-        wait_for(lambda: statuses(port) == ["SUCCESS", "SUCCESS"])
-        assert reader.value(count) == before
-        assert published(demo_copy, count) == [{"n": before + added}]
-
-        ticks = f"""{{ sensorOrError(sensorSelector: {{{REPOSITORY}, sensorName: "inbox_sensor"}})
-            {{ ... on Sensor {{ sensorState {{ ticks(limit: 2) {{ skipReason }} }} }} }} }}"""
-        quiet = [{"skipReason": "Nothing changed."}] * 2
-        wait_for(lambda: ask(port, ticks)["sensorOrError"]["sensorState"]["ticks"] == quiet)
-        assert len(statuses(port)) == 2
+        assert_a_dropped_file_is_published_once(demo_copy, port, reader, tmp_path)
+        assert_lineage_shows_and_a_stale_table_is_not_published(demo_copy, port, browser, tmp_path)
+        assert select.select([proxy], [], [], 0)[0] == []
         stop(ui, signal.SIGTERM)
 
 
-def test_the_browser_shows_lineage_and_a_stale_table_is_not_published(demo_copy, browser, tmp_path):
-    port = free_port()
-    with serving([*RESIL, "ui", "--home", demo_copy.root], port) as ui:
-        sensor = f'sensorSelector: {{{REPOSITORY}, sensorName: "inbox_sensor"}}'
-        state = ask(
-            port, f"{{ sensorOrError({sensor}) {{ ... on Sensor {{ sensorState {{ id }} }} }} }}"
-        )
-        sensor_id = state["sensorOrError"]["sensorState"]["id"]
-        ask(port, f'mutation {{ stopSensor(id: "{sensor_id}") {{ __typename }} }}')
-        page = browser.new_page(viewport={"width": 1800, "height": 1100})
-        asked = []
-        page.on("request", lambda request: asked.append(request.url))
-        for name, path, texts in [
-            ("groups", "asset-groups", ["inputs", "records", "statistics", "published"]),
-            ("graph", "locations/resil/asset-groups/events", ["validated_outages", "event_curves"]),
-            (
-                "columns",
-                "assets/event_metrics",
-                ["blank_customer_count", "Rows whose customer count"],
-            ),
-            ("checks", "assets/validated_outages?view=checks", ["rows_are_conserved", "Passed"]),
-        ]:
-            page.goto(f"http://127.0.0.1:{port}/{path}")
-            for text in texts:
-                expect(page.get_by_text(text).first).to_be_attached(timeout=60_000)
-            page.screenshot(path=tmp_path / f"{name}.png")
-        page.close()
-        assert [url for url in asked if url.startswith("http") and "127.0.0.1" not in url] == []
+def assert_a_dropped_file_is_published_once(demo_copy, port, reader, tmp_path):
+    count, year = "select count(*) as n from raw_outages", tmp_path / "another year.csv"
+    added = write_simulated(year, seed=9, years=1)
+    before = reader.value(count)
+    shutil.copy(year, demo_copy.inbox)
+    # A new suite makes the service call its own webserver.
+    write_file(demo_copy.root / "expectations/events.json", '{"expectations": []}')
+    wait_for(lambda: statuses(port) == ["SUCCESS", "SUCCESS"])
+    assert reader.value(count) == before
+    assert published(demo_copy, count) == [{"n": before + added}]
 
-        with demo_copy.config_file.open("a") as file:
-            file.write("[events]\ncap_hours = 3\n")
-        before = demo_copy.published_file.read_bytes()
-        assert materialize(port, "event_outages") == "SUCCESS"
-        nodes = ask(port, "{ assetNodes { assetKey { path } staleStatus } }")["assetNodes"]
-        assert {"assetKey": {"path": ["events"]}, "staleStatus": "STALE"} in nodes
-        assert materialize(port, "resil_duckdb") == "FAILURE"
-        assert demo_copy.published_file.read_bytes() == before
-        stop(ui, signal.SIGINT)
+    ticks = f"""{{ sensorOrError(sensorSelector: {{{REPOSITORY}, sensorName: "inbox_sensor"}})
+        {{ ... on Sensor {{ sensorState {{ ticks(limit: 2) {{ skipReason }} }} }} }} }}"""
+    quiet = [{"skipReason": "Nothing changed."}] * 2
+    wait_for(lambda: ask(port, ticks)["sensorOrError"]["sensorState"]["ticks"] == quiet)
+    assert len(statuses(port)) == 2
+
+
+def assert_lineage_shows_and_a_stale_table_is_not_published(demo_copy, port, browser, tmp_path):
+    sensor = f'sensorSelector: {{{REPOSITORY}, sensorName: "inbox_sensor"}}'
+    state = ask(
+        port, f"{{ sensorOrError({sensor}) {{ ... on Sensor {{ sensorState {{ id }} }} }} }}"
+    )
+    sensor_id = state["sensorOrError"]["sensorState"]["id"]
+    ask(port, f'mutation {{ stopSensor(id: "{sensor_id}") {{ __typename }} }}')
+    page = browser.new_page(viewport={"width": 1800, "height": 1100})
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
+    for name, path, texts in [
+        ("groups", "asset-groups", ["inputs", "records", "statistics", "published"]),
+        ("graph", "locations/resil/asset-groups/events", ["validated_outages", "event_curves"]),
+        (
+            "columns",
+            "assets/event_metrics",
+            ["blank_customer_count", "Rows whose customer count"],
+        ),
+        ("checks", "assets/validated_outages?view=checks", ["rows_are_conserved", "Passed"]),
+    ]:
+        page.goto(f"http://127.0.0.1:{port}/{path}")
+        for text in texts:
+            expect(page.get_by_text(text).first).to_be_attached(timeout=60_000)
+        page.screenshot(path=tmp_path / f"{name}.png")
+    page.close()
+    assert [url for url in asked if url.startswith("http") and "127.0.0.1" not in url] == []
+
+    with demo_copy.config_file.open("a") as file:
+        file.write("[events]\ncap_hours = 3\n")
+    before = demo_copy.published_file.read_bytes()
+    assert materialize(port, "event_outages") == "SUCCESS"
+    nodes = ask(port, "{ assetNodes { assetKey { path } staleStatus } }")["assetNodes"]
+    assert {"assetKey": {"path": ["events"]}, "staleStatus": "STALE"} in nodes
+    assert materialize(port, "resil_duckdb") == "FAILURE"
+    assert demo_copy.published_file.read_bytes() == before
 
 
 @pytest.mark.soak
@@ -152,7 +166,7 @@ def test_a_service_that_is_killed_in_a_refresh_finishes_it_at_its_next_start(tmp
         ui.kill()
     assert not home.published_file.exists()
     port = free_port()
-    with serving([*RESIL, "ui", "--home", home.root], port):
+    with serving([*RESIL, "ui", "--home", home.root], port) as ui:
         assert [each for each in family if each.is_running() and each.status() != "zombie"] == []
         wait_for(lambda: statuses(port) == ["SUCCESS", "FAILURE"])
         assert status_of(home).is_healthy
@@ -161,6 +175,7 @@ def test_a_service_that_is_killed_in_a_refresh_finishes_it_at_its_next_start(tmp
         query = """{ assetNodeOrError(assetKey: {path: ["events"]}) { ... on AssetNode {
             assetChecksOrError { ... on AssetChecks { checks { name } } } } } }"""
         wait_for(lambda: "own_expectations" in str(ask(port, query)))
+        stop(ui, signal.SIGINT)
 
 
 def test_a_taken_port_is_refused(demo_home, resil):

@@ -51,16 +51,19 @@ def run_statuses(home):
 
 
 @pytest.fixture
-def home(tmp_path):
-    return build(make_home(tmp_path / "home", files={"0.csv": outages(0, 100)}))
+def home(built_once, resil, tmp_path):
+    def make(home):
+        return resil("run", "--home", make_home(home.root, files={"0.csv": outages(0, 100)}).root)
+
+    return Home(shutil.copytree(built_once("hundred", make).root, tmp_path / "home"))
 
 
 def ten_moments():
     """Each is a delay after some lines of progress, or after the line that names an asset."""
     chance = random.Random(7)
-    moments = [("resil_duckdb", 0.05), (9, 0), (0, chance.uniform(1, 3)), (1, 0.3)]
+    moments = [("resil_duckdb", 0.05), (2, 0), (0, chance.uniform(1, 3)), (1, 0.3)]
     moments += [("resil_duckdb", 0), ("report_html", 0)]
-    return moments + [(chance.randrange(1, 20), chance.uniform(0, 0.2)) for _ in range(4)]
+    return moments + [(chance.randrange(1, 7), chance.uniform(0, 0.2)) for _ in range(4)]
 
 
 @pytest.mark.parametrize(
@@ -146,7 +149,8 @@ def test_settings_inbox_and_archive_are_all_that_a_home_needs(resil_with_history
     moved.published_file.write_bytes(b"damaged")
     write_file(moved.private / "dagster/ready", "")
     write_file(moved.private / "dagster/history/runs.db", "damaged" * 100)
-    assert resil_with_history("run", "--home", moved.root).status == 0
+    assert resil_with_history("run", "--home", moved.root, history=False).status == 0
+    assert resil_with_history("run", "--home", moved.root, "--only", "territories").status == 0
     assert published(moved, "from event_metrics") == published(home, "from event_metrics")
 
 
@@ -184,3 +188,23 @@ def test_a_client_that_opened_the_file_for_writing_blocks_nothing(home, resil):
         finally:
             process.kill()
     assert row_counts(home) == {200}
+
+
+@pytest.mark.parametrize("has_new_file", [False, True])
+def test_a_damaged_block_of_the_published_file_is_found_and_mended(has_new_file, home, resil):
+    [(block,)] = [
+        row.values()
+        for row in published(
+            home, "select max(block_id) from pragma_storage_info('event_outages') where persistent"
+        )
+    ]
+    with home.published_file.open("r+b") as file:
+        file.seek(3 * 4096 + block * 262_144 + 100)
+        file.write(b"damage")
+    status = resil("status", "--home", home.root)
+    assert (status.status, "resil.duckdb is damaged" in status.out) == (1, True)
+    if has_new_file:
+        write_file(home.inbox / "1.csv", outages(100, 100))
+    assert resil("run", "--home", home.root).status == 0
+    assert len(published(home, "from event_outages")) == 100 + 100 * has_new_file
+    assert resil("status", "--home", home.root).status == 0

@@ -2,10 +2,13 @@
 
 import random
 import shutil
+from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 
 from resil_pipeline.engine.database import connect, literal
+from resil_pipeline.engine.queries import sql_text
 from resil_pipeline.home.folder import Home
 from resil_pipeline.stages.order import PIPELINE
 from resil_pipeline_tests.homes import at, build, make_home, working, write_file
@@ -102,6 +105,10 @@ def change(kind, home, feed, history, today):
         fixed = [(*row[:4], 7, *row[5:]) for row in old[:2]]
         moved = [(row[0], chance.choice(PLACES), *row[2:]) for row in old[2:]]
         drop("fixes.csv", fixed + moved)
+    elif kind == "corrected start":
+        old = max((row for row in history if row[3]), key=lambda row: row[2])
+        later = [time + timedelta(hours=40) for time in old[2:4]]
+        drop("fixes.csv", [(*old[:2], *later, *old[4:])])
     elif kind == "repeated rows":
         again = [row for row in history if chance.random() < 0.05]
         drop("again.csv", again + feed.rows(today, today + DAY))
@@ -144,6 +151,7 @@ CHANGES = [
     "new day",
     "late rows",
     "corrections",
+    "corrected start",
     "repeated rows",
     "bridge",
     "removed file",
@@ -151,23 +159,49 @@ CHANGES = [
 ]
 
 
-@pytest.mark.parametrize(
-    ("kind", "change_count"),
-    [(kind, 2) for kind in ("distance and steps", "stepped snapshots")]
-    + [pytest.param(kind, len(CHANGES) + 1, marks=pytest.mark.soak) for kind in HOMES],
-)
-def test_a_rebuilt_part_equals_a_first_build(kind, change_count, tmp_path):
-    chance = random.Random(f"{kind} {change_count}")
-    feed, today = Feed(chance, HOMES[kind]), 90 * DAY
+def assert_equal_to_first_builds(kind, changes, folder, pipeline=PIPELINE):
+    """Each step is published, as a night is. Until then its changes would be rebuilt again."""
+    feed, today = Feed(random.Random(f"{kind} {len(changes)}"), HOMES[kind]), 90 * DAY
     history = feed.rows(0, today)
-    home = build(make_home(tmp_path / "home", HOMES[kind], {"history.csv": [HEADER, *history]}))
-    for number, step in enumerate(["new day", *chance.sample(CHANGES, change_count - 1)]):
+    home = make_home(folder / "home", HOMES[kind], {"history.csv": [HEADER, *history]})
+    build(home, pipeline=pipeline)
+    for number, step in enumerate(changes):
         change(step, home, feed, history, today)
         today += DAY
-        build(home, *PIPELINE.tables)
-        first = tmp_path / f"first {number}"
+        build(home, pipeline=pipeline)
+        first = folder / f"first {number}"
         shutil.copytree(home.root, first, ignore=shutil.ignore_patterns(".resil", "*.duckdb"))
         assert differences(home, build(Home(first), *PIPELINE.tables)) == {}, step
+
+
+@pytest.mark.parametrize(
+    ("kind", "changes"),
+    [
+        ("distance and steps", ["new day", "late rows"]),
+        ("stepped snapshots", ["new day", "repeated rows"]),
+        ("paper", ["corrected start"]),
+        *(
+            pytest.param(
+                kind,
+                ["new day", *random.Random(kind).sample(CHANGES, len(CHANGES))],
+                marks=pytest.mark.soak,
+            )
+            for kind in HOMES
+        ),
+    ],
+)
+def test_a_rebuilt_part_equals_a_first_build(kind, changes, tmp_path):
+    assert_equal_to_first_builds(kind, changes, tmp_path)
+
+
+def test_a_lookback_that_is_too_narrow_is_caught(pipeline_with, tmp_path):
+    text = sql_text("records/lookbacks/rival_lookback")
+    narrow = {"records/lookbacks/narrow": text.replace("correction_window()", "interval 1 day")}
+    table = PIPELINE.tables["rejected_outages"]
+    table = replace(table, partitioning=replace(table.partitioning, lookback="narrow"))
+    pipeline = pipeline_with("records.outages.rejected_outages", table, narrow)
+    with pytest.raises(AssertionError, match="corrected start"):
+        assert_equal_to_first_builds("paper", ["corrected start"], tmp_path, pipeline)
 
 
 def test_a_new_day_costs_its_own_rows_and_territory(tmp_path):

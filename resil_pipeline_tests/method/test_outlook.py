@@ -101,7 +101,7 @@ def test_moments_of_outages_are_those_of_the_definition(drawn, percent):
     np.testing.assert_array_equal(
         np.column_stack([*found[:3], found.restored_at]), np.reshape(expected, (-1, 4))
     )
-    assert np.isfinite(found.signs).all()
+    assert np.isfinite(found.features).all()
 
 
 @settings(max_examples=100)
@@ -125,7 +125,7 @@ def test_moments_of_readings_are_those_of_the_definition(values, has_step):
 def test_the_signs_do_not_tell_into_what_layers_an_outage_will_be_cut():
     times = np.array([180.0])
     whole, layered = (
-        outages_of([(0, 100, 7, NAN), *rows]).moments(times, [0.9]).signs
+        outages_of([(0, 100, 7, NAN), *rows]).moments(times, [0.9]).features
         for rows in ([(10, 900, 50, 1)], [(10, 300, 30, 1), (10, 900, 20, 1)])
     )
     np.testing.assert_allclose(layered, whole)

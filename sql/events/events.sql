@@ -24,7 +24,7 @@ still_out as (
     where
         reason = 'not_restored'
         and not is_implausible
-        and started_at >= last_time_at - interval 14 day
+        and started_at >= last_time_at - longest_open()
     group by territory
 )
 

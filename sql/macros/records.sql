@@ -20,3 +20,7 @@ concat_ws(
     'start = "' || started_local::varchar || '"',
     'verdict = "right"  # or "void"'
 );
+
+-- Whether a correction could have moved one start to the other.
+create or replace temp macro may_be_one_start(one, other) as
+abs(epoch(one) - epoch(other)) <= epoch(correction_window());

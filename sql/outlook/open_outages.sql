@@ -10,5 +10,5 @@ select
     cause
 from unended_outages
 inner join outlook_places using (territory)
-where started_at > as_of - interval 14 day and started_at <= as_of
+where started_at > as_of - longest_open() and started_at <= as_of
 order by territory, started_at, source_file, source_row

@@ -27,7 +27,7 @@ select
     count(*) as repeat_count,
     count(*) filter (where started_at = earlier_end) as continued_count,
     count(*) filter (
-        where revision != earlier_revision and started_at - earlier_start <= interval 48 hour
+        where revision != earlier_revision and started_at - earlier_start <= correction_window()
     ) as revised_count,
     count(*) filter (
         where (started_at, restored_at, customers)

@@ -10,7 +10,7 @@ merged as (
         source_row,
         reason,
         case reason
-            when 'superseded' then concat('part of the outage of ', winner[1], ' row ', winner[2])
+            when 'superseded' then concat('part of the outage of ', winner_file, ' row ', winner_row)
             when 'not_restored' then 'still listed in the last poll'
             else 'no longer listed by the time of its start'
         end as detail,

@@ -34,8 +34,8 @@ changes as (
     from spans
     inner join charted using (territory)
     where
-        coalesce(restored_at, as_of) > as_of - interval 14 day
-        and coalesce(restored_at, as_of) < started_at + interval 14 day
+        coalesce(restored_at, as_of) > as_of - longest_open()
+        and coalesce(restored_at, as_of) < started_at + longest_open()
 ),
 
 levels as (
@@ -53,7 +53,7 @@ levels as (
         exact_sum(customers) as customers_out
     from validated_outages
     inner join charted using (territory)
-    where is_snapshots and started_at > as_of - interval 14 day
+    where is_snapshots and started_at > as_of - longest_open()
     group by territory, started_at
 )
 
@@ -63,6 +63,6 @@ select
     round(arg_max(customers_out, time_at), 2) as customers_out
 from levels
 inner join charted using (territory)
-where time_at > as_of - interval 14 day
+where time_at > as_of - longest_open()
 group by territory, as_of, time_bucket(interval 15 minute, time_at)
 order by territory, minutes

@@ -10,8 +10,8 @@ import numpy as np
 from resil_pipeline.method.arrays import Floats
 from resil_pipeline.method.outlook.moments import Moments, moment_times
 from resil_pipeline.method.outlook.readings import Readings
-from resil_pipeline.method.outlook.teachers import Pupil, Teacher, Teachers
 from resil_pipeline.method.outlook.territory import Histories, History, Place, to_minutes
+from resil_pipeline.method.outlook.training import ModelRequest, TrainingSet, TrainingSets
 
 USUAL_SHARE = 0.9
 TABLED_SHARES = (0.5, USUAL_SHARE, 0.99)
@@ -56,24 +56,24 @@ def outlooks(
         known = history.known_at(as_of)
         return known.moments(moment_times(known.start.min(initial=as_of), as_of), learned)
 
-    teachers = Teachers(places, histories, moments_of, usual)
+    training_sets = TrainingSets(places, histories, moments_of, usual)
     found: list[Outlook] = []
 
-    def backlogs() -> Iterator[tuple[tuple[Place, Outlook, Moments], Pupil]]:
+    def backlogs() -> Iterator[tuple[tuple[Place, Outlook, Moments], ModelRequest]]:
         for place, history in histories(asked):
             as_of = to_minutes(place.as_of)
             known = history.known_at(as_of)
             nobody_out = _with_nobody_out(place, known, confidence)
             if known.has_customers_out():
-                own = teachers.study(place, history)
+                own = training_sets.add_history(place, history)
                 now = own.take(np.array([-1]))
-                yield (place, nobody_out, now), Pupil(place, own, as_of, now.size[0])
+                yield (place, nobody_out, now), ModelRequest(place, own, as_of, now.size[0])
             elif nobody_out.is_possible_dropout:
                 found.extend(nobody_out._replace(customers_share=share) for share in shares)
 
-    for (place, nobody_out, now), teacher, has_enough in teachers.assign(backlogs()):
-        minutes = _in_order(teacher, now, learned, confidence)
-        model = teacher.model(usual) if teacher else None
+    for (place, nobody_out, now), training_set, has_enough in training_sets.assign(backlogs()):
+        minutes = _in_order(training_set, now, learned, confidence)
+        model = training_set.model(usual) if training_set else None
         for share in shares:
             median, bound = (_figure(np.interp(share, learned, each)) for each in minutes.T)
             outlook = nobody_out._replace(
@@ -85,7 +85,7 @@ def outlooks(
                 restored_median_local=_local_after(place, median),
                 restored_bound_local=_local_after(place, bound),
                 is_extrapolated=model is None or bool(now.size[0] > model.largest_size),
-                learned_from=teacher.source if teacher else None,
+                learned_from=training_set.source if training_set else None,
                 is_history_short=not has_enough,
             )
             found.append(outlook)
@@ -126,13 +126,13 @@ def _shares_around(shares: Sequence[float]) -> list[float]:
 
 
 def _in_order(
-    teacher: Teacher | None, now: Moments, shares: list[float], confidence: float
+    training_set: TrainingSet | None, now: Moments, shares: list[float], confidence: float
 ) -> Floats:
     """The median and bound for each share. The usual share's, which the backtest tries, stand as
     they are, and the others give way so that none falls as the share rises."""
     minutes = np.full((len(shares), 2), np.nan)
     for column in range(len(shares)):
-        if teacher and (model := teacher.model(column)):
+        if training_set and (model := training_set.model(column)):
             [minutes[column]] = model.minutes(now, confidence)
     usual = shares.index(USUAL_SHARE)
     minutes[usual:] = np.maximum.accumulate(minutes[usual:])

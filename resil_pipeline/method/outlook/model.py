@@ -11,9 +11,9 @@ from resil_pipeline.method.outlook.moments import WEEK, Moments, from_log_minute
 from resil_pipeline.method.size_profile import events_needed
 
 NEIGHBOURS = 400
-# How firmly each sign is held to having no effect, in moments' worth of evidence.
-TREND_FIRMNESS = 30.0
-SPREAD_FIRMNESS = 3000.0
+# How firmly each feature is held to having no effect, in moments' worth of evidence.
+TREND_PENALTY = 30.0
+SPREAD_PENALTY = 3000.0
 # The moments of one storm are alike, so a miss is measured with its whole week left out.
 WEEK_FOLDS = 5
 # Past the largest backlog seen, the powers of it with which the median and a 95% bound grow.
@@ -26,30 +26,30 @@ _SIZE_STEP = 1.2
 class TimeLeft:
     """Learned from the moments whose outcome, for the share in one column, is known."""
 
-    def __init__(self, lessons: Moments, column: int) -> None:
-        self._lowest, self._highest = lessons.signs.min(axis=0), lessons.signs.max(axis=0)
+    def __init__(self, examples: Moments, column: int) -> None:
+        self._lowest, self._highest = examples.features.min(axis=0), examples.features.max(axis=0)
         # So that a few storms are not drowned by many quiet hours.
-        weight = np.sqrt(lessons.size)
+        weight = np.sqrt(examples.size)
         weight /= weight.mean()
-        self._centre = weight @ lessons.signs / len(weight)
-        self._unit = np.sqrt(weight @ (lessons.signs - self._centre) ** 2 / len(weight)) + 1e-6
-        terms = self._terms(lessons.signs)
-        logs = log_minutes(lessons.restored_at[:, column] - lessons.at)
+        self._centre = weight @ examples.features / len(weight)
+        self._unit = np.sqrt(weight @ (examples.features - self._centre) ** 2 / len(weight)) + 1e-6
+        terms = self._terms(examples.features)
+        logs = log_minutes(examples.restored_at[:, column] - examples.at)
 
-        week = np.unique(lessons.at // WEEK, return_inverse=True)[1]
+        week = np.unique(examples.at // WEEK, return_inverse=True)[1]
         fold = week % WEEK_FOLDS
         weighted = terms.T * weight
         parts = [(weighted[:, own], own) for own in fold == np.arange(WEEK_FOLDS)[:, None]]
         squares = np.array([part @ terms[own] for part, own in parts])
         sums = np.array([part @ logs[own] for part, own in parts])
         square, total = squares.sum(axis=0), sums.sum(axis=0)
-        self._trend = _ridge(square, total, TREND_FIRMNESS)
-        without_fold = _ridge(square - squares, total - sums, TREND_FIRMNESS)
+        self._trend = _ridge(square, total, TREND_PENALTY)
+        without_fold = _ridge(square - squares, total - sums, TREND_PENALTY)
         miss = logs - (terms * without_fold[fold]).sum(axis=1)
 
-        self._spread = _ridge(square, weighted @ np.abs(miss), SPREAD_FIRMNESS)
-        by_size = np.argsort(lessons.size, kind="stable")
-        self._size, self._miss = lessons.size[by_size], (miss / self._spread_at(terms))[by_size]
+        self._spread = _ridge(square, weighted @ np.abs(miss), SPREAD_PENALTY)
+        by_size = np.argsort(examples.size, kind="stable")
+        self._size, self._miss = examples.size[by_size], (miss / self._spread_at(terms))[by_size]
         self._week = week[by_size]
 
     @property
@@ -57,8 +57,8 @@ class TimeLeft:
         return float(self._size[-1])
 
     def minutes(self, now: Moments, confidence: float) -> Floats:
-        """A row for each moment: the median, and the bound unless the lessons are too few."""
-        terms = self._terms(now.signs)
+        """A row for each moment: the median, and the bound unless the examples are too few."""
+        terms = self._terms(now.features)
         steps, step = np.unique(
             np.round(np.log(now.size) / np.log(_SIZE_STEP)), return_inverse=True
         )
@@ -79,10 +79,10 @@ class TimeLeft:
             minutes[:, 1] = np.nan
         return minutes
 
-    def _terms(self, signs: Floats) -> Floats:
-        """A sign outside all that was seen counts as the nearest that was."""
-        scaled = (np.clip(signs, self._lowest, self._highest) - self._centre) / self._unit
-        return np.column_stack([np.ones(len(signs)), scaled])
+    def _terms(self, features: Floats) -> Floats:
+        """A feature outside all that was seen counts as the nearest that was."""
+        scaled = (np.clip(features, self._lowest, self._highest) - self._centre) / self._unit
+        return np.column_stack([np.ones(len(features)), scaled])
 
     def _spread_at(self, terms: Floats) -> Floats:
         """Never under the usual: the rare backlogs that look surest are the least known."""
@@ -100,7 +100,7 @@ class TimeLeft:
         return misses.take(ranks - 1, mode="clip")
 
     def _nearest(self, size: Floats) -> tuple[Integers, Integers]:
-        """For each size, the range of the lessons nearest in ratio, with all that tie."""
+        """For each size, the range of the examples nearest in ratio, with all that tie."""
         count = min(NEIGHBOURS, len(self._size))
         first = np.searchsorted(self._size[:-count] * self._size[count:], size**2)
         return (
@@ -109,8 +109,8 @@ class TimeLeft:
         )
 
 
-def _ridge(square: Floats, total: Floats, firmness: float) -> Floats:
+def _ridge(square: Floats, total: Floats, strength: float) -> Floats:
     """Coefficients from the normal equations, of one problem or a stack. The constant is free."""
-    penalty = np.diag(np.append(1e-9, np.full(total.shape[-1] - 1, firmness)))
+    penalty = np.diag(np.append(1e-9, np.full(total.shape[-1] - 1, strength)))
     solved = np.linalg.solve(square + penalty, total[..., None])
     return solved[..., 0].astype(np.float64)

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from resil_pipeline.method import time_limits
 from resil_pipeline.method.arrays import Flags, Floats, Integers
 
 HOUR = 60.0
 DAY = 24 * HOUR
 WEEK = 7 * DAY
 MOMENT_STEP = 3 * HOUR
-# A record with no end that is older than this is a clerical gap, not an outage.
-LONGEST_OPEN = 14 * DAY
+LONGEST_OPEN = time_limits.LONGEST_OPEN.total_seconds() / 60
 
 
 class Moments(NamedTuple):
@@ -24,7 +24,7 @@ class Moments(NamedTuple):
     # The backlog: open outages or, for snapshots, customers out.
     size: Floats
     # A column for each input of the model. None looks past its moment.
-    signs: Floats
+    features: Floats
     # A column for each share: when it was restored, and when that was known. Infinite if not yet.
     restored_at: Floats
     known_at: Floats

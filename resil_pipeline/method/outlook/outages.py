@@ -34,7 +34,7 @@ class Outages:
     customers: Floats
     # Rows that share a key are one outage. NaN for a row that is an outage of its own.
     key: Floats
-    # Whether such rows are layers, cut from a count that changed as it went, and not steps.
+    # Whether such rows are layers, made from a count that changed as it went, and not steps.
     is_layered: bool = False
 
     storm_size: ClassVar[int] = 10
@@ -58,7 +58,7 @@ class Outages:
     def outage_starts(self) -> Floats:
         return self.start[np.flatnonzero(_first_rows(self.key) == np.arange(len(self.key)))]
 
-    def least_tested_size(self, cut: float) -> float:
+    def least_tested_size(self, split: float) -> float:
         return self.storm_size
 
     def moments(self, times: Floats, shares: Sequence[float]) -> Moments:
@@ -67,7 +67,7 @@ class Outages:
         by_end = np.argsort(self.end, kind="stable")
         row, time = self._open_rows(times)
         customers = self.customers[row] if has_counts else np.ones(len(row))
-        # Held by each outage's first row: how an outage is cut into rows shows only in hindsight.
+        # Held by each outage's first row: how an outage is split into rows shows only in hindsight.
         outage = _first_rows(self.key[row], time)
         outage_size = np.bincount(outage, customers, len(row))
         backlog = np.bincount(time, outage == np.arange(len(row)), len(times)).astype(np.float64)
@@ -101,7 +101,7 @@ class Outages:
             np.log((_count_within(end, at, hours * HOUR) + 1) / open_outages) for hours in (3, 6)
         ]
         storminess = np.log(np.maximum(open_outages / self.storm_size, 1))
-        signs = [
+        features = [
             np.log(open_outages),
             # How many outages the customers are spread over, were they all of one size.
             np.log(total(np.sqrt(outage_size[kept])) ** 2 / out),
@@ -122,7 +122,7 @@ class Outages:
             open_outages=open_outages,
             customers_out=out if has_counts else np.full(len(at), np.nan),
             size=open_outages,
-            signs=np.column_stack(signs),
+            features=np.column_stack(features),
             restored_at=restored_at,
             known_at=restored_at,
         )

@@ -64,8 +64,8 @@ class Readings:
     def outage_starts(self) -> Floats:
         return self.start[~self.is_dropout]
 
-    def least_tested_size(self, cut: float) -> float:
-        usual = np.median(self.customers[~self.is_dropout & (self.start <= cut)])
+    def least_tested_size(self, split: float) -> float:
+        usual = np.median(self.customers[~self.is_dropout & (self.start <= split)])
         return max(self.storm_size, 10 * float(usual))
 
     def may_be_in_dropout(self) -> bool:
@@ -85,7 +85,7 @@ class Readings:
         month_ago = np.maximum(stop - round(30 * DAY / MOMENT_STEP), 0)
         steps = round(WEEK / MOMENT_STEP)
         last_week = sliding_window_view(np.append(np.zeros(steps), every), steps)[stop - 1]
-        signs = [
+        features = [
             level,
             level - (logs[stop] - logs[month_ago]) / (stop - month_ago),
             np.log1p(recent_peak(every, 3 * DAY)[is_moment]) - level,
@@ -101,7 +101,7 @@ class Readings:
             open_outages=np.full(len(at), np.nan),
             customers_out=out,
             size=out,
-            signs=np.column_stack(signs),
+            features=np.column_stack(features),
             restored_at=restored_at,
             known_at=restored_at + STAY,
         )

@@ -9,12 +9,12 @@ import numpy as np
 from resil_pipeline.method.arrays import Floats
 from resil_pipeline.method.outlook.forecast import USUAL_SHARE
 from resil_pipeline.method.outlook.moments import MOMENT_STEP, Moments, moment_times
-from resil_pipeline.method.outlook.teachers import Pupil, Teachers
 from resil_pipeline.method.outlook.territory import Histories, History, Place, to_minutes
+from resil_pipeline.method.outlook.training import ModelRequest, TrainingSets
 
 
 class Trials(NamedTuple):
-    """The moments of one territory between two cuts."""
+    """The moments of one territory between two splits."""
 
     territory: str
     fold: int
@@ -41,18 +41,18 @@ def trials(
         last = as_of // MOMENT_STEP * MOMENT_STEP
         return history.moments(moment_times(history.start.min(initial=last), last), [USUAL_SHARE])
 
-    teachers = Teachers(places, histories, moments_of, column=0)
+    training_sets = TrainingSets(places, histories, moments_of, column=0)
     folds = (
         fold
         for place, history in histories(asked)
-        for fold in _folds(place, history.accepted(), teachers.study(place, history))
+        for fold in _folds(place, history.accepted(), training_sets.add_history(place, history))
     )
-    for (territory, fold, tested), teacher, has_enough in teachers.assign(folds):
-        if teacher and (model := teacher.model(0)):
+    for (territory, fold, tested), training_set, has_enough in training_sets.assign(folds):
+        if training_set and (model := training_set.model(0)):
             yield Trials(
                 territory,
                 fold,
-                teacher.source,
+                training_set.source,
                 not has_enough,
                 tested.at,
                 tested.open_outages,
@@ -64,16 +64,16 @@ def trials(
 
 def _folds(
     place: Place, history: History, own: Moments
-) -> Iterator[tuple[tuple[str, int, Moments], Pupil]]:
+) -> Iterator[tuple[tuple[str, int, Moments], ModelRequest]]:
     """Each fold that has moments to test, and what it may learn from."""
     starts = history.outage_starts()
-    cuts = [float(starts[len(starts) * fifths // 5]) for fifths in (2, 3, 4) if len(starts)]
-    for fold, (cut, next_cut) in enumerate(pairwise([*cuts, np.inf]), 1):
+    splits = [float(starts[len(starts) * fifths // 5]) for fifths in (2, 3, 4) if len(starts)]
+    for fold, (split, next_split) in enumerate(pairwise([*splits, np.inf]), 1):
         tested = own.take(
-            (own.at > cut)
-            & (own.at <= next_cut)
-            & (own.size >= history.least_tested_size(cut))
+            (own.at > split)
+            & (own.at <= next_split)
+            & (own.size >= history.least_tested_size(split))
             & np.isfinite(own.known_at[:, 0])
         )
         if len(tested.at):
-            yield (place.territory, fold, tested), Pupil(place, own, cut, place.storm_size)
+            yield (place.territory, fold, tested), ModelRequest(place, own, split, place.storm_size)

@@ -36,7 +36,7 @@ def sheets(file: File) -> Iterator[Sheet]:
         rows=partial(_rows, text, delimiter),
         direct=partial(_direct, text, delimiter, head),
         delimiter=delimiter,
-        may_be_cut=not text.has_final_line_end,
+        may_be_truncated=not text.has_final_line_end,
         notes=text.notes,
     )
 

@@ -12,7 +12,7 @@ from resil_pipeline.reading.formats.workbook import Merge, Place, read_mended, s
 from resil_pipeline.reading.sheet import NO_RESULT, Sheet
 
 _TAG = re.compile(
-    rb"<table:(table|table-row)(?=[ >/])([^>]*)>|<table:((?:covered-)?table-cell)\b([^>]*?)"
+    rb"<table:(table|table-row)(?=[ >/])([^<>]*)>|<table:((?:covered-)?table-cell)\b([^<>]*?)"
     rb"(?:/>|>((?:[^<]++|<(?!/?table:))*+)</table:\3>)"
 )
 _TEXT_CELL = (
@@ -98,7 +98,7 @@ def _text_in_place_of(cell: _Cell) -> bytes | None:
     """An error keeps a value of 0 or "", and shows only in the cell's text."""
     if b"table:formula" not in cell.attributes and b'"error"' not in cell.attributes:
         return None
-    shown = re.sub(rb"<[^>]*>", b"", cell.content).strip()
+    shown = re.sub(rb"<[^<>]*>", b"", cell.content).strip()
     if re.fullmatch(rb"#[^#\s]+|Err:\d+", shown):
         return shown
     has_value = re.search(rb'office:(\w+-)?value="|office:value-type="string"', cell.attributes)

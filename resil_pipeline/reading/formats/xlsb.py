@@ -59,7 +59,7 @@ def _text(content: bytes, at: int) -> tuple[str, int]:
 
 def _sheet_parts(package: zipfile.ZipFile) -> dict[str, str]:
     links = package.read("xl/_rels/workbook.bin.rels").decode()
-    each_link = [dict(re.findall(r'(\w+)="([^"]*)"', tag)) for tag in links.split("<")]
+    each_link = [dict(re.findall(r'\b(\w+)="([^"]*)"', tag)) for tag in links.split("<")]
     targets = {link.get("Id"): link.get("Target", "") for link in each_link}
     parts = {}
     for kind, content, _ in _records(package.read("xl/workbook.bin")):

@@ -10,10 +10,11 @@ from resil_pipeline.reading.formats.file import File
 from resil_pipeline.reading.formats.workbook import Place, is_sparse, read_mended, stray_cells
 from resil_pipeline.reading.sheet import NO_RESULT, Sheet
 
-_FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+# No pattern looks past the next < or goes back on a match, so a damaged sheet takes linear time.
+_FILLED = re.compile(rb'<(?:\w+:)?c (?>[^<>]*?\br="([A-Z]{1,9})(\d+)")[^<>]*+(?<!/)>')
 _CELL = re.compile(_FILLED.pattern + rb"((?:[^<]++|<(?!/?(?:\w+:)?c[ >]))*+)</((?:\w+:)?)c>")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
-_VALUE = re.compile(rb"<(?:\w+:)?v(?: [^>]*)?>([^<]*)")
+_VALUE = re.compile(rb"<(?:\w+:)?v(?: [^<>]*)?>([^<]*)")
 
 
 def recognizes(file: File) -> bool:

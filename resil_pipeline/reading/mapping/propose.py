@@ -9,7 +9,7 @@ from resil_pipeline.home.settings import Reading
 from resil_pipeline.reading import words
 from resil_pipeline.reading.cautions import unmapped_end
 from resil_pipeline.reading.choosing import choose_tables, refuse_what_has_no_table, shown_sheets
-from resil_pipeline.reading.formats.opening import open_sheets
+from resil_pipeline.reading.formats.opening import blaming_the_file, open_sheets
 from resil_pipeline.reading.headings import guess_headings
 from resil_pipeline.reading.mapping.amounts import propose_customers, propose_load
 from resil_pipeline.reading.mapping.labels import propose_end_type, propose_id, propose_labels
@@ -28,6 +28,7 @@ from resil_pipeline.reading.poll_time import find_poll_time
 from resil_pipeline.reading.sheet import Sheet, Unreadable, holds_time
 
 
+@blaming_the_file()
 def propose(
     path: Path,
     name: str,

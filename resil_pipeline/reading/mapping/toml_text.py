@@ -7,7 +7,7 @@ from typing import Any
 
 import tomlkit
 
-from resil_pipeline.home.settings import END_FIELDS, LOAD_FIELDS
+from resil_pipeline.home.fields import END_FIELDS, LOAD_FIELDS
 from resil_pipeline.reading.mapping.proposal import Line, Proposal
 
 _RIVALS = ({*END_FIELDS, "polled"}, set(LOAD_FIELDS))

@@ -1,7 +1,8 @@
 """What a publication changes in the one before it."""
 
 from resil_pipeline.engine.expectations import between
-from resil_pipeline.engine.tables import Check, Column, Table
+from resil_pipeline.engine.tables import Check, Table
+from resil_pipeline.schema import Column
 from resil_pipeline.stages import columns as shared
 
 changes = Table(

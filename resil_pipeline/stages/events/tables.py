@@ -1,10 +1,11 @@
 """Events, their curves and their measures."""
 
 from resil_pipeline.engine.expectations import absent, between, equal, within
-from resil_pipeline.engine.tables import Check, Column, Cut, Table
+from resil_pipeline.engine.tables import Check, Partitioning, Table
+from resil_pipeline.schema import Column
 from resil_pipeline.stages import columns as shared
-from resil_pipeline.stages.cuts import BY_EVENT
 from resil_pipeline.stages.events.linking import link_groups, unchaining_rule
+from resil_pipeline.stages.partitions import BY_EVENT
 
 HAS_GAP = Column("has_gap", "boolean", "Whether a feed fell silent for over four median steps.")
 RECORD_COUNT = Column("record_count", "bigint", 'Its outages before any cancel under "net".')
@@ -29,7 +30,7 @@ event_outages = Table(
         Column("is_last_step", "boolean", "Whether it ends an outage; null for snapshots."),
         HAS_GAP,
     ],
-    cut=Cut("time", reach="event_reach"),
+    partitioning=Partitioning("time", lookback="event_lookback"),
     uses=[link_groups],
     checks=[
         Check(
@@ -59,7 +60,9 @@ events = Table(
         IS_ONGOING,
         HAS_GAP,
     ],
-    cut=Cut("event", reach="ongoing_reach"),
+    partitioning=Partitioning(
+        "event", lookback="ongoing_lookback", followed=("rejected_outages", "territories")
+    ),
     checks=[
         Check(
             "events_are_valid",
@@ -113,7 +116,7 @@ event_curves = Table(
         Column("load_restore_process", "double", "Megawatts restored at or before this moment."),
         Column("load_resilience_curve", "double", "Minus the megawatts now out."),
     ],
-    cut=BY_EVENT,
+    partitioning=BY_EVENT,
     checks=[
         Check(
             "curves_end_at_zero",
@@ -164,7 +167,7 @@ event_metrics = Table(
         IS_ONGOING,
         HAS_GAP,
     ],
-    cut=BY_EVENT,
+    partitioning=BY_EVENT,
     checks=[
         Check(
             "area_equals_sum",

@@ -1,14 +1,15 @@
 """The paper's formulas and the calibrated forecast, by event size."""
 
 from resil_pipeline.engine.expectations import between
-from resil_pipeline.engine.tables import Check, Column, Table
+from resil_pipeline.engine.tables import Check, Table
+from resil_pipeline.schema import Column
 from resil_pipeline.stages import columns as shared
-from resil_pipeline.stages.cuts import BY_TERRITORY, BY_TERRITORY_OR_POOL
 from resil_pipeline.stages.forecasts.forecasting import (
     score_backtest,
     tabulate_calibrated,
     tabulate_formulas,
 )
+from resil_pipeline.stages.partitions import BY_TERRITORY, BY_TERRITORY_OR_POOL
 
 CONFIDENCE = Column("confidence", "double", "The share of events that a bound is meant to cover.")
 FIGURES = [
@@ -50,7 +51,7 @@ resilience_metrics = Table(
     "paper's formulas and gamma bound at 95%.",
     columns=FIGURES,
     compute=tabulate_formulas,
-    cut=BY_TERRITORY,
+    partitioning=BY_TERRITORY,
     checks=[
         Check(
             "customer_hours_are_not_negative",
@@ -74,7 +75,7 @@ forecasts = Table(
         Column("similar_event_count", "bigint", "Past events of about this size."),
     ],
     compute=tabulate_calibrated,
-    cut=BY_TERRITORY_OR_POOL,
+    partitioning=BY_TERRITORY_OR_POOL,
 )
 
 forecast_backtest = Table(
@@ -92,7 +93,7 @@ forecast_backtest = Table(
         Column("mean_over_observed", "double", "Predicted means over observed values, summed."),
     ],
     compute=score_backtest,
-    cut=BY_TERRITORY_OR_POOL,
+    partitioning=BY_TERRITORY_OR_POOL,
     checks=[
         Check(
             "bounds_held_in_the_backtest",

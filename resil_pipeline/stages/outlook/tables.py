@@ -1,10 +1,11 @@
 """The outages that are still out, their outlook, and how such outlooks did."""
 
 from resil_pipeline.engine.expectations import between
-from resil_pipeline.engine.tables import Check, Column, Cut, Table
+from resil_pipeline.engine.tables import Check, Partitioning, Table
+from resil_pipeline.schema import Column
 from resil_pipeline.stages import columns as shared
-from resil_pipeline.stages.cuts import BY_TERRITORY
 from resil_pipeline.stages.outlook.forecasting import tabulate_outlooks, tabulate_trials
+from resil_pipeline.stages.partitions import BY_TERRITORY
 
 CONFIDENCE = Column("confidence", "double", "The share of moments that a bound is meant to cover.")
 BACKLOG = (
@@ -76,14 +77,14 @@ outlook_trials = Table(
         Column("observed_min", "double", "Minutes until 90% of those customers were restored."),
         Column("median_min", "double", "The outlook's median."),
         Column("bound_min", "double", "The outlook's bound."),
-        Column("fold", "integer", "Which cut its model was trained at: 1, 2 or 3."),
+        Column("fold", "integer", "Which split its model was trained at: 1, 2 or 3."),
         LEARNED_FROM,
         IS_HISTORY_SHORT,
     ],
     compute=tabulate_trials,
-    cut=Cut(
+    partitioning=Partitioning(
         "territory",
-        reach="trial_reach",
+        lookback="trial_lookback",
         exact=("territory_members",),
         whole=("territories", "validated_outages", "rejected_outages", "snapshot_readings"),
     ),
@@ -101,5 +102,5 @@ outlook_backtest = Table(
         Column("pinball_loss", "double", "The bound's mean pinball loss. Lower is better."),
         Column("miss_factor", "double", "The usual factor between the median and what happened."),
     ],
-    cut=BY_TERRITORY,
+    partitioning=BY_TERRITORY,
 )

@@ -68,6 +68,7 @@ class Batch:
     def _load(self, spare: Path) -> None:
         writer = RawWriter(self._database)
         for key, wanted in self._wanted.items():
+            self._choice.archive.verify(wanted.version)
             spare.mkdir(exist_ok=True)
             with self._noting_faults(key):
                 self._sheets[key] = load_file(

@@ -9,8 +9,9 @@ from typing import Any
 
 from resil_pipeline.engine.database import Database, connect
 from resil_pipeline.errors import Refusal, listed
+from resil_pipeline.home.fields import END_FIELDS
 from resil_pipeline.home.folder import Home, replacing
-from resil_pipeline.home.settings import END_FIELDS, Config, Source
+from resil_pipeline.home.settings import Config, Source
 from resil_pipeline.home.settings_file import parse_config, settings_text
 from resil_pipeline.reading.mapping.proposal import Proposal
 from resil_pipeline.reading.mapping.propose import propose
@@ -54,7 +55,7 @@ def configure(home: Home, files: dict[str, Path], *, anew: bool = False) -> Conf
         connect(memory_limit="2GB", temp_directory=str(Path(spare, "spill"))) as database,
     ):
         proposals, faults = _propose(files, given, database, Path(spare))
-        if not proposals and given.columns.start:
+        if not proposals and "start" in given.columns.headers():
             return Configured({})  # The run judges the files by what the user has mapped.
         _refuse_if_none_is_read(files, faults)
         found = _findings(proposals, given)

@@ -1,7 +1,8 @@
 """The rows that count, though they may be wrong."""
 
 from resil_pipeline.engine.expectations import absent
-from resil_pipeline.engine.tables import Check, Column, Table
+from resil_pipeline.engine.tables import Check, Table
+from resil_pipeline.schema import Column
 from resil_pipeline.stages import columns as shared
 
 doubtful_outages = Table(

@@ -1,7 +1,9 @@
 """The rows as they were written, and how each file was understood."""
 
 from resil_pipeline.engine.expectations import absent
-from resil_pipeline.engine.tables import Check, Column, Table
+from resil_pipeline.engine.tables import Check, Table
+from resil_pipeline.home.fields import TEXT_COLUMNS
+from resil_pipeline.schema import Column
 from resil_pipeline.stages import columns as shared
 from resil_pipeline.stages.records.intake import INBOX
 
@@ -10,27 +12,7 @@ raw_outages = Table(
     "sort by source_file and source_row.",
     columns=[
         *shared.INPUT_ROW,
-        Column(
-            "start_text",
-            "varchar",
-            "The start, its date, or a snapshot's time, as written.",
-            repeats=False,
-        ),
-        Column("start_clock_text", "varchar", "The start's clock, if in a column of its own."),
-        Column(
-            "end_text", "varchar", "The end, its date, or the duration, as written.", repeats=False
-        ),
-        Column("end_clock_text", "varchar", "The end's clock, where it has a column of its own."),
-        Column("customers_text", "varchar", "Customers, as written."),
-        Column("load_text", "varchar", "Load, as written."),
-        Column("territory_text", "varchar", "The territory, as written."),
-        Column("cause_text", "varchar", "The cause, as written."),
-        Column("id_text", "varchar", "The outage's id, as written.", repeats=False),
-        Column("latitude_text", "varchar", "Latitude, as written."),
-        Column("longitude_text", "varchar", "Longitude, as written."),
-        Column("status_text", "varchar", "The status, as written."),
-        Column("updated_text", "varchar", "The revision or time of the last change, as written."),
-        Column("polled_text", "varchar", "The time of its poll, as written."),
+        *TEXT_COLUMNS,
         Column("label_texts", "varchar", "JSON: its cell in each of the [dimensions]."),
         Column("total_text", "varchar", "Its cell that could mark it as a total, if any."),
         Column("is_end_estimated", "boolean", "Whether its end_type calls the end an estimate."),

@@ -94,7 +94,7 @@ def _read_until_settled(
             each
             for each in chosen
             if each.key not in read
-            and (each.key not in at_hand or _has_lost_its_lender(at_hand[each.key], orders))
+            and (each.key not in at_hand or _has_lost_its_date_order(at_hand[each.key], orders))
         ]
         if unread:
             batch = Batch(unread, choice, loading.database, orders)
@@ -104,7 +104,7 @@ def _read_until_settled(
             return chosen, read
 
 
-def _has_lost_its_lender(sheets: Described, orders: dict[str, set[bool]]) -> bool:
+def _has_lost_its_date_order(sheets: Described, orders: dict[str, set[bool]]) -> bool:
     """Whether it took its order of day and month from files that no longer show that one."""
     return any(
         row["is_order_borrowed"] and orders.get(row["headers_key"]) != {row["day_first"]}

@@ -1,7 +1,8 @@
 """Every input row ends in exactly one of these two tables."""
 
 from resil_pipeline.engine.expectations import absent, between, equal, filled, positive
-from resil_pipeline.engine.tables import Check, Column, Cut, Table
+from resil_pipeline.engine.tables import Check, Partitioning, Table
+from resil_pipeline.schema import Column
 from resil_pipeline.stages import columns as shared
 
 rejected_outages = Table(
@@ -20,7 +21,7 @@ rejected_outages = Table(
         Column("winner_file", "varchar", "The file of the row that supersedes it."),
         Column("winner_row", "bigint", "That row."),
     ],
-    cut=Cut("time", reach="rival_reach"),
+    partitioning=Partitioning("time", lookback="rival_lookback"),
     checks=[
         Check(
             "no_row_is_implausible",
@@ -60,7 +61,7 @@ validated_outages = Table(
         shared.OUTAGE_KEY,
         Column("has_gap", "boolean", "Whether polls were silent for long before its end."),
     ],
-    cut=Cut("time", reach="layer_reach"),
+    partitioning=Partitioning("time", lookback="layer_lookback"),
     checks=[
         Check(
             "rows_are_conserved",

@@ -2,7 +2,8 @@
 
 from resil_pipeline.engine.expectations import absent
 from resil_pipeline.engine.inputs import HOLD_CHECK
-from resil_pipeline.engine.tables import Check, Column, Table
+from resil_pipeline.engine.tables import Check, Table
+from resil_pipeline.schema import Column
 from resil_pipeline.stages import columns as shared
 from resil_pipeline.stages.records.intake import INBOX
 

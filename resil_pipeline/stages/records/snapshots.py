@@ -1,7 +1,8 @@
 """Snapshots of customers out, added up by time."""
 
 from resil_pipeline.engine.expectations import absent
-from resil_pipeline.engine.tables import Check, Column, Cut, Table
+from resil_pipeline.engine.tables import Check, Partitioning, Table
+from resil_pipeline.schema import Column
 from resil_pipeline.stages import columns as shared
 
 snapshot_readings = Table(
@@ -14,7 +15,7 @@ snapshot_readings = Table(
         Column("is_before_dip", "boolean", "Whether a dip or silence of over step_min follows."),
         Column("is_dropout", "boolean", "Whether it lies within a dip that dropout_min bridges."),
     ],
-    cut=Cut("time", reach="reading_reach"),
+    partitioning=Partitioning("time", lookback="reading_lookback"),
     checks=[
         Check(
             "feeds_do_not_drop_out",

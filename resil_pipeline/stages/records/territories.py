@@ -1,9 +1,10 @@
 """The territories and pools, and where their records fall silent."""
 
 from resil_pipeline.engine.expectations import between
-from resil_pipeline.engine.tables import Check, Column, Table
+from resil_pipeline.engine.tables import Check, Table
+from resil_pipeline.schema import Column
 from resil_pipeline.stages import columns as shared
-from resil_pipeline.stages.cuts import BY_TERRITORY
+from resil_pipeline.stages.partitions import BY_TERRITORY
 
 territories = Table(
     "One row per territory and per pool.",
@@ -48,7 +49,7 @@ record_gaps = Table(
         Column("first_day_after", "date", "The first local day with a record after it."),
         Column("silent_days", "integer", "Days with no record."),
     ],
-    cut=BY_TERRITORY,
+    partitioning=BY_TERRITORY,
     checks=[
         Check(
             "records_have_no_long_gap",

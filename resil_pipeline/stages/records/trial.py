@@ -64,7 +64,7 @@ def try_reading(files: dict[str, Path], config: Config, database: Database, spar
         "from parsed_outages where fault is null order by source_file, source_row limit 5"
     )
     [trial.repeats] = database.rows("reading/repeats")
-    [polls] = database.rows("reading/poll_signs")
+    [polls] = database.rows("reading/poll_evidence")
     trial.is_any_polled_twice = polls["is_any_polled_twice"]
     if not (config.events.cap_hours or config.events.within_km):
         trial.event_rule, trial.why_event_rule = choose_event_rule(database)

@@ -1,9 +1,10 @@
 """The indices of IEEE 1366."""
 
 from resil_pipeline.engine.expectations import between, filled, within
-from resil_pipeline.engine.tables import Check, Column, Table
+from resil_pipeline.engine.tables import Check, Table
+from resil_pipeline.schema import Column
 from resil_pipeline.stages import columns as shared
-from resil_pipeline.stages.cuts import BY_TERRITORY, BY_TERRITORY_OR_POOL
+from resil_pipeline.stages.partitions import BY_TERRITORY, BY_TERRITORY_OR_POOL
 
 CUSTOMERS_SERVED = Column("customers_served", "double", "Customers served, from the settings.")
 SAIDI_MIN = Column("saidi_min", "double", "SAIDI: sustained minutes out per customer served.")
@@ -34,14 +35,14 @@ daily_reliability = Table(
     "One row per territory and local day with a sustained interruption. Empty without "
     "[customers_served].",
     columns=DAY_COLUMNS,
-    cut=BY_TERRITORY_OR_POOL,
+    partitioning=BY_TERRITORY_OR_POOL,
 )
 
 pool_daily_reliability = Table(
     "One row per pool and local day with a sustained interruption, where its members all have "
     "customers served. A pool has major event days of its own.",
     columns=DAY_COLUMNS,
-    cut=BY_TERRITORY_OR_POOL,
+    partitioning=BY_TERRITORY_OR_POOL,
 )
 
 reliability_indices = Table(
@@ -63,7 +64,7 @@ reliability_indices = Table(
         Column("caidi_without_major_days_min", "double", "CAIDI of the other days, if known."),
         Column("asai_without_major_days", "double", "ASAI of the other days' minutes, if known."),
     ],
-    cut=BY_TERRITORY_OR_POOL,
+    partitioning=BY_TERRITORY_OR_POOL,
     checks=[
         Check(
             "every_year_has_indices",
@@ -86,7 +87,7 @@ outage_labels = Table(
         Column("dimension", "varchar", "Its name under [dimensions]."),
         Column("label", "varchar", "The row's cell in that column; `unknown` if it is blank."),
     ],
-    cut=BY_TERRITORY,
+    partitioning=BY_TERRITORY,
     checks=[
         Check(
             "dimensions_have_labels",
@@ -124,7 +125,7 @@ reliability_breakdown = Table(
         Column("customers_served", "double", "Customers served in the whole territory or pool."),
         IS_PARTIAL_YEAR,
     ],
-    cut=BY_TERRITORY_OR_POOL,
+    partitioning=BY_TERRITORY_OR_POOL,
     checks=[
         Check(
             "parts_add_up",

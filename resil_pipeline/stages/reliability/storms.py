@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from resil_pipeline.engine.tables import Column, Cut, Table
+from resil_pipeline.engine.tables import Partitioning, Table
 from resil_pipeline.method.risk import poisson_interval
+from resil_pipeline.schema import Column
 from resil_pipeline.stages import columns as shared
 
 event_restoration = Table(
@@ -39,7 +40,7 @@ event_restoration = Table(
             "time which runs to that end may be too short.",
         ),
     ],
-    cut=Cut("event", reach="resumed_reach"),
+    partitioning=Partitioning("event", lookback="resumed_lookback"),
 )
 
 

@@ -1,9 +1,10 @@
 """Samples of the two processes, their statistics and their fits."""
 
 from resil_pipeline.engine.expectations import between, equal, positive, within
-from resil_pipeline.engine.tables import Check, Column, Table
+from resil_pipeline.engine.tables import Check, Table
+from resil_pipeline.schema import Column
 from resil_pipeline.stages import columns as shared
-from resil_pipeline.stages.cuts import BY_EVENT, BY_TERRITORY, BY_TERRITORY_OR_POOL
+from resil_pipeline.stages.partitions import BY_EVENT, BY_TERRITORY, BY_TERRITORY_OR_POOL
 from resil_pipeline.stages.statistics.fitting import fit_gaps
 
 QUANTITY = Column(
@@ -23,7 +24,7 @@ process_samples = Table(
         Column("outage_gap_min", "double", "Minutes from one outage to the next."),
         Column("restore_gap_min", "double", "Minutes from one restore to the next.", repeats=False),
     ],
-    cut=BY_EVENT,
+    partitioning=BY_EVENT,
     checks=[
         Check(
             "samples_are_complete",
@@ -49,7 +50,7 @@ process_statistics = Table(
         Column("restore_gap_mean_min", "double", "Mean minutes between restores."),
         Column("restore_gap_sd_min", "double", "Their sample sd; null for one sample."),
     ],
-    cut=BY_TERRITORY_OR_POOL,
+    partitioning=BY_TERRITORY_OR_POOL,
 )
 
 process_constants = Table(
@@ -60,7 +61,7 @@ process_constants = Table(
         QUANTITY,
         Column("value", "double", "The quantity's value."),
     ],
-    cut=BY_TERRITORY_OR_POOL,
+    partitioning=BY_TERRITORY_OR_POOL,
 )
 
 fitted_coefficients = Table(
@@ -77,7 +78,7 @@ fitted_coefficients = Table(
         Column("supported_outage_count", "bigint", "The tenth-largest event's size, or 0."),
         Column("largest_outage_count", "bigint", "The largest event's size. Curves stop there."),
     ],
-    cut=BY_TERRITORY,
+    partitioning=BY_TERRITORY,
     compute=fit_gaps,
     checks=[
         Check(

@@ -7,5 +7,5 @@ from events
 group by territory
 having
     sum(outage_count) >= 1000
-    and sum(outage_count) filter (where ended_at > started_at + interval 14 day)
+    and sum(outage_count) filter (where ended_at > started_at + longest_event())
     > sum(outage_count) / 5

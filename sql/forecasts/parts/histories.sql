@@ -20,7 +20,7 @@ select
     restore_gap_squares,
     customers_interrupted,
     record_count
-from teaching_events
-inner join territory_members as members on teaching_events.territory = members.member
-inner join squares on teaching_events.event_id = squares.event_id
-order by members.territory, started_at, teaching_events.event_id
+from training_events
+inner join territory_members as members on training_events.territory = members.member
+inner join squares on training_events.event_id = squares.event_id
+order by members.territory, started_at, training_events.event_id

@@ -23,8 +23,8 @@ select
     customer_hours,
     energy_not_served_mwh,
     coalesce(partly_restored.duration_min, 0) as partial_restore_duration_min
-from teaching_events
-inner join territory_members as members on teaching_events.territory = members.member
-left join partly_restored on teaching_events.event_id = partly_restored.event_id
+from training_events
+inner join territory_members as members on training_events.territory = members.member
+left join partly_restored on training_events.event_id = partly_restored.event_id
 where members.territory = coalesce(getvariable('territory')::varchar, members.territory)
-order by members.territory, started_at, teaching_events.event_id
+order by members.territory, started_at, training_events.event_id

@@ -1,9 +1,10 @@
 -- One row per territory that may have customers out, or a feed that has just dropped out. A reading
--- holds for step_min, or without that for up to 14 days.
+-- holds for step_min, or without that for as long as an outage can be open.
 select territory from open_outages
 union distinct
 select territory from outlook_places
 inner join snapshot_readings using (territory)
 where
     customers_out > 0
-    and started_at >= as_of - span_of(greatest(60, dropout_min, coalesce(step_min, 14 * 1440)) + 1)
+    and started_at >= as_of - interval 1 minute
+    - greatest(interval 1 hour, span_of(dropout_min), coalesce(span_of(step_min), longest_open()))

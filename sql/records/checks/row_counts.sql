@@ -28,7 +28,7 @@ with counts as (
             -- An outage that is still out is news, and no fault.
             and not (
                 reason = 'not_restored'
-                and started_at >= (select max(last_time_at) from input_files) - interval 14 day
+                and started_at >= (select max(last_time_at) from input_files) - longest_open()
             )
         ) as faulty
     from rejected_outages

@@ -44,29 +44,11 @@ aliases as (
 )
 
 select
-    source_file,
-    source_row,
+    parsed_outages.* exclude (territory, file_rank, is_polls, is_start_instant, is_end_instant),
     coalesce(new_name, territory) as territory,
-    started_at,
-    restored_at,
-    started_local,
-    customers,
-    is_customers_blank,
-    cause,
-    load_mw,
-    outage_id,
-    latitude,
-    longitude,
-    is_snapshots,
-    is_end_blank,
-    status,
-    revision,
-    polled_at,
     started_at is not null and (is_start_instant or is_end_instant) as has_instant,
     started_at is not null and not (is_start_instant and is_end_instant) as has_wall_clock,
-    original[1] || ' row ' || original[2] as duplicate_of,
-    fault,
-    offending_cell
+    original[1] || ' row ' || original[2] as duplicate_of
 from parsed_outages
 left join duplicates using (source_file, source_row)
 left join aliases on territory = old_name

@@ -1,7 +1,9 @@
 -- One row per reading that lies within a dip, or before a long one. A dip is a reading of 1,000 or
 -- more, then only readings under a tenth of it, or none, and soon one over half of it. Without
 -- dropout_min, soon is an hour.
--- Materialized, so that DuckDB sees how few they are.
+-- Empty unless has_any_feed: (
+--     territory varchar, started_at timestamp, customers_after double, is_before_dip boolean
+-- )
 -- Time is cut into slots of that length, so that a reading need only be held against two.
 with readings as not materialized (
     select

@@ -1,8 +1,12 @@
 -- One row per piece of an outage whose count changes as it goes: a poll's row, or a continued one.
 -- The count over time is cut into flat layers, each an ordinary record with a start and an end.
 -- Stacked, they give the count at every moment, and their customers add up to its rises. A piece
--- that adds no layer has a `winner`, which stands for it.
--- Materialized, since it is empty in most homes and dear in the others.
+-- that adds no layer has a winner, which stands for it.
+-- Empty unless needs_full_lookback: (
+--     source_file varchar, source_row bigint, outage_key varchar, started_at timestamp,
+--     restored_at timestamp, started_local timestamp, customers double, is_customers_blank boolean,
+--     load_mw double, has_gap boolean, winner_file varchar, winner_row bigint, reason varchar
+-- )
 with given as (
     select * from polled_pieces
     union all by name
@@ -113,9 +117,13 @@ select
     layer_load_mw as load_mw,
     has_gap,
     case
-        when outage_end is null then last_piece
-        when layer_end is null then (first_layer[2], first_layer[3])
-    end as winner,
+        when outage_end is null then last_piece[1]
+        when layer_end is null then first_layer[2]
+    end as winner_file,
+    case
+        when outage_end is null then last_piece[2]
+        when layer_end is null then first_layer[3]
+    end as winner_row,
     case
         when outage_end is null and last_piece = (source_file, source_row) then 'not_restored'
         when outage_end <= outage_start then 'ends_before_start'

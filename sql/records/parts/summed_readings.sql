@@ -1,15 +1,10 @@
 -- One row per territory and time with snapshots, which add up unless they are set aside.
--- Materialized, since dips are found in it and then marked in it.
-with faulty as (
-    select * from row_faults
-    where getvariable('has_any_feed')
-)
-
+-- Empty unless has_any_feed: (territory varchar, started_at timestamp, customers_out double)
 select
     territory,
     started_at,
     exact_sum(customers) as customers_out
 from parsed_rows
-anti join faulty using (source_file, source_row)
-where getvariable('has_any_feed') and is_snapshots
+anti join row_faults using (source_file, source_row)
+where is_snapshots
 group by territory, started_at

@@ -5,10 +5,10 @@ with corrected as materialized (
         source_row,
         repeated_rows.winner as repeater,
         -- A row that gives a newer one its end must stay.
-        if(has_same_start and closes_a_newer_row, null, retold_rows.winner) as reteller,
+        if(has_same_start and closes_a_newer_row, null, corrected_rows.winner) as correcting_row,
         has_moved
     from repeated_rows
-    full join retold_rows using (source_file, source_row)
+    full join corrected_rows using (source_file, source_row)
 ),
 
 -- Under repeated_ids = "latest", a revision says which row is the last, whatever its file.
@@ -20,7 +20,7 @@ tickets as (
         territory,
         outage_id,
         (implausibility is null, coalesce(revision, '-inf'), place) as standing,
-        if(revision is null, coalesce(repeater, reteller), if(has_moved, reteller, null))
+        if(revision is null, coalesce(repeater, correcting_row), if(has_moved, correcting_row, null))
             as corrector
     from rival_rows
     left join corrected using (source_file, source_row)
@@ -53,7 +53,7 @@ union all
 select
     source_file,
     source_row,
-    coalesce(repeater, reteller) as winner
+    coalesce(repeater, correcting_row) as winner
 from corrected
 anti join tickets using (source_file, source_row)
 where winner is not null

@@ -58,5 +58,5 @@ select
     || min(other.source_file || ' row ' || other.source_row) as detail
 from alike as own
 inner join alike as other on own.likeness = other.likeness and own.file_rank != other.file_rank
-where abs(minutes_between(own.started_at, other.started_at)) <= 48 * 60
+where may_be_one_start(own.started_at, other.started_at)
 group by own.source_file, own.source_row, own.lacks_id

@@ -1,9 +1,9 @@
 -- One row per drawn territory and event that is among its worst or its largest.
--- Finding the cut first spares sorting every event.
+-- Finding the threshold first spares sorting every event.
 -- Materialized, since several queries read it.
-with cuts as (
+with thresholds as (
     select
-        place as cut_place,
+        place as threshold_place,
         max(harm, getvariable('most_worst_events'))[-1] as least_harm,
         max(outage_count, getvariable('most_curves'))[-1] as least_outage_count
     from drawn_events
@@ -22,7 +22,7 @@ ranked as (
             order by outage_count desc, harm desc, event_duration_min desc, event_number asc
         ) as size_rank
     from drawn_events
-    inner join cuts on place = cut_place
+    inner join thresholds on place = threshold_place
     where harm >= least_harm or outage_count >= least_outage_count
 )
 

@@ -1,19 +1,20 @@
-"""Rebuilding only the part of a table that a change can reach.
+"""Rebuilding only those partitions of a table that a change can affect.
 
-Whenever a table is built, the engine notes where its rows came out differently: in which
-territories, in which events, and since when. A table that is cut takes its parents' notes, as the
+Whenever a table is built, the engine logs where its rows came out differently: in which
+territories, in which events, and since when. A partitioned table takes its parents' entries, as the
 relation `changed`, and finds its scope from them. Its one query then runs on parents that show
 only that scope, and its rows replace those within it.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from resil_pipeline.engine.database import Database, literal
-from resil_pipeline.engine.tables import Cut, Table
+from resil_pipeline.engine.pipeline import Step
+from resil_pipeline.engine.tables import Partitioning, Table
 
 LOG = "changed_places"
-"""A private table of those notes. It lasts until the next publication."""
+"""A private table of those entries. It lasts until the next publication."""
 _TERRITORY, _EVENT, _TIME = "territory", "event_id", "started_at"
 # Past this, picking the rows out costs more than building them all.
 _MOST_PLACES = 200_000
@@ -68,17 +69,29 @@ class Scope:
     """The temporary table `scope`. By event, it has an event_id. Else it has a territory, which is
     rebuilt `since` a time, or with none only read, and read from `read_since`."""
 
-    cut: Cut
+    partitioning: Partitioning
     database: Database
 
     @classmethod
-    def find(cls, cut: Cut, reach: str | None, database: Database) -> "Scope | None":
-        """None where a change reaches all of the table."""
-        query = database.query(reach) if reach else _PLAIN_REACH[cut.by]
+    def find(cls, step: Step, database: Database) -> "Scope | None":
+        """None where all of the table must be rebuilt."""
+        if not (partitioning := step.table.partitioning):
+            return None
+        key = partitioning.keys[0]
+        keyless = [
+            name
+            for name in step.building_parents
+            if key not in step.others[name].column_names and name not in partitioning.followed
+        ]
+        if database.value(
+            f"select count(*) from changed where {key} is null and table_name in ?::varchar[]",
+            keyless,
+        ):
+            return None
+        query = database.query(step.lookback) if step.lookback else _NO_LOOKBACK[partitioning.by]
         database.connection.execute(f"create or replace temp table scope as {query}")
-        key = _EVENT if cut.by == "event" else _TERRITORY
         is_everything = database.value(f"select count(*) > count({key}) from scope")
-        return None if is_everything else cls(cut, database)
+        return None if is_everything else cls(partitioning, database)
 
     @property
     def is_empty(self) -> bool:
@@ -91,23 +104,23 @@ class Scope:
     def narrow(self, tables: Iterable[Table], *, is_exact: bool = False) -> None:
         """Let each table's name stand for its rows that are read, or exactly for those rebuilt."""
         # A territory may be most of a table. A stretch of time is small, and is read often.
-        kind = "view" if self.cut.by == "territory" else "table"
+        kind = "view" if self.partitioning.by == "territory" else "table"
         for each in tables:
-            bound = "since" if is_exact or each.name in self.cut.exact else "read_since"
+            bound = "since" if is_exact or each.name in self.partitioning.exact else "read_since"
             condition = self._condition(each, bound)
-            if condition != "true" and each.name not in self.cut.whole:
+            if condition != "true" and each.name not in self.partitioning.whole:
                 self.database.connection.execute(
                     f"create temp {kind} {each.name} as "
                     f"from stored.{each.name} as own where {condition}"
                 )
 
     def _condition(self, table: Table, bound: str) -> str:
-        columns = _columns(table)
-        if self.cut.by == "event":
+        columns = table.column_names
+        if self.partitioning.by == "event":
             return "own.event_id in (select event_id from scope)" if _EVENT in columns else "true"
         if _TERRITORY not in columns:
             return "true"
-        if self.cut.by != "time" or _TIME not in columns:
+        if self.partitioning.by != "time" or _TIME not in columns:
             return f"own.territory in (select territory from scope where {bound} is not null)"
         # As a constant, the earliest bound lets DuckDB pass most rows by unread.
         earliest = self.database.value(f"select min({bound})::varchar from scope") or "infinity"
@@ -118,7 +131,7 @@ class Scope:
             )"""
 
 
-_PLAIN_REACH = {
+_NO_LOOKBACK = {
     "event": "select distinct event_id from changed where event_id is not null",
     "territory": "select distinct territory, timestamp '-infinity' as since, timestamp '-infinity' "
     "as read_since from changed",
@@ -129,7 +142,7 @@ _PLAIN_REACH = {
 
 def keep_signature(database: Database, table: Table, name: str, condition: str) -> None:
     """A hash of the rows at each place, by which two builds are compared."""
-    columns = _columns(table)
+    columns = table.column_names
     time = f"coalesce({_TIME}, 'infinity')" if _TIME in columns else "timestamp '-infinity'"
     places = [key if key in columns else f"null::varchar as {key}" for key in (_TERRITORY, _EVENT)]
     day = "null" if _EVENT in columns else f"date_trunc('day', {time})"
@@ -147,7 +160,3 @@ def differences(before: str, after: str) -> str:
     return f"""select territory, event_id, min(since) as since
         from ((from {before} except from {after}) union all (from {after} except from {before}))
         group by all"""
-
-
-def _columns(table: Table) -> Collection[str]:
-    return [column.name for column in table.columns]

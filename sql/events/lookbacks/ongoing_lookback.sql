@@ -6,4 +6,4 @@ union distinct
 select event_id from events
 semi join changed using (territory)
 left join territories using (territory)
-where is_ongoing or ended_at >= last_time_at - interval 14 day
+where is_ongoing or ended_at >= last_time_at - longest_open()

@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from resil_pipeline.method.outlook.loans import Loan
 from resil_pipeline.method.outlook.model import TimeLeft
 from resil_pipeline.method.outlook.moments import DAY, WEEK, Moments, joined
+from resil_pipeline.method.outlook.reservoir import Reservoir
 from resil_pipeline.method.outlook.territory import Histories, History, Place
 
 # With fewer moments than this of at least half a storm's size, a territory borrows.
@@ -19,7 +19,7 @@ FEWEST_MOMENTS = 30
 FEWEST_WEEKS = 3
 
 
-class Teacher:
+class TrainingSet:
     """The moments that were over by some time, and a model of them for each share."""
 
     def __init__(self, source: str, moments: Moments, known_by: float) -> None:
@@ -33,16 +33,16 @@ class Teacher:
 
     def model(self, column: int) -> TimeLeft | None:
         if column not in self._models:
-            lessons = self._moments.take(self._is_known[:, column])
-            can_teach = (
-                len(lessons.at) >= FEWEST_MOMENTS
-                and len(np.unique(lessons.at // WEEK)) >= FEWEST_WEEKS
+            examples = self._moments.take(self._is_known[:, column])
+            can_train = (
+                len(examples.at) >= FEWEST_MOMENTS
+                and len(np.unique(examples.at // WEEK)) >= FEWEST_WEEKS
             )
-            self._models[column] = TimeLeft(lessons, column) if can_teach else None
+            self._models[column] = TimeLeft(examples, column) if can_train else None
         return self._models[column]
 
 
-class Pupil(NamedTuple):
+class ModelRequest(NamedTuple):
     """A territory that wants a model for a backlog of `size`, from what was known by some time."""
 
     place: Place
@@ -56,8 +56,8 @@ _Group = tuple[bool, str | None]
 """The territories of one kind in any of some pools, or with no pools given in the home."""
 
 
-class Teachers:
-    """`column` is that of the share by which teachers are chosen."""
+class TrainingSets:
+    """`column` is that of the share by which training_sets are chosen."""
 
     def __init__(
         self,
@@ -70,64 +70,72 @@ class Teachers:
         self._moments_of = moments_of
         self._column = column
         self._members = _find_groups(places)
-        # A loan of large moments and one of small ones, so that quiet hours leave room for storms.
-        self._loans = {group: (Loan(column), Loan(column)) for group in self._members}
-        self._lent: set[str] = set()
+        # Large and small moments are sampled apart, so that quiet hours leave room for storms.
+        self._reservoirs = {
+            group: (Reservoir(column), Reservoir(column)) for group in self._members
+        }
+        self._sampled: set[str] = set()
         self._borrowed = lru_cache(maxsize=len(self._members))(self._borrow)
 
-    def study(self, place: Place, history: History) -> Moments:
+    def add_history(self, place: Place, history: History) -> Moments:
         """A territory's moments. Those that others may borrow are kept, to spare a second look."""
         moments = self._moments_of(place, history)
         groups = [group for group, members in self._members.items() if place.territory in members]
-        if groups and place.territory not in self._lent:
-            self._lent.add(place.territory)
+        if groups and place.territory not in self._sampled:
+            self._sampled.add(place.territory)
             is_large = moments.size >= place.storm_size / 2
             parts = (moments.take(is_large), moments.take(~is_large))
             for group in groups:
-                for loan, part in zip(self._loans[group], parts, strict=True):
-                    loan.add(place.territory, part)
+                for reservoir, part in zip(self._reservoirs[group], parts, strict=True):
+                    reservoir.add(place.territory, part)
         return moments
 
     def assign(
-        self, tasks: Iterable[tuple[Task, Pupil]]
-    ) -> Iterator[tuple[Task, Teacher | None, bool]]:
-        """Each task with its teacher, and whether that has enough moments. Those that must borrow
-        come last, so that the lenders' histories need not be held."""
+        self, tasks: Iterable[tuple[Task, ModelRequest]]
+    ) -> Iterator[tuple[Task, TrainingSet | None, bool]]:
+        """Each task with its training set, and whether that has enough moments. Those that must
+        borrow come last, so that the others' histories need not be held."""
         waiting = []
-        for task, pupil in tasks:
-            own = Teacher("own", pupil.own, pupil.known_by)
-            if self._count(own, pupil) >= ENOUGH_MOMENTS and own.model(self._column):
+        for task, request in tasks:
+            own = TrainingSet("own", request.own, request.known_by)
+            if self._count(own, request) >= ENOUGH_MOMENTS and own.model(self._column):
                 yield task, own, True
             else:
-                waiting.append((task, pupil, own))
+                waiting.append((task, request, own))
         # In order of time, so that those who share a model follow each other.
-        for task, pupil, own in sorted(waiting, key=lambda each: each[1].known_by):
-            yield task, *self._choose(pupil, own)
+        for task, request, own in sorted(waiting, key=lambda each: each[1].known_by):
+            yield task, *self._choose(request, own)
 
-    def _count(self, teacher: Teacher, pupil: Pupil) -> int:
-        return teacher.count(self._column, min(pupil.size, pupil.place.storm_size / 2))
+    def _count(self, training_set: TrainingSet, request: ModelRequest) -> int:
+        return training_set.count(self._column, min(request.size, request.place.storm_size / 2))
 
-    def _choose(self, pupil: Pupil, own: Teacher) -> tuple[Teacher | None, bool]:
-        """The first lender with enough moments, else whoever has the most and can teach at all."""
+    def _choose(self, request: ModelRequest, own: TrainingSet) -> tuple[TrainingSet | None, bool]:
+        """The first training set with enough moments, else the largest that gives a model."""
         tried = [own]
-        for source, pools in (("pools", pupil.place.pools), ("home", None)):
-            if (group := (pupil.place.is_snapshots, pools)) in self._members:
+        for source, pools in (("pools", request.place.pools), ("home", None)):
+            if (group := (request.place.is_snapshots, pools)) in self._members:
                 # Borrowing up to the start of the day lets many territories share one model.
-                tried.append(teacher := self._borrowed(source, group, pupil.known_by // DAY * DAY))
-                count = self._count(teacher, pupil)
+                tried.append(
+                    training_set := self._borrowed(source, group, request.known_by // DAY * DAY)
+                )
+                count = self._count(training_set, request)
                 # The user has said that a pool's members are alike, so less of their past will do.
                 needed = FEWEST_MOMENTS if source == "pools" else ENOUGH_MOMENTS
-                if count >= needed and teacher.model(self._column):
-                    return teacher, count >= ENOUGH_MOMENTS
-        tried.sort(key=lambda teacher: -self._count(teacher, pupil))
-        return next((teacher for teacher in tried if teacher.model(self._column)), None), False
+                if count >= needed and training_set.model(self._column):
+                    return training_set, count >= ENOUGH_MOMENTS
+        tried.sort(key=lambda training_set: -self._count(training_set, request))
+        return next(
+            (training_set for training_set in tried if training_set.model(self._column)), None
+        ), False
 
-    def _borrow(self, source: str, group: _Group, known_by: float) -> Teacher:
-        unseen = [place for name, place in self._members[group].items() if name not in self._lent]
+    def _borrow(self, source: str, group: _Group, known_by: float) -> TrainingSet:
+        unseen = [
+            place for name, place in self._members[group].items() if name not in self._sampled
+        ]
         for place, history in self._histories(unseen):
-            self.study(place, history)
-        samples = (loan.sample(known_by) for loan in self._loans[group])
-        return Teacher(source, joined(samples), known_by)
+            self.add_history(place, history)
+        samples = (reservoir.sample(known_by) for reservoir in self._reservoirs[group])
+        return TrainingSet(source, joined(samples), known_by)
 
 
 def _find_groups(places: Sequence[Place]) -> dict[_Group, dict[str, Place]]:

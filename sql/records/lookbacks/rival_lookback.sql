@@ -1,7 +1,9 @@
 -- One row per territory in which a changed row can change the fate of others: those that start
--- within 48 hours, or within dropout_min. A row with no territory stands for everything.
+-- within the correction window, or within dropout_min. A null territory means everything.
 with margin as (
-    select span_of(greatest(48 * 60, getvariable('settings.snapshots.dropout_min'))) as span
+    select
+        greatest(correction_window(), span_of(getvariable('settings.snapshots.dropout_min')))
+            as span
 ),
 
 changes as (
@@ -19,7 +21,7 @@ changes as (
         from input_files
     )
     where
-        getvariable('may_be_retold')
+        getvariable('may_have_corrections')
         or exists (
             select 1 from rejected_outages
             where winner_file is not null
@@ -28,7 +30,7 @@ changes as (
 
 select
     -- The rows of one ticket, or of one polled outage, may lie any time apart.
-    if(getvariable('has_far_ties'), null, territory) as territory,
+    if(getvariable('needs_full_lookback'), null, territory) as territory,
     min(changes.since) - span as since,
     min(changes.since) - 2 * span as read_since
 from changes

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from resil_pipeline.method.outlook import loans
-from resil_pipeline.method.outlook.loans import SAMPLE_SIZE, Loan
+from resil_pipeline.method.outlook import reservoir as sampling
 from resil_pipeline.method.outlook.moments import DAY, MOMENT_STEP, Moments
+from resil_pipeline.method.outlook.reservoir import SAMPLE_SIZE, Reservoir
 
 
 def territories(seed, count=40, moments=2000):
@@ -17,10 +17,10 @@ def territories(seed, count=40, moments=2000):
 
 
 def sample(lenders, known_by):
-    loan = Loan(column=0)
+    reservoir = Reservoir(column=0)
     for name, moments in lenders:
-        loan.add(name, moments)
-    return loan.sample(known_by)
+        reservoir.add(name, moments)
+    return reservoir.sample(known_by)
 
 
 def test_a_short_past_is_lent_whole():
@@ -43,5 +43,5 @@ def test_a_sample_depends_on_neither_the_future_nor_the_order_nor_the_thinning(d
     lenders = list(territories(2))
     past = [(name, own.take(own.known_at[:, 0] <= days * DAY)) for name, own in lenders]
     expected = sample(past, days * DAY).size.tolist()
-    monkeypatch.setattr(loans, "_MOST_ADDED", 5000)
+    monkeypatch.setattr(sampling, "_MOST_ADDED", 5000)
     assert sample(reversed(lenders), days * DAY).size.tolist() == expected

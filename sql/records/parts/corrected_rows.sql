@@ -1,7 +1,7 @@
 -- One row per row that a later version of its name, or a file that corrects, tells differently.
 with told as not materialized (
     select * from rival_rows
-    where getvariable('may_be_retold')
+    where getvariable('may_have_corrections')
 ),
 
 first_versions as (
@@ -13,7 +13,7 @@ first_versions as (
 ),
 
 -- A nightly dump repeats each row, of which the newest stands for all.
-retellings as materialized (
+corrections as materialized (
     select
         territory,
         started_at,
@@ -40,7 +40,7 @@ starts as (
         is_usable,
         max(file_version) as file_version,
         max(place) as place
-    from retellings
+    from corrections
     group by all
 ),
 
@@ -60,7 +60,7 @@ pairs as (
         newer.is_usable,
         newer.place as winner
     from told
-    inner join retellings as newer
+    inner join corrections as newer
         on told.outage_id = newer.outage_id and told.started_at = newer.started_at
     where told.territory != newer.territory
     union all
@@ -79,11 +79,11 @@ pairs as (
         newer.is_usable,
         newer.place as winner
     from told
-    inner join retellings as newer
+    inner join corrections as newer
         on told.outage_id = newer.outage_id and told.territory = newer.territory
     where
         told.started_at != newer.started_at
-        and abs(minutes_between(told.started_at, newer.started_at)) <= 48 * 60
+        and may_be_one_start(told.started_at, newer.started_at)
         and not told.is_snapshots
         and not coalesce(
             getvariable('settings.records.repeated_ids') = 'continued'

@@ -5,5 +5,5 @@ select
         bool_or(is_correcting)
         or count(distinct file_name || '@' || file_version) > count(distinct file_name),
         false
-    ) as may_be_retold
+    ) as may_have_corrections
 from input_files

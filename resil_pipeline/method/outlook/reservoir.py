@@ -17,7 +17,7 @@ _GOLDEN_RATIO = (1 + 5**0.5) / 2
 _MOST_ADDED = 200_000
 
 
-class Loan:
+class Reservoir:
     """`column` is that of the share by which a moment counts as over."""
 
     def __init__(self, column: int) -> None:

@@ -1,0 +1,156 @@
+"""The fields that resil reads from a file, each declared once.
+
+The keys of [columns], the columns of raw_outages, parsed_rows and validated_outages, and the table
+in docs/configuration.md all come from here.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from resil_pipeline.schema import Column
+
+
+@dataclass(frozen=True)
+class InputField:
+    name: str
+    """Its key under [columns]."""
+    description: str
+    texts: tuple[Column, ...]
+    """Where raw_outages keeps its cells. A time has a second column, for a clock of its own."""
+    value: Column | None = None
+    """A column that sql/reading/parts/parsed_outages.sql gives, for the accepted rows to keep."""
+    form: Literal["header", "headers", "time", "poll"] = "header"
+    """How it is mapped: to one header, to several, or to a date and perhaps a clock."""
+    only_in: Literal["records", "snapshots"] | None = None
+
+
+def _text(name: str, what: str, *, repeats: bool = True) -> tuple[Column, ...]:
+    return (Column(f"{name}_text", "varchar", f"{what}, as written.", repeats),)
+
+
+_START = (
+    *_text("start", "The start, its date, or a snapshot's time", repeats=False),
+    *_text("start_clock", "The start's clock, if it has a column of its own"),
+)
+_END = (
+    *_text("end", "The end, its date, or the duration", repeats=False),
+    *_text("end_clock", "The end's clock, if it has a column of its own"),
+)
+_CUSTOMERS = _text("customers", "Customers")
+_LOAD_MW = Column("load_mw", "double", "Megawatts lost. 0 if blank; null with no such column.")
+_DURATIONS = {"duration_min": "minutes", "duration_hours": "hours", "duration_s": "seconds"}
+_LOADS = {"load_mw": "megawatts", "load_kw": "kilowatts"}
+
+FIELDS = (
+    InputField(
+        "start",
+        'When the outage began: one header, or `["date", "clock"]`. It may share its date column '
+        "with `end`",
+        _START,
+        form="time",
+        only_in="records",
+    ),
+    InputField(
+        "end",
+        "When it was restored, written like `start`. If one cell holds both clocks, give the same "
+        "columns as for `start`",
+        _END,
+        form="time",
+        only_in="records",
+    ),
+    *(
+        InputField(name, f"How many {unit} it lasted, in place of `end`", _END, only_in="records")
+        for name, unit in _DURATIONS.items()
+    ),
+    InputField(
+        "end_type",
+        "Says whether each end is an estimate (`Estimated`, `In progress`, or yes under a header "
+        "such as `Estimated?`). Such an outage is still out",
+        (),
+        only_in="records",
+    ),
+    InputField(
+        "customers",
+        "One header, or several that add up. A heading over several columns means their total. "
+        "Without it, customer measures are null",
+        _CUSTOMERS,
+        form="headers",
+        only_in="records",
+    ),
+    *(
+        InputField(
+            name, f"Load lost, in {unit}", _text("load", "Load"), _LOAD_MW, only_in="records"
+        )
+        for name, unit in _LOADS.items()
+    ),
+    InputField(
+        "territory",
+        'One header, or several that are joined: `["state", "county"]` gives `Illinois / Cook`. '
+        "Events form within a territory. Without it, all rows belong to `system`",
+        _text("territory", "The territory"),
+        form="headers",
+    ),
+    InputField(
+        "cause",
+        "The cause, for `main_cause`, `exclude_causes` and the indices by cause",
+        _text("cause", "The cause"),
+        Column("cause", "varchar", "The cause, in the utility's words."),
+        only_in="records",
+    ),
+    InputField(
+        "id",
+        "The ticket number, which tells which rows are one outage, in one file or several",
+        _text("id", "The outage's id", repeats=False),
+        Column("outage_id", "varchar", "The utility's own id of the outage.", repeats=False),
+    ),
+    *(
+        InputField(
+            name,
+            f"Degrees {toward}, for `within_km`",
+            _text(name, name.capitalize()),
+            Column(name, "double", f"Degrees {toward}; null if blank, unreadable or at 0, 0."),
+            only_in="records",
+        )
+        for name, toward in (("latitude", "north"), ("longitude", "east"))
+    ),
+    InputField("time", "The time of a snapshot", _START, form="time", only_in="snapshots"),
+    InputField(
+        "customers_out",
+        "The customers out at a snapshot. If it lists several headers, each is a territory",
+        _CUSTOMERS,
+        form="headers",
+        only_in="snapshots",
+    ),
+    InputField(
+        "status",
+        "The ticket's status. A row whose status says that the outage never happened is set aside "
+        "as `cancelled`",
+        _text("status", "The status"),
+    ),
+    InputField(
+        "updated",
+        "A revision number or the time of the last change. It decides which row is the last under "
+        '`repeated_ids = "latest"`',
+        _text("updated", "The revision or time of the last change"),
+    ),
+    InputField(
+        "polled",
+        "For polls of an outage map, in place of an end: the header of each poll's time, or `true` "
+        "if each file is one poll with its time in its name or body. Needs `id` or `start`",
+        _text("polled", "The time of its poll"),
+        form="poll",
+        only_in="records",
+    ),
+)
+
+TEXT_COLUMNS = tuple(dict.fromkeys(column for field in FIELDS for column in field.texts))
+VALUE_COLUMNS = {field.value.name: field.value for field in FIELDS if field.value}
+
+END_FIELDS = ("end", *_DURATIONS)
+LOAD_FIELDS = tuple(_LOADS)
+SNAPSHOT_FIELDS = tuple(field.name for field in FIELDS if field.only_in == "snapshots")
+RECORD_FIELDS = tuple(field.name for field in FIELDS if field.only_in == "records")
+TIME_FIELDS = ("start", *END_FIELDS, "polled", *SNAPSHOT_FIELDS)
+"""A table without these is about something else."""
+DIMENSION = "dimension:"
+"""Before its name, a dimension is a field like any other."""

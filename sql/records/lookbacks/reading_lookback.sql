@@ -1,0 +1,24 @@
+-- One row per territory with snapshots, from the correction window or dropout_min before the
+-- earliest change in any, since a correction may move a row. A null territory means everything.
+with margin as (
+    select
+        min(since) as first_change,
+        greatest(correction_window(), span_of(getvariable('settings.snapshots.dropout_min')))
+            as span
+    from changed
+),
+
+known as (
+    select territory from changed
+    union distinct
+    select unnest(territories::json::varchar[]) as territory
+    from input_files
+    where is_snapshots
+)
+
+select
+    if(getvariable('needs_full_lookback'), null, territory) as territory,
+    first_change - span as since,
+    first_change - 2 * span as read_since
+from known
+cross join margin
