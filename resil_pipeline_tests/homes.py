@@ -17,6 +17,7 @@ import pytest
 
 from resil_pipeline.cli.app import main
 from resil_pipeline.engine.database import connect
+from resil_pipeline.engine.pipeline import REPORT
 from resil_pipeline.engine.publish import OWN_TABLES
 from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.home.folder import Home
@@ -109,6 +110,7 @@ def launch_directly(refresh, instance, *, only, reuse):
     refresh.raise_fault()
     if not only:
         refresh.publish(PIPELINE, reuse=reuse)
+        refresh.on_build(REPORT)
         write_report(refresh.home)
 
 

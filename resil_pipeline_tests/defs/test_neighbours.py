@@ -70,7 +70,7 @@ def test_a_home_with_an_odd_path_keeps_its_last_runs_and_the_users_arrangements(
     edited.write_text(text := edited.read_text() + "# Ours.\n")
     home.published_file.chmod(0o600)
     sizes = []
-    for asset in ["events", "events", "events", "resil_duckdb"]:
+    for asset in ["resil_duckdb", "events", "events", "resil_duckdb", "events"]:
         assert resil_with_history("run", "--home", home.root, "--only", asset).status == 0
         sizes.append(len([file for file in home.dagster_folder.rglob("*") if file.is_file()]))
     with open_instance(home) as instance:
@@ -78,8 +78,8 @@ def test_a_home_with_an_odd_path_keeps_its_last_runs_and_the_users_arrangements(
     with closing(sqlite3.connect(home.dagster_folder / "history/runs/index.db")) as index:
         checked = index.execute("""select distinct run_id from asset_check_executions
             where check_name = 'events_are_valid'""").fetchall()
-    assert checked == [(kept[1].run_id,)]
-    assert sizes[1] == sizes[3]
+    assert checked == [(kept[0].run_id,)]
+    assert sizes[1] == sizes[4]
     assert edited.read_text() == text
     assert stat.S_IMODE(home.published_file.stat().st_mode) == 0o600
     assert list(tmp_path.iterdir()) == [home.root]

@@ -5,7 +5,7 @@ with corrected as materialized (
         source_row,
         repeated_rows.winner as repeater,
         -- A row that gives a newer one its end must stay.
-        if(has_same_start and closes_a_newer_row, null, corrected_rows.winner) as correcting_row,
+        if(has_same_start and closes_a_newer_row, null, corrected_rows.winner) as correction,
         has_moved
     from repeated_rows
     full join corrected_rows using (source_file, source_row)
@@ -20,7 +20,7 @@ tickets as (
         territory,
         outage_id,
         (implausibility is null, coalesce(revision, '-inf'), place) as standing,
-        if(revision is null, coalesce(repeater, correcting_row), if(has_moved, correcting_row, null))
+        if(revision is null, coalesce(repeater, correction), if(has_moved, correction, null))
             as corrector
     from rival_rows
     left join corrected using (source_file, source_row)
@@ -53,7 +53,7 @@ union all
 select
     source_file,
     source_row,
-    coalesce(repeater, correcting_row) as winner
+    coalesce(repeater, correction) as winner
 from corrected
 anti join tickets using (source_file, source_row)
 where winner is not null
