@@ -97,6 +97,12 @@ def _say_events(database: Database) -> None:
         say(f"  and {len(totals) - len(shown):,} more")
     if ongoing := sum(row["ongoing_events"] for row in totals):
         say(f"Still ongoing, and so kept out of the statistics: {counted(ongoing, 'event')}.")
+    _say_what_is_left_out(database)
+
+
+def _say_what_is_left_out(database: Database) -> None:
+    if count := database.value("select count(*) from open_outages"):
+        say(f"These figures leave out the {counted(count, 'outage')} still out.")
 
 
 def _say_forecasts(database: Database) -> None:
@@ -126,6 +132,7 @@ def _say_indices(database: Database) -> None:
                 (row["territory"], year, f"{row['saidi_min']:,.1f}", f"{row['saifi']:.2f}")
             )
         say_table(table, text_columns=2)
+        _say_what_is_left_out(database)
     elif database.value("select bool_or(has_customers and not is_snapshots) from territories"):
         say()
         say("For SAIDI and SAIFI, give each territory under [customers_served] in resil.toml.")

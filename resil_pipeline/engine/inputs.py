@@ -12,6 +12,8 @@ from resil_pipeline.home.suites import suite_digests
 
 HOLD_CHECK = "no_file_is_held"
 """The check whose failure every answer must mention."""
+UNCONFIRMED_CHECK = "no_open_outage_is_unconfirmed"
+"""Another whose failure means that the figures cannot be relied on."""
 
 
 def inputs_fingerprint(home: Home, config: Config, archive: Archive) -> str:
@@ -44,6 +46,6 @@ def out_of_date_notices(home: Home, database: Database) -> list[str]:
     ]
 
 
-def hold_notices(database: Database) -> list[str]:
+def hold_notices(database: Database, check: str = HOLD_CHECK) -> list[str]:
     query = "select message from check_results where check_name = ? and not is_passed"
-    return [row["message"] for row in database.select(query, HOLD_CHECK)]
+    return [row["message"] for row in database.select(query, check)]

@@ -12,6 +12,7 @@ import duckdb
 
 from resil_pipeline.engine.database import Database, connect, literal
 from resil_pipeline.engine.inputs import hold_notices, out_of_date_notices
+from resil_pipeline.engine.queries import query_names, sql_text
 from resil_pipeline.engine.soundness import Seal, is_damage, read_every_block
 from resil_pipeline.errors import Refusal, UnreliableFigures, out_of_memory
 from resil_pipeline.home.folder import Home
@@ -68,6 +69,15 @@ def open_quietly(home: Home) -> Iterator[Database]:
                 raise
             published_seal(home).remove()
             raise _unreadable(home, error) from None
+
+
+def stand_in_for_newer_tables(database: Database) -> None:
+    """Let today's queries read a file of an earlier format, through views in sql/formats/."""
+    for query in query_names(
+        f"formats/{database.value('select format_version from publication')}/*"
+    ):
+        name, text = Path(query).name, sql_text(query)
+        database.connection.execute(f"create temp view if not exists {name} as {text}")
 
 
 def published_seal(home: Home) -> Seal:

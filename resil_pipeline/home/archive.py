@@ -5,6 +5,7 @@ import json
 import shutil
 from contextlib import suppress
 from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 from resil_pipeline.errors import PassingFault, Refusal, listed, nearest, quoted
@@ -162,24 +163,32 @@ class Archive:
             try:
                 digest = self._digests.of(path)
                 self._inbox_files_by_digest[digest] = path
-                if version := self._add(name, digest):
+                if version := self._add(name, digest, path):
                     self._unstored.append((version, path))
             except OSError as error:
                 self.faults[name] = f"cannot be opened ({error.strerror}). Mend that."
 
-    def _add(self, name: str, digest: str, place: Path | None = None) -> Version | None:
+    def _add(
+        self, name: str, digest: str, file: Path, *, is_incoming: bool = False
+    ) -> Version | None:
         """The next version of a name, unless this is its last one again."""
         own = self._stored.setdefault(name, [])
-        if own and own[-1].digest == digest:
+        if own and own[-1].digest == digest and not self._is_polled_again(own[-1].note, file):
             return None
         number = own[-1].number + 1 if own else 1
         version = self._folders.version(name, number, digest, self._arrival.model_copy())
-        own.append(replace(version, path=place or version.path))
+        own.append(replace(version, path=file if is_incoming else version.path))
         return own[-1]
+
+    def _is_polled_again(self, last: Note, file: Path) -> bool:
+        if not last.is_timed_by_arrival:
+            return False
+        written_at = datetime.fromtimestamp(file.stat().st_mtime, UTC).replace(tzinfo=None)
+        return last.arrived_at < written_at <= self._arrival.arrived_at
 
     def _add_incoming(self, name: str, path: Path) -> None:
         self.faults.pop(name, None)
-        version = self._add(name, digest_of(path), path)
+        version = self._add(name, digest_of(path), path, is_incoming=True)
         newest = self._stored[name][-1]
         is_recalled = self.accept and newest.note.is_withdrawn
         if not version and (is_recalled or name not in self._inbox):

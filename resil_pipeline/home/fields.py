@@ -136,9 +136,25 @@ FIELDS = (
     InputField(
         "polled",
         "For polls of an outage map, in place of an end: the header of each poll's time, or `true` "
-        "if each file is one poll with its time in its name or body. Needs `id` or `start`",
+        "if each file or version is one poll. Needs `id` or `start`",
         _text("polled", "The time of its poll"),
         form="poll",
+        only_in="records",
+    ),
+    InputField(
+        "estimate",
+        "The utility's own estimated time of restoration (ETR). It is kept, but never as an end",
+        _text("estimate", "The estimated end", repeats=False),
+        Column("estimate_at", "timestamp", "The utility's own estimate of when it is restored."),
+        form="time",
+        only_in="records",
+    ),
+    InputField(
+        "estimated_at",
+        "When that estimate was given. Polls know this by themselves",
+        _text("estimated", "When that estimate was given", repeats=False),
+        Column("estimated_at", "timestamp", "When that estimate was given."),
+        form="time",
         only_in="records",
     ),
 )

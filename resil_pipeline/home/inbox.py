@@ -1,6 +1,7 @@
 """What is in the inbox, and what is on its way there."""
 
 import errno
+import filecmp
 import hashlib
 import json
 import os
@@ -9,6 +10,7 @@ import stat
 import time
 import unicodedata
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from resil_pipeline.errors import Refusal, listed, quoted
@@ -119,7 +121,17 @@ def stage(files: dict[str, Path], home: Home) -> dict[str, Path]:
             written = file.stat()
             shutil.copyfile(file, staged[name])
             os.utime(staged[name], ns=(written.st_atime_ns, written.st_mtime_ns))
+    _mark_written_again(staged, home)
     return staged
+
+
+def _mark_written_again(staged: dict[str, Path], home: Home) -> None:
+    """A file given again with the same bytes adds nothing, but shows that its feed is alive."""
+    for name, copy in staged.items():
+        with suppress(OSError):
+            new, old = copy.stat(), (home.inbox / name).stat()
+            if new.st_mtime_ns > old.st_mtime_ns and filecmp.cmp(copy, home.inbox / name, False):
+                os.utime(home.inbox / name, ns=(new.st_atime_ns, new.st_mtime_ns))
 
 
 def digest_of(path: Path) -> str:

@@ -126,7 +126,14 @@ class Spelling(Section):
     sheet: Text | None = None
 
 
-class Records(Spelling):
+class Feed(Section):
+    """What a feed's exports say of the outages that are still out."""
+
+    open_statuses: tuple[Text, ...] | None = None
+    changes_only: StrictBool | None = None
+
+
+class Records(Spelling, Feed):
     place: ClassVar[str] = "under [records]"
 
     keep_duplicates: StrictBool = False
@@ -136,12 +143,13 @@ class Records(Spelling):
     cancelled_statuses: tuple[Text, ...] = ()
 
 
-class Source(Spelling):
+class Source(Spelling, Feed):
     files: Text
     territory: Text | None = None
     timezone: Zone | None = None
     columns: Columns | None = None
     corrects: StrictBool = False
+    expect_every_min: Positive | None = None
 
     def matches(self, name: str) -> bool:
         pattern = self.files.casefold()
@@ -197,6 +205,7 @@ class Config(Section):
     refresh_cron: Text = "0 5 * * *"
     memory_limit: Annotated[Text, AfterValidator(_memory)] = "3GB"
     stale_after_days: Positive = 30
+    expect_every_min: Positive | None = None
     keep_runs: Annotated[int, Field(ge=1, strict=True)] = 100
     simulated: StrictBool = False
     columns: Columns = Field(default_factory=Columns)
@@ -271,6 +280,7 @@ class Config(Section):
             ("repeated_ids", self.records.repeated_ids != "separate", "id", "id"),
             ("exclude_causes", self.records.exclude_causes, "cause", "cause"),
             ("cancelled_statuses", self.records.cancelled_statuses, "status", "status"),
+            ("open_statuses", self.records.open_statuses, "status", "status"),
             ("[customers_served]", self.customers_served, "customers", "customers"),
             ("[snapshots]", self.snapshots.model_fields_set, "time and customers_out", "time"),
         ]

@@ -34,6 +34,7 @@ class Extent(BaseModel):
     row_count: int
     first_start: datetime | None
     last_start: datetime | None
+    has_ends: bool = True
 
 
 class Note(BaseModel):
@@ -47,6 +48,8 @@ class Note(BaseModel):
     reading: dict[str, Any] | None = None
     """The settings by which it was last read without a fault."""
     extent: Extent | None = None
+    is_timed_by_arrival: bool = False
+    """Whether it is a poll that tells no time, so that the same bytes again are the next poll."""
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ def describe(sheet: Loaded) -> dict[str, Any]:
         "is_snapshots": "time" in columns,
         "has_customers": "customers" in columns or "time" in columns,
         "is_polls": sheet.reading.is_polls,
+        "is_timed_by_arrival": bool(poll and poll.is_arrival),
         "polled_at": poll.at if poll else None,
         "has_load": "load_mw" in columns or "load_kw" in columns,
         "load_unit_mw": 0.001 if "load_kw" in columns else 1,
@@ -34,6 +35,8 @@ def describe(sheet: Loaded) -> dict[str, Any]:
         "end_offset_s": 0
         if poll and poll.is_instant
         else offsets.get("end", offsets.get("polled")),
+        "estimate_offset_s": offsets.get("estimate"),
+        "estimated_offset_s": offsets.get("estimated_at"),
         "has_start_clock": len(start) == 2 or is_range,
         "has_end_clock": len(end) == 2 or is_range,
         "is_date_shared": (len(end) == 2 and end[0] == start[0]) or is_range,

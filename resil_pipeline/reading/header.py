@@ -19,7 +19,7 @@ from resil_pipeline.reading.headings import (
 from resil_pipeline.reading.sheet import Row, Sheet, Unreadable, holds_time
 from resil_pipeline.reading.zones import stated_offset_s
 
-_CLOCK_FIELDS = ("start", "end", "time", "polled")
+_CLOCK_FIELDS = ("start", "end", "time", "polled", "estimate", "estimated_at")
 _HALF = re.compile(r"(?i)^[ap]\.? ?m\.?$")
 _TWELVE_HOURS = re.compile(r"(?:^|\s)(?:0?\d|1[0-2]):\d\d(?::\d\d)?$")
 

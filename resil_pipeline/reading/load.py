@@ -78,10 +78,13 @@ def _poll(version: Version, reading: Reading, sheet: Sheet, header: Header) -> P
         )
     poll = find_poll_time(version.name, sheet, header.index, reading.timezone, reading.day_first)
     if poll is None and reading.is_one_poll:
-        raise Unreadable(
-            "has no end mapped, and so is one poll, but neither its name nor its body tells when. "
-            "Name it like outages_20240325T1405Z, or map end or polled in resil.toml."
-        )
+        if "polled" not in reading.headers:
+            raise Unreadable(
+                "has no end mapped, and neither its name nor its body tells a time. Map the end in "
+                "resil.toml. If each version lists the outages that are out, set polled = true."
+            )
+        arrival = version.note.arrived_at.replace(microsecond=0)
+        return PollTime(arrival, is_instant=True, is_arrival=True)
     return poll
 
 

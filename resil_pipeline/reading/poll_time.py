@@ -1,8 +1,9 @@
-"""The time of a file that is one poll, from its name or its body."""
+"""The time in a file's name or body, which dates a poll and orders the exports of a feed."""
 
 import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from zoneinfo import ZoneInfo
 
 from resil_pipeline.reading import words, zones
@@ -21,6 +22,7 @@ _YEAR_LAST = re.compile(
     rf"(?<!\d)(?P<month>\d\d?)[-_./](?P<day>\d\d?)[-_./](?P<year>20\d\d){_CLOCK}", re.I
 )
 _UNIX = re.compile(r"(?<!\d)(1[2-9]\d{8})(?:\d{3})?(?!\d)")
+_CLOCK_ALONE = re.compile(r"(?<!\d)(?:[01]\d|2[0-3])[:h][0-5]\d(?::[0-5]\d)?(?!\d)")
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class PollTime:
     """In UTC if it is an instant, else as written."""
     is_instant: bool
     has_clock: bool = True
+    is_arrival: bool = False
 
 
 def find_poll_time(
@@ -43,6 +46,23 @@ def find_poll_time(
     ]
     found = [time for text in texts if (time := _read(text, timezone, day_first))]
     return max(found, key=lambda time: (time.has_clock, time.is_instant), default=None)
+
+
+@cache
+def split_name(name: str, day_first: bool | None) -> tuple[str, datetime | None]:
+    """The name of a file's feed, which has * in place of a date or time; and that time."""
+    time = _read(name, None, day_first)
+    for pattern in (_YEAR_FIRST, _YEAR_LAST, _UNIX):
+        if pattern.search(name):
+            return pattern.sub(_without_time, name), time and time.at
+    return _CLOCK_ALONE.sub("*", name), None
+
+
+def _without_time(found: re.Match[str]) -> str:
+    """Letters after a clock may be a zone, or a district's name."""
+    word = (found.groupdict().get("zone") or "").upper()
+    is_name = word.isalpha() and word not in {"Z", "UTC", "GMT", *zones.ABBREVIATIONS}
+    return f"*{found['zone']}" if is_name else "*"
 
 
 def names_reply_time(key: str) -> bool:

@@ -191,7 +191,7 @@ def _texts(name: str, header: Header) -> list[str]:
             return [f"nullif(concat_ws(' / ', {parts}), '')"]
         case "customers":
             return [f"added_up([{', '.join(cells)}])"]
-        case "polled":
+        case "polled" | "estimate" | "estimated_at":
             return [f"replace({cells[0]}, ' 00:00:00', '') || ' ' || {cells[1]}"]
     return cells
 

@@ -20,7 +20,7 @@ _NUMBER_FIELDS = {
     "load": LOAD_FIELDS,
     "duration": END_FIELDS[1:],
 }
-_DATE_FIELDS = ("start", "end", "polled", "updated")
+_DATE_FIELDS = ("start", "end", "polled", "updated", "estimate")
 _FIELDS = {"start": ("start", "time"), "end": END_FIELDS, **_NUMBER_FIELDS}
 _SET_DAY_FIRST = "Set day_first = true or false under [records] in resil.toml."
 

@@ -97,6 +97,7 @@ ESTIMATED_END = _any_of("etr ert etor")
 ACTUAL = _any_of(
     "actual confirmed", "reel* effecti[fv]*", "tatsachlich*", "real efe[ct]*", "reale effettiv*"
 )
+GIVEN = _any_of("set given issued published posted created entered made since")
 PLANNED = _any_of("plan* sched*", "program*", "gepl*")
 UPDATED = _any_of(
     "updat* modif* changed edited revised",

@@ -115,8 +115,13 @@ def cautions(outlook: Outlook) -> list[str]:
     found = []
     if outlook.is_possible_dropout:
         found.append(
-            "The newest reading may be a dropout of the feed: it is under a tenth of one just "
-            "before. Wait for the next before you announce anything."
+            "The newest data may be a dropout of the feed: they show under a tenth of what was out "
+            "just before. Wait for the next before you announce anything."
+        )
+    if outlook.has_unconfirmed_outages:
+        found.append(
+            "Later exports lack some of these outages, which may be restored already. So there is "
+            "no time to announce until changes_only is set under [records] in resil.toml."
         )
     if outlook.customers_out == 0:
         return found
@@ -126,7 +131,7 @@ def cautions(outlook: Outlook) -> list[str]:
             f"There is no outlook for {_share(outlook)}: the records hold too few past "
             "restorations to learn from. Add earlier records, of this territory or a similar one.",
         ]
-    if outlook.remaining_bound_min is None:
+    if outlook.remaining_bound_min is None and not outlook.has_unconfirmed_outages:
         found.append(
             f"There is no bound at {_percent(outlook.confidence)}: the records hold too few past "
             "restorations. Ask for a lower confidence, or add earlier records."

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from resil_pipeline.engine.database import Database
-from resil_pipeline.engine.published import NotPublished
+from resil_pipeline.engine.published import NotPublished, stand_in_for_newer_tables
 from resil_pipeline.engine.territory_rows import TerritoryRows
 from resil_pipeline.errors import Refusal, listed, nearest, quoted
 from resil_pipeline.method.calibrated import HIGHEST_CONFIDENCE, LOWEST_CONFIDENCE
@@ -69,6 +69,7 @@ def answers(database: Database, question: Question) -> list[Answer]:
             "These results are from an earlier resil, and have no outlook. Refresh them with "
             "`resil run`."
         )
+    stand_in_for_newer_tables(database)
     names = _members(database, question.territory)
     observed: dict[str, float | None] = {}
     is_tabled = (
@@ -160,10 +161,12 @@ def _as_they_were(database: Database, places: list[Place], at: datetime) -> list
     as_of = {
         (time, row["territory"]): row["as_of"]
         for time in set(until.values())
-        for row in database.rows("results/as_of_times", until=time)
+        for row in database.rows("results/past_as_of_times", until=time)
     }
     return [
-        place._replace(as_of=then)
+        place
+        if then >= place.as_of
+        else place._replace(as_of=then, is_possible_dropout=False, has_unconfirmed_outages=False)
         for place in places
         if (then := as_of.get((until[place.timezone], place.territory)))
     ]

@@ -1,14 +1,24 @@
 """Whether a home's published figures can be relied on."""
 
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel
 
-from resil_pipeline.engine.inputs import hold_notices, is_up_to_date, out_of_date_notices
+from resil_pipeline.engine.database import Database
+from resil_pipeline.engine.inputs import (
+    UNCONFIRMED_CHECK,
+    hold_notices,
+    is_up_to_date,
+    out_of_date_notices,
+)
 from resil_pipeline.engine.published import NotPublished, open_quietly, refuse_if_damaged
+from resil_pipeline.errors import Refusal, listed
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.last_refresh import last_refresh
+from resil_pipeline.home.settings_file import load_config
+from resil_pipeline.home.stopped_feeds import stopped_feeds
 
 InUtc = Annotated[datetime, AfterValidator(lambda time: time.replace(tzinfo=UTC, microsecond=0))]
 
@@ -27,6 +37,7 @@ class HeldFile(BaseModel):
 class Newest(BaseModel):
     territory: str
     newest_at: datetime
+    timezone: str | None
 
 
 class Status(BaseModel):
@@ -39,6 +50,8 @@ class Status(BaseModel):
     held_files: list[HeldFile] = []
     doubtful_count: int = 0
     territories: list[Newest] = []
+    timezone: str | None = None
+    stopped_feeds: list[str] = []
 
 
 def status_of(home: Home) -> Status:
@@ -47,19 +60,30 @@ def status_of(home: Home) -> Status:
         "is_refreshing": home.is_held(),
         "last_refresh": last and last.model_dump(),
     }
+    stopped: list[str] = []
+    with suppress(Refusal, OSError):  # Settings that cannot be read show as out of date.
+        config = load_config(home.config_file)
+        stopped = stopped_feeds(home, config)
+        found |= {"timezone": config.timezone, "stopped_feeds": stopped}
     try:
         refuse_if_damaged(home)
         with open_quietly(home) as database:
             found["published_at"] = database.value("select published_at from publication")
             found["territories"] = database.select(
-                "select territory, last_time_at as newest_at from territories where not is_pool "
-                "order by 1"
+                "select territory, last_time_at as newest_at, timezone from territories "
+                "where not is_pool order by 1"
             )
             if "skipped_files" not in database.table_names():
                 raise NotPublished(
                     "An earlier release published this home. Refresh it with `resil run`."
                 )
-            problems = [*out_of_date_notices(home, database), *hold_notices(database)]
+            problems = [
+                *stopped,
+                *out_of_date_notices(home, database),
+                *hold_notices(database),
+                *hold_notices(database, UNCONFIRMED_CHECK),
+                *_dropout_notices(database),
+            ]
             found |= {
                 "is_healthy": not problems,
                 "is_up_to_date": is_up_to_date(home, database) is not False,
@@ -79,3 +103,10 @@ def status_of(home: Home) -> Status:
             *([f"The last refresh failed: {last.message}"] if last and has_failed else []),
         ]
     return Status.model_validate(found)
+
+
+def _dropout_notices(database: Database) -> list[str]:
+    rows = database.select("select distinct territory from outlooks where is_possible_dropout")
+    names = listed(sorted(row["territory"] for row in rows), 3)
+    told = f"The feed may have dropped out in {names}: nearly all that was out is gone at once."
+    return [f"{told} Its next file will tell."] if rows else []

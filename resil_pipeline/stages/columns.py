@@ -45,3 +45,7 @@ OUTAGE = (
     *dict.fromkeys([CAUSE, *VALUE_COLUMNS.values()]),
     IS_SNAPSHOTS,
 )
+LABEL = (
+    Column("dimension", "varchar", "Its name under [dimensions]."),
+    Column("label", "varchar", "The row's cell in that column; `unknown` if it is blank."),
+)

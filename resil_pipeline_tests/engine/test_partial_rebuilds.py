@@ -124,9 +124,10 @@ def change(kind, home, feed, history, today):
 
 
 def differences(home, other):
-    queries = {name: f"from {{}}.{name}" for name in PIPELINE.tables if name != "changes"}
-    queries["checks"] = "from {}.check_results where table_name != 'changes'"
     with connect(home.working_file, read_only=True) as database:
+        built = (PIPELINE.tables.keys() & database.table_names()) - {"changes"}
+        queries = {name: f"from {{}}.{name}" for name in built}
+        queries["checks"] = "from {}.check_results where table_name != 'changes'"
         database.connection.execute(f"attach {literal(other.working_file)} as other (read_only)")
         found = {
             (name, one): database.select(f"{query.format(one)} except all {query.format(two)}")[:3]

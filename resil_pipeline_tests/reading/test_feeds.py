@@ -133,6 +133,7 @@ def test_a_polls_time_in_its_name(name, zone, time):
         ([], True),
         ({"fields": [{"name": "start"}], "features": []}, True),
         ({"updated": "2024-06-24T09:05Z", "customersOut": 0, "outages": {}}, True),
+        ({"fieldAliases": {"CUSTOMERS_OUT": "Customers out"}, "features": []}, True),
         ({"error": {"code": 500, "details": []}}, False),
         ({"success": False, "outages": []}, False),
         ({"message": "Too many requests"}, False),
@@ -141,3 +142,26 @@ def test_a_polls_time_in_its_name(name, zone, time):
 )
 def test_a_feed_that_failed_does_not_say_that_all_is_restored(reply, is_empty):
     assert sheet_of_document(reply).lists_nothing == is_empty
+
+
+def test_a_lone_outage_with_lists_of_its_own_is_an_outage():
+    areas = [{"metersServed": "900", "kind": "county"}] * 2
+    outage = {"mRID": "7", "metersAffected": "82", "reportedStartTime": str(at(0)), "Area": areas}
+    sheet = sheet_of_document({"Outage": outage}, "PubOutages")
+    assert (sheet.lists_nothing, [row[:2] for row in sheet.rows()][1:]) == (False, [["7", "82"]])
+
+
+def test_estimates_and_open_statuses_are_proposed(tmp_path):
+    header = ("Id", "Start", "End", "Customers", "Status", "ETR set", "ETR")
+    rows = [
+        (f"A{k}", at(90 * k), at(90 * k + 50), 5, "OPEN" if k > 8 else "Closed", at(k), at(99 * k))
+        for k in range(1, 12)
+    ]
+    home = read_unaided(tmp_path / "new", {"a.csv": [header, *rows]})
+    written = tomllib.loads(home.config_file.read_text("utf-8"))
+    assert written["columns"].items() >= {"estimate": "ETR", "estimated_at": "ETR set"}.items()
+    assert (written["records"]["open_statuses"], len(kept(home))) == (["OPEN"], 8)
+    followed_up = [
+        (*row[:4], "Closed" if k % 4 else "OPEN", *row[5:]) for k, row in enumerate(rows)
+    ]
+    assert len(kept(read_unaided(tmp_path / "old", {"a.csv": [header, *followed_up]}))) == 11

@@ -16,6 +16,7 @@ customers = "customers"
 territory = "territory"
 """
 HEADER = ("seen", "id", "territory", "start", "customers")
+STEP = 180
 TOTALS = (
     "select sum(outage_count), sum(customers_interrupted), sum(customer_hours) from event_metrics"
 )
@@ -33,19 +34,24 @@ def polls(folder, files, settings=POLLS):
 def test_random_polls_give_the_outages_of_a_plain_walk_through_them(tmp_path):
     chance, rows, expected = random.Random(3), [], [0, 0, 0]
     for number in range(40):
-        counts = [chance.choice([None, 0, 5, 5, 20, 70, 300]) for _ in range(30)]
+        counts = [chance.choice([None, None, None, 0, 5, 5, 20, 70, 300]) for _ in range(30)]
         first = next(k for k, count in enumerate(counts) if count is not None)
-        start = 15 * first - chance.randrange(10)
-        rows += [(15 * k, number, "A", start, n) for k, n in enumerate(counts) if n is not None]
+        start = STEP * first - chance.randrange(10)
+        rows += [(STEP * k, number, "A", start, n) for k, n in enumerate(counts) if n is not None]
+        # One that is back within six hours, so after two polls at most, was out all the while.
+        for before, after in pairwise([k for k, n in enumerate(counts) if n is not None]):
+            if after - before <= 3:
+                counts[before:after] = [counts[before]] * (after - before)
         for is_out, run in groupby(enumerate(counts), lambda seen: seen[1] is not None):
             if is_out:
                 steps, sizes = zip(*run, strict=True)
-                early = 15 * first - start if steps[0] == first else 0
+                early = STEP * first - start if steps[0] == first else 0
                 expected[0] += 1
                 expected[1] += sum(max(b - a, 0) for a, b in pairwise([0, *sizes]))
-                expected[2] += (15 * sum(sizes) + early * sizes[0]) / 60
+                expected[2] += (STEP * sum(sizes) + early * sizes[0]) / 60
+    assert expected[0] > 50
     chance.shuffle(rows)
-    home = polls(tmp_path, {"a.csv": [*rows, (450, "last", "B", 449, 7)]})
+    home = polls(tmp_path, {"a.csv": [*rows, (30 * STEP, "last", "B", 30 * STEP - 1, 7)]})
     assert working(home, TOTALS) == [approx(tuple(expected))]
     still_out = "select outage_id, customers from rejected_outages where reason = 'not_restored'"
     assert working(home, still_out) == [("last", 7)]
@@ -94,3 +100,15 @@ def test_polls_with_unrelated_names_are_one_feed_even_if_empty(tmp_path):
     assert working(build(make_home(tmp_path, settings, files), "event_metrics"), TOTALS) == [
         (1, 6, 18)
     ]
+
+
+def test_districts_that_are_polled_side_by_side_do_not_end_each_others_outages(tmp_path):
+    header = ("id", "start", "customers")
+    files = {
+        f"district_{k}_20240601T0{hour}0{k}.csv": [header, (f"D{k}", at(0), k)]
+        for k in (1, 2)
+        for hour in (1, 2)
+    }
+    settings = '[columns]\npolled = true\nid = "id"\nstart = "start"\ncustomers = "customers"'
+    home = build(make_home(tmp_path, settings, files), "open_outages")
+    assert working(home, "select outage_id from open_outages order by 1") == [("D1",), ("D2",)]

@@ -14,17 +14,11 @@ with spans as (
     group by event_id, territory
 ),
 
--- A row with no end that is older than 14 days is a clerical gap, not an outage still out.
 still_out as (
     select
         territory,
         min(started_at) as out_since
-    from rejected_outages
-    inner join territories using (territory)
-    where
-        reason = 'not_restored'
-        and not is_implausible
-        and started_at >= last_time_at - longest_open()
+    from open_outages
     group by territory
 )
 

@@ -24,3 +24,23 @@ concat_ws(
 -- Whether a correction could have moved one start to the other.
 create or replace temp macro may_be_one_start(one, other) as
 abs(epoch(one) - epoch(other)) <= epoch(correction_window());
+
+-- A status which says that an outage is not over, in the same languages.
+create or replace temp macro is_open_status(status) as
+regexp_matches(
+    lower(strip_accents(status)),
+    '^(re-?)?(open(ed)?|active|ongoing|new|pending|in[ _]?progress|dispatched|assigned|'
+    || 'en[ _]?route|on[ _]?site|crew \w+|investigating|assessing|ouverte?|en cours|offen|aktiv|'
+    || 'laufend|abiert[oa]|abert[oa]|apert[oa]|activ[oa]|attiv[oa]|en curso|in corso|em andamento)$'
+);
+
+-- Whether an outage with no end is still out. An older one is a clerical gap.
+create or replace temp macro is_open_at(as_of, started_at) as
+(started_at > as_of - longest_open() and started_at <= as_of);
+
+-- Whether a feed has lost so many outages at once that it may have dropped out.
+create or replace temp macro may_be_dropout(listed_count, lost_count) as
+(listed_count >= 10 and lost_count > 0.9 * listed_count);
+
+-- How long after its file's arrival a time may lie, and not be ahead.
+create or replace temp macro slack(has_zone) as if(has_zone, clock_slack(), zone_slack());

@@ -9,3 +9,6 @@ create or replace temp macro counts_as_sustained(minutes, limit_min, is_limit_su
 if(is_limit_sustained, minutes >= limit_min, minutes > limit_min);
 
 create or replace temp macro cause_label(cause) as if(is_blank(cause), 'unknown', cause);
+
+create or replace temp macro label_of(label_texts, dimension) as
+coalesce(read_name(tidy((label_texts::json::map (varchar, varchar))[dimension])), 'unknown');

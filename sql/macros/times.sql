@@ -305,3 +305,20 @@ end;
 
 create or replace temp macro second_instant(wall, changes_at, before_s, after_s) as
 wall - to_seconds(if(wall - to_seconds(after_s) >= changes_at, after_s, before_s));
+
+-- A wall time in a zone, in UTC. ICU takes the second of two like times, and we the first.
+create or replace temp macro in_utc(wall, zone) as
+if(
+    timezone(zone, (timezone(zone, wall)::timestamp - interval 1 hour)::timestamptz) = wall,
+    timezone(zone, wall)::timestamp - interval 1 hour,
+    timezone(zone, wall)::timestamp
+);
+
+-- For times that few rows have. Starts and ends go through zone_days, which is far quicker.
+create or replace temp macro instant_of(moment, header_offset_s, zone) as
+case
+    when moment.wall not between timestamp '1970-01-02' and timestamp '2099-12-30' then null
+    when zone is null or coalesce(moment.offset_s, header_offset_s) is not null
+        then moment.wall - to_seconds(coalesce(moment.offset_s, header_offset_s, 0))
+    else in_utc(moment.wall, zone)
+end;

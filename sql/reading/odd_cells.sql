@@ -11,6 +11,7 @@ with cells as (
             end_clock_text,
             polled_text,
             updated_text,
+            estimate_text,
             customers_text,
             load_text,
             territory_text,
@@ -21,7 +22,7 @@ with cells as (
             may_be_worded(start_text) or may_be_worded(end_text) or may_be_worded(polled_text)
             or may_be_worded(start_clock_text) or may_be_worded(end_clock_text)
             or may_be_worded(updated_text) or may_be_worded(load_text)
-            or may_be_worded(customers_text)
+            or may_be_worded(customers_text) or may_be_worded(estimate_text)
             or getvariable('no_result') in (territory_text, id_text, status_text)
     )
     on columns(* exclude (source_file, source_row)) into name field value cell

@@ -7,6 +7,7 @@ with unusual as (
         not is_plain_time(start_text) or not is_plain_time(end_text)
         or not is_plain_number(customers_text) or not is_plain_number(load_text)
         or not is_plain_time(polled_text) or not is_plain_time(updated_text)
+        or not is_plain_time(estimate_text)
         or start_clock_text is not null or end_clock_text is not null
 ),
 
@@ -16,9 +17,12 @@ cells as (
         source_row,
         unnest([
             'start', if(duration_unit_min is null, 'end', 'duration'), 'customers', 'load',
-            'polled', 'updated'
+            'polled', 'updated', 'estimate'
         ]) as field,
-        unnest([start_text, end_text, customers_text, load_text, polled_text, updated_text]) as cell
+        unnest([
+            start_text, end_text, customers_text, load_text, polled_text, updated_text,
+            estimate_text
+        ]) as cell
     from unusual
     union all
     select
@@ -35,7 +39,7 @@ kinds as (
     select
         source_file,
         field,
-        field in ('start', 'end', 'polled', 'updated') as is_date,
+        field in ('start', 'end', 'polled', 'updated', 'estimate') as is_date,
         if(
             is_date and regexp_matches(cell, '^\d+[-/.]\d+[-/.]\d+ \d'),
             split_part(cell, ' ', 1),

@@ -7,6 +7,8 @@ with doubts as (
     select * from twice_counted_rows
     union all
     select * from contradicted_rows
+    union all
+    select * from fallen_rows
 )
 
 select

@@ -1,14 +1,18 @@
--- One row per outage record that is still out. An older one with no end is a clerical gap.
+-- One row per outage record that is still out.
+with still_out as materialized (
+    select unended_outages.* from unended_outages
+    inner join as_of_times using (territory)
+    where is_open_at(as_of, started_at)
+)
+
 select
-    source_file,
-    source_row,
-    territory,
-    outage_id,
-    started_at,
-    started_local,
-    customers,
-    cause
-from unended_outages
-inner join outlook_places using (territory)
-where started_at > as_of - longest_open() and started_at <= as_of
-order by territory, started_at, source_file, source_row
+    still_out.*,
+    latitude,
+    longitude,
+    rejected_outages.estimate_at,
+    is_gone is not null as is_unconfirmed
+from still_out
+inner join rejected_outages using (source_file, source_row)
+inner join parsed_rows using (source_file, source_row)
+left join unlisted_outages using (source_file, source_row)
+order by still_out.territory, still_out.started_at, source_file, source_row

@@ -1,85 +1,79 @@
--- One row per territory and poll that lists an outage of it, with the next poll of its feed.
+-- One row per feed, territory and poll that lists an outage of it, with the next poll.
 with listings as (
-    select distinct
+    select
         feed,
         territory,
-        polled_at
+        polled_at,
+        min(coalesce(started_at, polled_at)) as started_at
     from parsed_rows
     inner join poll_feeds using (source_file)
-    where polled_at is not null
+    where getvariable('has_any_polls') and polled_at is not null
+    group by all
 ),
 
 polls as (
     select
         feed,
-        polled_at
-    from listings
-    union distinct
-    select
-        feed,
-        file_polled_at
-    from poll_feeds
-    where file_polled_at is not null
-),
-
-usual_steps as (
-    select
-        feed,
-        median(step_min) as median_step_min
+        polled_at,
+        lead(polled_at) over (partition by feed order by polled_at) as own_next_at
     from (
         select
             feed,
-            minutes_between(lag(polled_at) over (partition by feed order by polled_at), polled_at)
-                as step_min
-        from polls
+            polled_at
+        from listings
+        union distinct
+        select
+            feed,
+            file_polled_at
+        from poll_feeds
+        where file_polled_at is not null
     )
+),
+
+feeds as (
+    select
+        feed,
+        min(polled_at) as first_poll_at,
+        min(own_next_at) as second_poll_at,
+        max(polled_at) as last_poll_at,
+        median(minutes_between(polled_at, own_next_at)) as median_step_min
+    from polls
     group by feed
 ),
 
-holdings as (
+prep_1 as (
     select distinct
-        territory,
-        feed
+        feed,
+        territory
     from listings
 ),
 
--- Feeds that share a territory are one, as when a month's name is in the files' names.
-kindred as (
-    select distinct
-        own.feed as own_feed,
-        other.feed
-    from holdings as own
-    inner join holdings as other on own.territory = other.territory
+holdings as (
+    select * from feeds
+    inner join prep_1 using (feed)
 ),
 
-covering as (
-    select distinct
-        territory,
-        kindred.feed
-    from holdings
-    inner join kindred on holdings.feed = kindred.own_feed
-),
-
-asked as (
+successions as (
     select
-        territory,
-        polled_at,
-        feed
-    from (select distinct
-        territory,
-        polled_at
-    from listings)
-    inner join covering using (territory)
+        own.feed,
+        min(if(later.first_poll_at > own.last_poll_at, later.first_poll_at, later.second_poll_at))
+            as successor_at
+    from holdings as own
+    inner join holdings as later
+        on own.territory = later.territory and own.last_poll_at <= later.first_poll_at
+    group by own.feed
 )
 
 select
+    feed,
     territory,
-    asked.polled_at,
-    min(polls.polled_at) as next_poll_at,
-    coalesce(
-        minutes_between(asked.polled_at, next_poll_at) > 4 * min(median_step_min), false
-    ) as is_before_silence
-from asked
-asof left join polls on asked.feed = polls.feed and asked.polled_at < polls.polled_at
-inner join usual_steps on asked.feed = usual_steps.feed
-group by territory, asked.polled_at
+    polled_at,
+    started_at,
+    coalesce(own_next_at, successor_at) as next_poll_at,
+    coalesce(minutes_between(polled_at, next_poll_at) > 4 * median_step_min, false)
+        as is_before_silence
+from listings
+inner join polls using (feed, polled_at)
+inner join feeds using (feed)
+left join successions using (feed)
+order by feed, polled_at, territory

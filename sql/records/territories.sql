@@ -14,7 +14,7 @@ with records as (
         min(started_at) as first_time_at,
         max(started_at) as last_time_at
     from rejected_outages
-    where reason = 'not_restored' and not is_implausible
+    where reason in ('not_restored', 'vanished') and not is_implausible
     group by all
 ),
 

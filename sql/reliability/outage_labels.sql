@@ -15,21 +15,13 @@ dimensions as (
 ),
 
 -- Rows share their labels, so each combination is read once.
-cells as (
-    select
-        label_texts,
-        dimension,
-        tidy((label_texts::json::map (varchar, varchar))[dimension]) as cell
-    from (select distinct label_texts from labelled)
-    cross join dimensions
-),
-
 labels as (
     select
         label_texts,
         dimension,
-        coalesce(read_name(cell), 'unknown') as label
-    from cells
+        label_of(label_texts, dimension) as label
+    from (select distinct label_texts from labelled)
+    cross join dimensions
 )
 
 select

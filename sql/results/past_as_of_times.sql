@@ -1,5 +1,5 @@
 -- One row per territory with a record by the time `until`, with the as-of time that an export made
--- then would have had: the newest time so far in the files that held it so far.
+-- then would have had: the newest time so far in the feeds that held it so far.
 with times as (
     select
         source_file,
@@ -13,21 +13,46 @@ with times as (
         territory,
         started_at as time_at
     from rejected_outages
-    where started_at <= getvariable('until') and not is_implausible
+    where started_at <= getvariable('until') and not is_implausible and reason != 'scheduled'
 ),
 
 holdings as (
     select
-        source_file,
+        feed,
         territory,
-        max(max(time_at)) over (partition by source_file) as newest_at
+        max(time_at) as newest_at
     from times
-    group by source_file, territory
+    inner join input_files using (source_file)
+    group by feed, territory
+    union all
+    select
+        feed,
+        territory,
+        max(polled_at) as newest_at
+    from poll_times
+    where polled_at <= getvariable('until')
+    group by feed, territory
+),
+
+feeds as (
+    select
+        feed,
+        max(newest_at) as newest_at
+    from (
+        select * from holdings
+        union all by name
+        select
+            feed,
+            last_time_at as newest_at
+        from input_files
+        where last_time_at <= getvariable('until')
+    )
+    group by feed
 )
 
 select
     territory,
-    max(if(last_time_at <= getvariable('until'), last_time_at, newest_at)) as as_of
+    max(feeds.newest_at) as as_of
 from holdings
-inner join input_files using (source_file)
+inner join feeds using (feed)
 group by territory

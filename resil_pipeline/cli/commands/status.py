@@ -1,6 +1,8 @@
 """`resil status`."""
 
+from datetime import UTC, datetime
 from typing import TYPE_CHECKING
+from zoneinfo import ZoneInfo
 
 import typer
 
@@ -32,15 +34,24 @@ def _say_status(found: "Status") -> None:
         say(f"  {problem}")
     if found.is_refreshing:
         say("A refresh is under way.")
+    zone = found.timezone or "UTC"
     if found.published_at:
-        say(f"Published {found.published_at:%Y-%m-%d %H:%M} UTC.")
+        say(f"Published {_local(found.published_at, zone)}.")
     if found.last_refresh and found.last_refresh.is_success:
-        say(f"Last refreshed {found.last_refresh.at:%Y-%m-%d %H:%M} UTC.")
+        say(f"Last refreshed {_local(found.last_refresh.at, zone)}.")
+    if found.timezone:
+        say(f"The home's time zone is {found.timezone}.")
     if found.doubtful_count:
         say(f"{counted(found.doubtful_count, 'outage')} in doubt: see the table doubtful_outages.")
     if found.territories:
         oldest_first = sorted(found.territories, key=lambda each: each.newest_at)
-        rows = [(t.territory, f"{t.newest_at:%Y-%m-%d %H:%M}") for t in oldest_first]
+        rows = [(t.territory, _local(t.newest_at, t.timezone)) for t in oldest_first]
         say_table([("Territory", "Newest record"), *rows[:_MOST_TERRITORIES]], text_columns=2)
         if len(rows) > _MOST_TERRITORIES:
             say(f"  and {len(rows) - _MOST_TERRITORIES:,} more, none older")
+
+
+def _local(time: datetime, zone: str | None) -> str:
+    if zone is None:
+        return f"{time:%Y-%m-%d %H:%M} (no zone set)"
+    return f"{time.replace(tzinfo=UTC).astimezone(ZoneInfo(zone)):%Y-%m-%d %H:%M %Z}"

@@ -38,6 +38,7 @@ class Outlook(NamedTuple):
     learned_from: str | None = None
     is_history_short: bool = False
     is_possible_dropout: bool = False
+    has_unconfirmed_outages: bool = False
 
 
 def outlooks(
@@ -76,6 +77,7 @@ def outlooks(
         model = training_set.model(usual) if training_set else None
         for share in shares:
             median, bound = (_figure(np.interp(share, learned, each)) for each in minutes.T)
+            bound = None if place.has_unconfirmed_outages else bound
             outlook = nobody_out._replace(
                 open_outages=None if place.is_snapshots else int(now.open_outages[0]),
                 customers_out=_figure(now.customers_out[0]),
@@ -102,7 +104,9 @@ def _with_nobody_out(place: Place, known: History, confidence: float) -> Outlook
         customers_out=0.0,
         customers_share=USUAL_SHARE,
         confidence=confidence,
-        is_possible_dropout=isinstance(known, Readings) and known.may_be_in_dropout(),
+        is_possible_dropout=place.is_possible_dropout
+        or (isinstance(known, Readings) and known.may_be_in_dropout()),
+        has_unconfirmed_outages=place.has_unconfirmed_outages,
     )
 
 

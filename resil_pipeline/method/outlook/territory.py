@@ -26,6 +26,8 @@ class Place(NamedTuple):
     min_customers: float
     dropout_min: float | None
     is_layered: bool = False
+    is_possible_dropout: bool = False
+    has_unconfirmed_outages: bool = False
 
     @property
     def storm_size(self) -> int:

@@ -32,6 +32,11 @@ def sheet_of_document(document: Any, name: str = "") -> Sheet:
     lists = {key: found for key, value in whole.items() if (found := _members(value))}
     facts = {key: cell_text(v) for key, v in whole.items() if not isinstance(v, list | dict)}
     own_times = any(is_time(text) and not names_reply_time(key) for key, text in facts.items())
+    has_start = any(is_time(text) and words.says(key, words.START) for key, text in facts.items())
+    is_an_outage = has_start and any(_counts_out(*fact) for fact in facts.items())
+    # A lone outage may list its areas, names or crews, but one whose lists have starts is a storm.
+    if is_an_outage and not any(_has_starts(found) for found in lists.values()):
+        lists = {}
     chosen = _choose(lists, is_a_record=own_times)
     if chosen is None:
         sheet = sheet_of_records(lambda: [_unwrapped(document)], name)
@@ -131,6 +136,11 @@ def _has_times(records: list[Record]) -> bool:
     return any(is_time(value) for record in records[:20] for value in record.values())
 
 
+def _has_starts(records: list[Record]) -> bool:
+    cells = (cell for record in records[:20] for cell in flat(record).items())
+    return any(is_time(value) and words.says(key, words.START) for key, value in cells)
+
+
 def _has_customers(records: list[Record]) -> bool:
     return any(words.says(key, words.CUSTOMERS) for record in records[:20] for key in record)
 
@@ -213,7 +223,7 @@ def _lists_nothing(whole: Record, name: str, sheet: Sheet) -> bool:
     )
     has_outage = any(
         (is_time(cell) and not names_reply_time(key) and "next" not in key.lower())
-        or (cell not in ("", "0") and words.says(key, words.CUSTOMERS) and _is_out(key))
+        or _counts_out(key, cell)
         for row in sheet.head[1:]
         for key, cell in zip(sheet.head[0], row, strict=True)
     )
@@ -224,10 +234,11 @@ def _names_outages(key: str) -> bool:
     return words.says(f"{key} {key.removesuffix('s')}", words.OUTAGE)
 
 
-def _is_out(key: str) -> bool:
+def _counts_out(key: str, cell: str) -> bool:
     own = key.rpartition(".")[2]
     is_served = words.says(own, words.TOTAL) and not words.says(own, words.AFFECTED)
-    return not is_served and not words.says(own, words.NOT_CUSTOMERS)
+    is_count = bool(re.search(r"[1-9]", cell)) and cell != own and words.says(key, words.CUSTOMERS)
+    return is_count and not is_served and not words.says(own, words.NOT_CUSTOMERS)
 
 
 def _is_error(text: str) -> bool:

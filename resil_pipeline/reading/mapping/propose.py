@@ -22,6 +22,7 @@ from resil_pipeline.reading.mapping.times import (
     find_estimates,
     find_times,
     name_by_order,
+    propose_estimate,
     propose_times,
 )
 from resil_pipeline.reading.poll_time import find_poll_time
@@ -85,6 +86,7 @@ def _propose(sheet: Sheet, name: str, given: Reading, database: Database) -> Pro
             raise _no_outages(every, proposal.estimates if times else [])
         propose_times(times, columns, proposal)
         propose_end_type(every, proposal)
+    propose_estimate(estimates, proposal)
     propose_id(columns, proposal)
     propose_customers(columns, headings.upper, proposal)
     propose_load(columns, proposal)

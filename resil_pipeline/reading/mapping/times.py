@@ -74,6 +74,32 @@ def find_estimates(columns: list[Profile]) -> list[Profile]:
     ]
 
 
+def propose_estimate(estimates: list[Profile], proposal: Proposal) -> None:
+    """The utility's estimated end and, by its header, the time at which that was given."""
+    dated = [c for c in estimates if c.is_dated and not c.is_date_alone and not c.says(words.START)]
+    given = [column for column in dated if _says_when_given(column.header)]
+    ends = [Time((c,), _END) for c in estimates if c in dated and c not in given]
+    dates, clocks = [c for c in estimates if c.is_date_alone], [c for c in estimates if c.is_clock]
+    if not ends and len(dates) == len(clocks) == 1:
+        ends = [Time((dates[0], clocks[0]), _END)]
+    # An estimate that no outage has yet is still the estimate.
+    ends = ends or [
+        Time((column,), _END)
+        for column in estimates
+        if column.cells.empty and _roles(column) == _END and not _says_when_given(column.header)
+    ]
+    lines = [time.line("estimate") for time in ends]
+    proposal.chosen += lines[:1]
+    proposal.suggestions += lines[1:]
+    if lines and given:
+        proposal.chosen.append(Line("estimated_at", (given[0].header,)))
+
+
+def _says_when_given(header: str) -> bool:
+    is_bare = words.words_of(header) in ("estimated at", "estimated on")
+    return is_bare or words.says(header, words.UPDATED, words.GIVEN)
+
+
 def find_times(columns: list[Profile]) -> list[Time]:
     dates = [column for column in columns if column.is_date_alone]
     if ranges := _ranges(columns, dates):

@@ -31,7 +31,7 @@ class Findings:
 
 def toml_line(line: Line) -> str:
     if not line.headers:
-        return f"{line.field} = true  # each file is one poll, with its time in its name or body"
+        return f"{line.field} = true  # each file or version is one poll"
     value = line.headers[0] if len(line.headers) == 1 else list(line.headers)
     return f"{line.field} = {_value(value)}"
 
@@ -46,8 +46,9 @@ def column_lines(proposal: Proposal) -> list[str]:
     for name, candidates in proposal.questions.items():
         lines.append(f"# Choose the {name}: take the # off one of these lines.")
         lines += [f"# {toml_line(line)}" for line in candidates]
-    if proposal.estimates:
-        lines.append(f"# Left out, since an estimate is no end: {_value(proposal.estimates)[1:-1]}")
+    mapped = {header for line in proposal.chosen for header in line.headers}
+    if left := [header for header in proposal.estimates if header not in mapped]:
+        lines.append(f"# Left out, since an estimate is no end: {_value(left)[1:-1]}")
     if proposal.suggestions:
         lines.append("# If you want them:")
         lines += [f"# {toml_line(line)}" for line in proposal.suggestions]
@@ -86,6 +87,8 @@ def _new_text(found: Findings) -> str:
         record("same_name", "accumulate", "keep the history of a file that keeps one name"),
         record("repeated_ids", "latest", 'for rows of one id: "latest", "continued" or "steps"'),
         record("cancelled_statuses", ["Void"], "besides the usual words"),
+        record("open_statuses", ["Open"], "still out, so that the end is only an estimate"),
+        record("changes_only", False, "false if every export lists all that is still out"),
         record("exclude_causes", ["Planned"], "outages with these causes do not count"),
         "",
         "[events]  # for where something is always out, which chains weeks into one event",

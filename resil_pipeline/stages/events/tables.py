@@ -60,9 +60,7 @@ events = Table(
         IS_ONGOING,
         HAS_GAP,
     ],
-    partitioning=Partitioning(
-        "event", lookback="ongoing_lookback", followed=("rejected_outages", "territories")
-    ),
+    partitioning=Partitioning("event", lookback="ongoing_lookback", followed=("open_outages",)),
     checks=[
         Check(
             "events_are_valid",

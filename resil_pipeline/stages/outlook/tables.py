@@ -1,4 +1,4 @@
-"""The outages that are still out, their outlook, and how such outlooks did."""
+"""The outlook of the outages that are still out, and how such outlooks did."""
 
 from resil_pipeline.engine.expectations import between
 from resil_pipeline.engine.tables import Check, Partitioning, Table
@@ -19,26 +19,12 @@ IS_HISTORY_SHORT = Column(
     "is_history_short", "boolean", "Whether it learned from few backlogs like this."
 )
 
-open_outages = Table(
-    "One row per outage record that is still out: it has no end, and began within 14 days of its "
-    "territory's as-of time. It is in rejected_outages too, as not_restored.",
-    columns=[
-        *shared.INPUT_ROW,
-        shared.TERRITORY,
-        shared.OUTAGE_ID,
-        shared.STARTED_AT,
-        shared.STARTED_LOCAL,
-        shared.CUSTOMERS,
-        shared.CAUSE,
-    ],
-)
-
 outlooks = Table(
     "One row per territory with customers out (or whose feed may have just dropped out) and share "
     "0.5, 0.9 and 0.99: how long until that share of them is restored, at 95%.",
     columns=[
         shared.TERRITORY,
-        Column("as_of", "timestamp", "The newest time in its files, on the clock of started_at."),
+        Column("as_of", "timestamp", "Its as-of time, on the clock of started_at."),
         Column("as_of_local", "timestamp", "The same on the local clock."),
         shared.TIMEZONE,
         *BACKLOG,
@@ -51,7 +37,8 @@ outlooks = Table(
         Column("is_extrapolated", "boolean", "Whether the backlog is above any it learned from."),
         LEARNED_FROM,
         IS_HISTORY_SHORT,
-        Column("is_possible_dropout", "boolean", "Whether the newest reading may be a dropout."),
+        Column("is_possible_dropout", "boolean", "Whether the newest data may be a dropout."),
+        Column("has_unconfirmed_outages", "boolean", "Whether some may be gone: so no bound."),
     ],
     compute=tabulate_outlooks,
     checks=[
@@ -62,6 +49,17 @@ outlooks = Table(
             expectations=[between("margin_min", min_value=0)],
             finding="In {territory}, the bound for a share of {customers_share} is out of order.",
             is_blocking=True,
+        ),
+        Check(
+            "timezone_is_set",
+            "A home with customers out has a time zone.",
+            query="zoneless_territories",
+            expectations=[between("territory_count", max_value=0)],
+            finding="Customers are out, and resil.toml has no timezone.",
+            remedy=(
+                "Set it for a live feed. Without it, an estimate in the end column or a planned "
+                "outage is taken as real unless it lies over 15 hours ahead."
+            ),
         ),
     ],
 )
@@ -86,7 +84,13 @@ outlook_trials = Table(
         "territory",
         lookback="trial_lookback",
         exact=("territory_members",),
-        whole=("territories", "validated_outages", "rejected_outages", "snapshot_readings"),
+        whole=(
+            "as_of_times",
+            "territories",
+            "validated_outages",
+            "rejected_outages",
+            "snapshot_readings",
+        ),
     ),
 )
 

@@ -19,6 +19,7 @@ from resil_pipeline.reading.sheet import Unreadable
 from resil_pipeline.reading.spelling import Evidence
 from resil_pipeline.stages.records import survey
 from resil_pipeline.stages.records.choice import Choice, Wanted, refuse_shrunken
+from resil_pipeline.stages.records.ranking import standing
 
 Described = list[dict[str, Any]]
 """A version's rows in input_files: one for each sheet."""
@@ -83,7 +84,7 @@ class Batch:
             self._rows[sheet.source_file] = describe(sheet) | {
                 "reading_key": key,
                 "zip_member": sheet.member,
-                "arrived_at": sheet.version.note.arrived_at,
+                **standing(sheet.version, self._choice.config),
             }
 
     def _drop_layout_rows(self) -> None:
@@ -129,7 +130,7 @@ class Batch:
                         'has no clock in its starts. Map one as start = ["Date", "Time"].',
                     ]
                 self._rows[sheet.source_file] |= {
-                    **own.times,
+                    **own.judged,
                     "row_count": own.row_count,
                     "territories": json.dumps(own.territories, ensure_ascii=False),
                     "time_kinds": json.dumps(own.time_kinds, ensure_ascii=False),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from resil_pipeline.engine.fingerprints import digest
 from resil_pipeline.errors import PassingFault, Refusal
 from resil_pipeline.home.archive import WHOLE_INBOX, Archive
-from resil_pipeline.home.settings import Config, Reading
+from resil_pipeline.home.settings import Config, Reading, Source
 from resil_pipeline.home.versions import Extent, Version
 from resil_pipeline.reading.sheet import NoTable, Unreadable
 
@@ -47,6 +47,7 @@ class Choice:
         self.skipped: list[Skipped] = []
         self.in_force: list[str] = []
         self._faults: dict[tuple[str, int], list[Unreadable]] = defaultdict(list)
+        self._readings: dict[Source | None, tuple[Reading, str]] = {}
 
     def object_to(self, wanted: Wanted, fault: Unreadable) -> None:
         self._faults[wanted.version.name, wanted.version.number].append(fault)
@@ -69,11 +70,26 @@ class Choice:
     def passed_over_before(self, version: Version) -> list[str]:
         """A note on the version before this one, if it was lost to an accumulating home."""
         faults = self._faults.get((version.name, version.number - 1), [])
-        is_lost = faults and self.config.records.same_name == "accumulate"
-        before = [v for v in self.archive.files.get(version.name, []) if v.number < version.number]
-        if is_lost and not before[-1].note.is_accepted:
+        is_lost = faults and self._accumulates(version.name)
+        own = self.archive.files.get(version.name, []) if is_lost else []
+        if any(v.number == version.number - 1 and not v.note.is_accepted for v in own):
             return [f"had a version ({version.number - 1}) that {faults[0]}"]
         return []
+
+    def _reading(self, name: str) -> tuple[Reading, str]:
+        """With a hash of it. A home may have tens of thousands of versions, and few sources."""
+        source = self.config.source_of(name)
+        if source not in self._readings:
+            reading = self.config.reading(name)
+            self._readings[source] = reading, self._digest(reading)
+        return self._readings[source]
+
+    def _digest(self, reading: Reading) -> str:
+        return digest(reading.model_dump(mode="json"), self.config.aliases)
+
+    def _accumulates(self, name: str) -> bool:
+        """Versions that are each one poll are all read, whatever same_name says."""
+        return self.config.records.same_name == "accumulate" or self._reading(name)[0].is_one_poll
 
     def _of_file(self, name: str, own: list[Version]) -> list[Wanted]:
         newest, faults = own[-1], self._faults.get((name, own[-1].number))
@@ -83,7 +99,7 @@ class Choice:
             stand_ins = self._standing_in(own)
             self.skipped.append(self._skip(name, cause, stand_ins, faults))
             return stand_ins
-        if self.config.records.same_name == "accumulate":
+        if self._accumulates(name):
             return [*self._accumulated(own[:-1]), *self._attempt(newest, is_newest=True)]
         accepted = [v for v in own[:-1] if v.note.is_accepted and not v.note.is_withdrawn]
         if newest.note.is_accepted:
@@ -118,7 +134,7 @@ class Choice:
         accepted = [v for v in own if v.note.is_accepted and not v.note.is_withdrawn]
         if not accepted:
             return []
-        is_accumulating = self.config.records.same_name == "accumulate"
+        is_accumulating = self._accumulates(own[-1].name)
         earlier = self._accumulated(own[: own.index(accepted[-1])]) if is_accumulating else []
         return [*earlier, self._needed(accepted[-1], is_newest=True)]
 
@@ -143,21 +159,16 @@ class Choice:
 
     def _attempt(self, version: Version, *, is_newest: bool) -> list[Wanted]:
         """The next way to read a version, if one is left."""
-        readings = [self.config.reading(version.name)]
-        if version.note.is_accepted and version.note.reading:
+        reading, how = self._reading(version.name)
+        if attempt := len(self._faults.get((version.name, version.number), ())):
+            if attempt > 2 or not (version.note.is_accepted and version.note.reading):
+                return []
             then = Reading.model_validate(version.note.reading)
             columns = {"headers": then.headers, "optional_fields": then.optional_fields}
-            readings += [readings[0].model_copy(update=columns), then]
-        attempt = len(self._faults.get((version.name, version.number), ()))
+            reading = reading.model_copy(update=columns) if attempt == 1 else then
+            how = self._digest(reading)
         version = replace(version, is_newest=is_newest)
-        return [
-            Wanted(version, reading, attempt, self._key(version, reading))
-            for reading in readings[attempt : attempt + 1]
-        ]
-
-    def _key(self, version: Version, reading: Reading) -> str:
-        how = reading.model_dump(mode="json") | {"optional_fields": sorted(reading.optional_fields)}
-        return digest(version.label, version.digest, how, self.config.aliases)
+        return [Wanted(version, reading, attempt, digest(version.label, version.digest, how))]
 
     def _refuse_forgetting(self, newest: Version, earlier: list[Version]) -> None:
         if (
@@ -192,6 +203,14 @@ def refuse_shrunken(new: Extent, old: Extent | None, same_name: str | None) -> N
     rows = f"has {new.row_count:,} rows where the last version had {old.row_count:,}"
     accept = "If that is right, run `resil run --accept`."
     lost = 1 - new.row_count / old.row_count
+    begins_later = old.first_start and (not new.first_start or new.first_start > old.first_start)
+    is_shrunken = lost > 0.1 + 1e-12 or begins_later
+    if same_name is None and is_shrunken and not (old.has_ends or new.has_ends):
+        raise Shrunken(
+            "lists only outages that are still out, and lacks some that the last version had. Each "
+            "version is then a poll: under [columns] in resil.toml, put polled = true in place of "
+            "the end. An outage then ends with the first version that lacks it."
+        )
     if not new.row_count:
         raise Shrunken(f"{rows}. Export it again. {accept}")
     if (
@@ -203,8 +222,7 @@ def refuse_shrunken(new: Extent, old: Extent | None, same_name: str | None) -> N
             f"{rows}, and ends at {new.last_start} and not {old.last_start}, as if cut off. Export "
             f"it again. {accept}"
         )
-    begins_later = old.first_start and (not new.first_start or new.first_start > old.first_start)
-    if same_name is None and (begins_later or lost > 0.1 + 1e-12):
+    if same_name is None and is_shrunken:
         later = f"begins at {new.first_start}, but the last version began at {old.first_start}"
         raise Shrunken(
             f"{later if begins_later else rows}. Under [records] in resil.toml, set same_name = "

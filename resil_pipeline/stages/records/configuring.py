@@ -144,6 +144,12 @@ def _learn(trial: Trial, given: Config, found: Findings, done: Configured) -> No
     found.events, done.why_event_rule = trial.event_rule, trial.why_event_rule
     if trial.day_first is not None:
         found.records["day_first"] = trial.day_first
+    if trial.open_statuses and given.records.open_statuses is None:
+        found.records["open_statuses"] = trial.open_statuses
+        done.warnings.append(
+            f"Rows with the status {listed(trial.open_statuses)} are taken as still out, and their "
+            "ends as estimates (open_statuses in resil.toml)."
+        )
     rule: str | None = given.records.repeated_ids
     if "repeated_ids" not in given.records.model_fields_set and (
         rule := _rule_for_repeats(trial.repeats, found.every)

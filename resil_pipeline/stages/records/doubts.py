@@ -13,7 +13,11 @@ doubtful_outages = Table(
         shared.OUTAGE_ID,
         shared.STARTED_AT,
         shared.STARTED_LOCAL,
-        Column("doubt", "varchar", "dominant, long, vanished, counted_twice or contradicted."),
+        Column(
+            "doubt",
+            "varchar",
+            "dominant, long, vanished, counted_twice, customers_fell or contradicted.",
+        ),
         Column("detail", "varchar", "What was seen."),
     ],
     checks=[

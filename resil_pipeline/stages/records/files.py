@@ -67,6 +67,15 @@ input_files = Table(
         Column("is_polls", "boolean", "Whether it lists the outages that were out at each poll."),
         Column("polled_at", "timestamp", "The time of its poll, where the whole file is one."),
         Column("reading_note", "varchar", "Anything assumed or left out in reading it."),
+        Column("feed", "varchar", "Its name, with * in place of any date or time."),
+        Column("export_number", "integer", "Its place among the exports of that feed, from 1."),
+        Column("changes_only", "boolean", "That setting, for its feed."),
+        Column("open_statuses", "varchar", "JSON: that setting, for its feed."),
+        Column("has_estimates", "boolean", "Whether any of its rows has an estimated end."),
+        Column("is_clock_ahead", "boolean", "Whether many of its times are after its arrival."),
+        Column("is_timed_by_arrival", "boolean", "Whether it is a poll that tells no time itself."),
+        Column("estimate_offset_s", "integer", "The offset that the estimate's header states."),
+        Column("estimated_offset_s", "integer", "The same for the time when that was given."),
     ],
     source=INBOX,
     checks=[
@@ -77,6 +86,17 @@ input_files = Table(
             expectations=[absent("reading_note")],
             finding="{source_file} {reading_note}",
             remedy="",
+        ),
+        Check(
+            "few_times_are_ahead",
+            "The newest export of a feed does not have many starts or polls after its own arrival.",
+            query="clocks_ahead",
+            expectations=[absent("source_file")],
+            finding="{source_file} has many times after its own arrival, read {clock}.",
+            remedy=(
+                "Those outages do not count yet. Unless they are planned work, timezone in "
+                "resil.toml is wrong."
+            ),
         ),
     ],
 )

@@ -3,8 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import astuple
-from datetime import datetime
-from itertools import groupby
 from typing import Any
 
 from resil_pipeline.engine.loading import Loading
@@ -14,7 +12,7 @@ from resil_pipeline.home.settings import Config
 from resil_pipeline.reading.described import store_input_files
 from resil_pipeline.reading.sheet import Unreadable
 from resil_pipeline.reading.spelling import shown_orders
-from resil_pipeline.stages.records import survey
+from resil_pipeline.stages.records import ranking, survey
 from resil_pipeline.stages.records.batch import Batch, Described
 from resil_pipeline.stages.records.choice import Choice, Wanted
 
@@ -44,31 +42,36 @@ def read_files(loading: Loading) -> None:
     if turned_away and not read and len(turned_away) == archive.incoming_count:
         raise Refusal(" ".join(loading.turned_away))
     kept = {row["source_file"] for each, row in sheets if each.key not in read}
-    changed = _find_changed_places(loading, [name for name in earlier if name not in kept])
+    changed = _find_changed_places(loading, [row for n, row in earlier.items() if n not in kept])
     loading.keep(sorted(kept))
     _rank(sheets, choice, loading)
     rows = [row for _, row in sheets]
-    # A poll that lists nothing has no row to show for it, and yet ends outages.
-    has_polls = any(row["is_polls"] for row in [*rows, *earlier.values()])
-    if not has_polls and _standings(rows, kept) == _standings(earlier.values(), kept):
+    if _standings(rows, kept) == _standings(earlier.values(), kept):
         loading.changed_places = changed
     for each in chosen:
         _note_acceptance(each, read.get(each.key) or stored[each.key], loading.config)
     archive.settle([each.version for each in chosen], choice.in_force, set(turned_away))
 
 
-def _find_changed_places(loading: Loading, lost_files: list[str]) -> str | None:
+def _find_changed_places(loading: Loading, lost: list[dict[str, Any]]) -> str | None:
     if not loading.may_keep:
         return None
-    query = loading.database.query("records/intake/changed_files", lost_files=lost_files)
-    loading.database.connection.execute(f"create or replace table changed_files as {query}")
-    return "from changed_files"
+    database = loading.database
+    query = database.query(
+        "records/intake/changed_files",
+        lost_files=[row["source_file"] for row in lost],
+        are_ids_linked=any(row["is_polls"] for row in lost)
+        or loading.config.records.repeated_ids in ("latest", "continued")
+        or database.value("select bool_or(is_polls) from input_files"),
+    )
+    database.connection.execute(f"create or replace table changed_files as {query}")
+    return "from changed_files" if database.value("select count(*) from changed_files") else None
 
 
 def _standings(sheets: Iterable[dict[str, Any]], names: set[str]) -> list[tuple[object, ...]]:
     """What the rules take from these files besides their rows, in order of rank."""
     ranked = sorted(sheets, key=lambda row: (row["file_rank"], row["source_file"]))
-    facts = ("source_file", "file_version", "arrived_at", "is_correcting")
+    facts = ("source_file", "file_version", "arrived_at", "is_correcting", "feed")
     return [tuple(row[fact] for fact in facts) for row in ranked if row["source_file"] in names]
 
 
@@ -149,11 +152,6 @@ def _refuse_empty_home(choice: Choice, loading: Loading) -> None:
 
 
 def _rank(sheets: list[tuple[Wanted, dict[str, Any]]], choice: Choice, loading: Loading) -> None:
-    """Files rank by their newest plausible time, and the versions of one name by arrival.
-
-    So a version ranks as if it had the newest time of those up to it. The sheets of a workbook are
-    one file, and the members of a zip several.
-    """
     # What is plausible in a file that was kept can change with the settings, or with its arrival.
     unsure = [
         row
@@ -161,44 +159,22 @@ def _rank(sheets: list[tuple[Wanted, dict[str, Any]]], choice: Choice, loading: 
         if row["arrived_at"] != each.version.note.arrived_at or not loading.has_same_settings
     ]
     for each, row in sheets:
-        row["arrived_at"] = each.version.note.arrived_at
+        lost = choice.passed_over_before(each.version) if each.version.is_newest else []
+        row |= ranking.standing(each.version, loading.config)
+        row |= {"file_version": each.version.number, "version_note": "".join(lost) or None}
     if unsure and loading.may_keep:
         store_input_files(unsure, loading.database)
         found = survey.survey(loading.database)
         for row in unsure:
-            row |= found[row["source_file"]].times
-    newest: dict[tuple[str, int, str], datetime] = defaultdict(lambda: datetime.min)
-    for each, row in sheets:
-        file = _file_of(each, row)
-        newest[file] = max(newest[file], row["last_time_at"] or datetime.min)
-    reached: dict[str, datetime] = defaultdict(lambda: datetime.min)
-    places = {}
-    for (name, _), members in groupby(sorted(newest), lambda file: file[:2]):
-        before = reached[name]
-        corrects = next((s.corrects for s in loading.config.sources if s.matches(name)), False)
-        for file in members:
-            places[file] = (corrects, max(newest[file], before), *file)
-            reached[name] = max(reached[name], newest[file])
-    ranks = {place[2:]: rank for rank, place in enumerate(sorted(places.values()), 1)}
-    for each, row in sheets:
-        file = _file_of(each, row)
-        lost = choice.passed_over_before(each.version) if each.version.is_newest else []
-        row |= {
-            "file_version": each.version.number,
-            "file_rank": ranks[file],
-            "is_correcting": places[file][0],
-            "version_note": "".join(lost) or None,
-        }
+            row |= found[row["source_file"]].judged
+    ranking.rank([row for _, row in sheets])
     store_input_files([row for _, row in sheets], loading.database)
-
-
-def _file_of(wanted: Wanted, row: dict[str, Any]) -> tuple[str, int, str]:
-    return wanted.version.name, wanted.version.number, row["zip_member"]
 
 
 def _note_acceptance(wanted: Wanted, sheets: Described, config: Config) -> None:
     note = wanted.version.note
     note.is_accepted = True
+    note.is_timed_by_arrival = any(sheet["is_timed_by_arrival"] for sheet in sheets)
     if wanted.version.is_newest:
         note.same_name = config.records.same_name
     if not wanted.attempt:

@@ -2,6 +2,7 @@
 
 from resil_pipeline.engine.expectations import absent, between, equal, filled, positive
 from resil_pipeline.engine.tables import Check, Partitioning, Table
+from resil_pipeline.home.fields import VALUE_COLUMNS
 from resil_pipeline.schema import Column
 from resil_pipeline.stages import columns as shared
 
@@ -20,8 +21,11 @@ rejected_outages = Table(
         Column("is_implausible", "boolean", "Whether it cannot be right, whatever the reason."),
         Column("winner_file", "varchar", "The file of the row that supersedes it."),
         Column("winner_row", "bigint", "That row."),
+        Column("is_end_blank", "boolean", "Whether it has no end, or only an estimate."),
+        VALUE_COLUMNS["estimate_at"],
+        Column("newest_time_at", "timestamp", "Its newest time that counts for the as-of time."),
     ],
-    partitioning=Partitioning("time", lookback="rival_lookback"),
+    partitioning=Partitioning("time", lookback="rival_lookback", whole=("poll_times",)),
     checks=[
         Check(
             "no_row_is_implausible",
@@ -43,6 +47,17 @@ rejected_outages = Table(
             remedy="Mend it, or take it out.",
         ),
         Check(
+            "open_statuses_are_set",
+            "Unless open_statuses is set, the newest rows with an end have no status such as Open.",
+            query="unset_statuses",
+            expectations=[absent("status")],
+            finding='The newest rows with the status "{status}" have an end, and count as restored.',
+            remedy=(
+                "If they are still out, list that under open_statuses in [records]. If not, set "
+                "open_statuses = []."
+            ),
+        ),
+        Check(
             "excluded_causes_occur",
             "Each cause in exclude_causes is that of some row.",
             query="excluded_causes",
@@ -61,7 +76,7 @@ validated_outages = Table(
         shared.OUTAGE_KEY,
         Column("has_gap", "boolean", "Whether polls were silent for long before its end."),
     ],
-    partitioning=Partitioning("time", lookback="layer_lookback"),
+    partitioning=Partitioning("time", lookback="layer_lookback", whole=("poll_times",)),
     checks=[
         Check(
             "rows_are_conserved",

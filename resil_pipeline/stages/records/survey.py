@@ -30,12 +30,18 @@ class Contents:
     first_start: datetime | None
     last_start: datetime | None
     is_always_midnight: bool | None
+    has_ends: bool
+    has_estimates: bool
+    is_poll_ahead: bool
+    is_clock_ahead: bool
     territories: list[str]
     time_kinds: dict[str, list[str]]
 
     @property
-    def times(self) -> dict[str, datetime | None]:
-        return {"first_time_at": self.first_time_at, "last_time_at": self.last_time_at}
+    def judged(self) -> dict[str, object]:
+        """Its columns in input_files that depend on the settings, and on when it arrived."""
+        names = ("first_time_at", "last_time_at", "has_estimates", "is_clock_ahead")
+        return {name: getattr(self, name) for name in names}
 
 
 def survey(database: Database) -> dict[str, Contents]:
@@ -48,6 +54,7 @@ def extent_of(sheets: list[Contents]) -> Extent:
         row_count=sum(sheet.row_count for sheet in sheets),
         first_start=min((s.first_start for s in sheets if s.first_start), default=None),
         last_start=max((s.last_start for s in sheets if s.last_start), default=None),
+        has_ends=any(sheet.has_ends for sheet in sheets),
     )
 
 

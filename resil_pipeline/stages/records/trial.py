@@ -33,6 +33,8 @@ class Trial:
     repeats: dict[str, int] = field(default_factory=dict)
     """The row of sql/reading/repeats.sql."""
     is_any_polled_twice: bool = False
+    open_statuses: list[str] = field(default_factory=list)
+    """Those of the newest rows that have an end, and yet seem to be still out."""
     event_rule: dict[str, float] = field(default_factory=dict)
     """The settings for [events], unless the paper's rule will do."""
     why_event_rule: str | None = None
@@ -64,6 +66,8 @@ def try_reading(files: dict[str, Path], config: Config, database: Database, spar
         "from parsed_outages where fault is null order by source_file, source_row limit 5"
     )
     [trial.repeats] = database.rows("reading/repeats")
+    database.connection.execute("create temp view parsed_rows as from parsed_outages")
+    trial.open_statuses = [row["status"] for row in database.rows("records/parts/open_statuses")]
     [polls] = database.rows("reading/poll_evidence")
     trial.is_any_polled_twice = polls["is_any_polled_twice"]
     if not (config.events.cap_hours or config.events.within_km):

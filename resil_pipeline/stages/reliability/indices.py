@@ -84,8 +84,7 @@ outage_labels = Table(
     columns=[
         *shared.INPUT_ROW,
         shared.TERRITORY,
-        Column("dimension", "varchar", "Its name under [dimensions]."),
-        Column("label", "varchar", "The row's cell in that column; `unknown` if it is blank."),
+        *shared.LABEL,
     ],
     partitioning=BY_TERRITORY,
     checks=[

@@ -3,6 +3,9 @@
 select territory from open_outages
 union distinct
 select territory from outlook_places
+where is_possible_dropout
+union distinct
+select territory from outlook_places
 inner join snapshot_readings using (territory)
 where
     customers_out > 0

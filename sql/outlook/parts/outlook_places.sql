@@ -1,21 +1,6 @@
--- One row per territory, with its as-of time: the newest in the files that hold it.
+-- One row per territory, with its as-of time and the settings that its outlook needs.
 -- Materialized, since several queries read it.
-with holdings as (
-    select
-        unnest(territories::json::varchar[]) as territory,
-        last_time_at
-    from input_files
-),
-
-newest as (
-    select
-        territory,
-        max(last_time_at) as newest_in_files
-    from holdings
-    group by territory
-),
-
-memberships as (
+with memberships as (
     select
         unnest(members) as territory,
         territories.territory as pool
@@ -44,14 +29,19 @@ select
     territory,
     coalesce(timezone, utc) as timezone,
     is_snapshots,
-    greatest(newest_in_files, last_time_at) as as_of,
+    as_of,
     to_json(coalesce(pool_names, []))::varchar as pools,
     getvariable('settings.snapshots.step_min')::double as step_min,
     getvariable('settings.snapshots.min_customers')::double as min_customers,
     getvariable('settings.snapshots.dropout_min')::double as dropout_min,
-    getvariable('settings.records.repeated_ids') != 'steps' as is_layered
+    getvariable('settings.records.repeated_ids') != 'steps' as is_layered,
+    is_possible_dropout,
+    territory in (
+        select territory from open_outages
+        where is_unconfirmed
+    ) as has_unconfirmed_outages
 from territories
-left join newest using (territory)
+inner join as_of_times using (territory)
 left join pooled using (territory)
 left join in_utc using (territory)
 where not is_pool

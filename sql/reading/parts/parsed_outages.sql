@@ -18,10 +18,13 @@ cells as (
         coalesce(fixed_territory, read_name(territory_text), 'unknown') as territory,
         case
             when
-                plain_start is null or updated_text is not null
+                plain_start is null or coalesce(updated_text, estimate_text) is not null
                 or (plain_end is null and later_text is not null and duration_unit_min is null)
                 then list_transform(
-                    [start_text, if(duration_unit_min is null, later_text, null), updated_text],
+                    [
+                        start_text, if(duration_unit_min is null, later_text, null), updated_text,
+                        estimate_text, estimated_text
+                    ],
                     lambda cell: read_time(with_offset(cell, zone_offsets), day_first)
                 )
         end as times,
@@ -58,7 +61,6 @@ days as (
         end as has_no_start,
         case
             when is_polls or is_snapshots then false
-            when is_end_estimated then true
             when
                 end_text is null or duration_unit_min is not null
                 or written_end between timestamp '1970-01-02' and timestamp '2099-12-30'
@@ -139,9 +141,18 @@ ends as (
 outages as (
     select
         *,
-        if(is_polls, null, later_at) as restored_at,
+        if(is_polls or is_end_estimated, null, later_at) as restored_at,
         case
-            when is_snapshots or is_polls or later_at is not null then false
+            when estimate_text is not null or is_end_estimated
+                then list_transform(
+                    [(times[4], estimate_offset_s), (times[5], estimated_offset_s)],
+                    lambda given: instant_of(given[1], given[2], timezone)
+                )
+        end as estimate_times,
+        case
+            when is_snapshots or is_polls then false
+            when is_end_estimated then true
+            when later_at is not null then false
             when is_end_false then true
             else (is_date_shared or is_blank(end_text)) and is_blank(end_clock_text)
         end as is_end_blank,
@@ -179,6 +190,9 @@ select
     read_name(id_text) as outage_id,
     if(is_located, north, null) as latitude,
     if(is_located, east, null) as longitude,
+    coalesce(estimate_times[1], if(is_end_estimated and not is_polls, later_at, null))
+        as estimate_at,
+    estimate_times[2] as estimated_at,
     is_snapshots,
     is_polls,
     if(is_polls, later_at, null) as polled_at,

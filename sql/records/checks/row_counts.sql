@@ -24,11 +24,13 @@ with counts as (
         0 as kept,
         count(*) as rejected,
         count(*) filter (
-            where reason not in ('excluded', 'voided', 'superseded', 'cancelled', 'dropout')
+            where reason not in (
+                'excluded', 'voided', 'superseded', 'cancelled', 'dropout', 'scheduled', 'vanished'
+            )
             -- An outage that is still out is news, and no fault.
             and not (
                 reason = 'not_restored'
-                and started_at >= (select max(last_time_at) from input_files) - longest_open()
+                and is_open_at((select max(last_time_at) from input_files), started_at)
             )
         ) as faulty
     from rejected_outages

@@ -4,7 +4,8 @@ with weighed as (
         *,
         fault in ('extra_cells', 'bad_start', 'bad_end', 'bad_number')
         and not (fault = 'bad_number' and is_snapshots and is_customers_blank) as is_unreadable,
-        implausibility is null and coalesce(verdict != 'void', true) as do_times_count
+        newest_time_at is not null and fault is distinct from 'scheduled' as do_times_count,
+        greatest(started_at, polled_at) between ahead_after and ahead_after + zone_slack() as is_ahead
     from vetted_rows
 ),
 
@@ -16,8 +17,12 @@ shares as (
         count(*) filter (where is_unreadable) as unreadable_count,
         min((source_row, offending_cell)) filter (where is_unreadable) as first_unreadable,
         min(started_at) filter (where do_times_count) as first_time_at,
-        max(greatest(started_at, restored_at, polled_at)) filter (where do_times_count)
-            as last_time_at,
+        max(newest_time_at) as last_time_at,
+        bool_or(not is_end_blank) as has_ends,
+        bool_or(estimate_at is not null) as has_estimates,
+        count_if(is_ahead) as ahead_count,
+        -- Planned work lies ahead too, but it comes with a planned end.
+        count_if(is_ahead and estimate_at is null) as unplanned_count,
         min(started_local) filter (where do_times_count) as first_start,
         max(started_local) filter (where do_times_count) as last_start,
         bool_or(has_instant) as has_instants,
@@ -33,7 +38,13 @@ select
     coalesce(sum(unreadable_count), 0)::bigint as unreadable_count,
     min(first_unreadable) as first_unreadable,
     min(shares.first_time_at) as first_time_at,
-    greatest(max(shares.last_time_at), max(polled_at)) as last_time_at,
+    coalesce(max(polled_at > arrived_at + slack(timezone is not null or end_offset_s = 0)), false)
+        as is_poll_ahead,
+    greatest(max(shares.last_time_at), if(is_poll_ahead, null, max(polled_at))) as last_time_at,
+    is_poll_ahead or coalesce(sum(ahead_count) >= 10 or sum(unplanned_count) >= 3, false)
+        as is_clock_ahead,
+    coalesce(bool_or(has_ends), false) as has_ends,
+    coalesce(bool_or(shares.has_estimates), false) as has_estimates,
     min(first_start) as first_start,
     max(last_start) as last_start,
     bool_and(is_always_midnight) as is_always_midnight,

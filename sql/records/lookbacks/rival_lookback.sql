@@ -1,5 +1,5 @@
 -- One row per territory in which a changed row can change the fate of others: those that start
--- within the correction window, or within dropout_min. A null territory means everything.
+-- within the correction window, or within dropout_min.
 with margin as (
     select
         greatest(correction_window(), span_of(getvariable('settings.snapshots.dropout_min')))
@@ -18,10 +18,11 @@ changes as (
         (select min(since) from changed) as since
     from (
         select unnest(territories::json::varchar[]) as territory
-        from input_files
+        from (select distinct territories from input_files)
     )
     where
         getvariable('may_have_corrections')
+        or getvariable('has_linked_rows')
         or exists (
             select 1 from rejected_outages
             where winner_file is not null
@@ -29,10 +30,10 @@ changes as (
 )
 
 select
-    -- The rows of one ticket, or of one polled outage, may lie any time apart.
-    if(getvariable('needs_full_lookback'), null, territory) as territory,
-    min(changes.since) - span as since,
-    min(changes.since) - 2 * span as read_since
+    territory,
+    least(min(changes.since) - span, min(linked_span.since)) as since,
+    least(min(changes.since) - 2 * span, min(linked_span.read_since)) as read_since
 from changes
 cross join margin
-group by changes.territory, span
+left join linked_span on true
+group by territory, span

@@ -1,4 +1,5 @@
 -- One row per row that a later version of its name, or a file that corrects, tells differently.
+-- Any later export of its feed may also correct a row that is still out.
 with told as not materialized (
     select * from rival_rows
     where getvariable('may_have_corrections')
@@ -18,15 +19,17 @@ corrections as materialized (
         territory,
         started_at,
         outage_id,
-        file_name,
+        feed,
+        if(file_version > first_version, file_name, null) as versioned_name,
         is_correcting,
         is_sound or is_cancelled or (is_end_blank and implausibility is null) as is_usable,
         max(file_version) as file_version,
+        max(export_number) as export_number,
         max(place) as place,
         arg_max_null(restored_at, place) as restored_at
     from told
     inner join first_versions using (file_name)
-    where is_correcting or file_version > first_version
+    where is_correcting or export_number > 1
     group by all
 ),
 
@@ -35,10 +38,12 @@ starts as (
         territory,
         started_at,
         outage_id is null as lacks_id,
-        file_name,
+        feed,
+        versioned_name,
         is_correcting,
         is_usable,
         max(file_version) as file_version,
+        max(export_number) as export_number,
         max(place) as place
     from corrections
     group by all
@@ -53,8 +58,10 @@ pairs as (
         told.file_version,
         told.file_rank,
         told.is_sound,
+        told.is_end_blank and told.feed = newer.feed and told.export_number < newer.export_number
+            as is_open_in_feed,
         'territory' as correction,
-        newer.file_name as newer_name,
+        newer.versioned_name as newer_name,
         newer.file_version as newer_version,
         newer.is_correcting,
         newer.is_usable,
@@ -72,8 +79,10 @@ pairs as (
         told.file_version,
         told.file_rank,
         told.is_sound,
+        told.is_end_blank and told.feed = newer.feed and told.export_number < newer.export_number
+            as is_open_in_feed,
         'start' as correction,
-        newer.file_name as newer_name,
+        newer.versioned_name as newer_name,
         newer.file_version as newer_version,
         newer.is_correcting,
         newer.is_usable,
@@ -99,8 +108,10 @@ pairs as (
         told.file_version,
         told.file_rank,
         told.is_sound,
+        told.is_end_blank and told.feed = newer.feed and told.export_number < newer.export_number
+            as is_open_in_feed,
         'rest' as correction,
-        newer.file_name as newer_name,
+        newer.versioned_name as newer_name,
         newer.file_version as newer_version,
         newer.is_correcting,
         newer.is_usable,
@@ -120,6 +131,10 @@ select
 from pairs
 where
     winner[1] > file_rank
-    and (is_correcting or (newer_name = file_name and newer_version > file_version))
+    and (
+        is_correcting
+        or is_open_in_feed
+        or (newer_name = file_name and newer_version > file_version)
+    )
     and (is_usable or not is_sound)
 group by source_file, source_row

@@ -5,4 +5,6 @@ select
     or exists (
         select 1 from parsed_rows
         where is_end_blank
+    )
+    or (select bool_or(has_estimates or open_statuses is not null) from input_files
     ) as may_have_rivals

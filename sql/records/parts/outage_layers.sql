@@ -2,12 +2,12 @@
 -- The count over time is cut into flat layers, each an ordinary record with a start and an end.
 -- Stacked, they give the count at every moment, and their customers add up to its rises. A piece
 -- that adds no layer has a winner, which stands for it.
--- Empty unless needs_full_lookback: (
+-- Empty unless has_linked_rows: (
 --     source_file varchar, source_row bigint, outage_key varchar, started_at timestamp,
 --     restored_at timestamp, started_local timestamp, customers double, is_customers_blank boolean,
 --     load_mw double, has_gap boolean, winner_file varchar, winner_row bigint, reason varchar
 -- )
-with given as (
+with given as materialized (
     select * from polled_pieces
     union all by name
     select * from continued_pieces
@@ -31,6 +31,7 @@ pieces as materialized (
         ) as height,
         bool_and(is_customers_blank) over outage as is_always_blank
     from given
+    where overruling_record is null
     window
         outage as (partition by territory, outage_key),
         in_order as (outage order by piece_number)
@@ -130,3 +131,15 @@ select
         when layer_end is null then 'superseded'
     end as reason
 from joined
+union all by name
+select
+    source_file,
+    source_row,
+    piece_start as started_at,
+    piece_start + local_offset as started_local,
+    customers,
+    overruling_record[2] as winner_file,
+    overruling_record[3] as winner_row,
+    'superseded' as reason
+from given
+where overruling_record is not null

@@ -1,22 +1,26 @@
 -- One row per file of polls, with its feed, so that one utility's polls do not end another's
--- outages. A feed's files differ only in the numbers in their names. Files that are each one poll,
--- and named like no other, are the feed of their folder.
+-- outages. Polls that their names put in no feed go together if those differ only in numbers, and
+-- failing that, files that are each one poll are the feed of their folder.
 with patterns as (
     select
         source_file,
         file_rank,
+        feed as named_feed,
         polled_at as file_polled_at,
         parse_dirpath(file_name) as folder,
-        regexp_replace(file_name, if(polled_at is null, '\d{2,}', '\d+'), '#', 'g') as pattern
+        max(export_number) over (partition by feed) > 1 as is_series,
+        regexp_replace(feed, if(polled_at is null, '\d{2,}', '\d+'), '#', 'g') as pattern
     from input_files
-    where getvariable('has_any_polls') and is_polls
+    where is_polls
 )
 
 select
     source_file,
     file_rank,
     file_polled_at,
-    if(
-        file_polled_at is not null and count(*) over (partition by pattern) = 1, folder, pattern
-    ) as feed
+    case
+        when is_series then named_feed
+        when file_polled_at is not null and count(*) over (partition by pattern) = 1 then folder
+        else pattern
+    end as feed
 from patterns

@@ -1,0 +1,13 @@
+-- One row per open outage and dimension of [dimensions].
+with prep_1 as (select unnest(json_keys(getvariable('settings.dimensions'))) as dimension)
+
+select
+    source_file,
+    source_row,
+    territory,
+    dimension,
+    label_of(label_texts, dimension) as label
+from open_outages
+inner join raw_outages using (source_file, source_row)
+cross join prep_1
+order by all
