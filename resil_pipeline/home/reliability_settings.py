@@ -36,6 +36,8 @@ def _day_of_every_year(text: object) -> str:
 
 
 Dimensions = Annotated[dict[Text, Text], AfterValidator(_own_names)]
+ServedBy = dict[Text, Text]
+"""For a dimension, the file in the home that has each label's customers served."""
 
 
 class Reliability(Section):

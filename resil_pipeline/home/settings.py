@@ -28,8 +28,10 @@ from resil_pipeline.home.fields import (
     SNAPSHOT_FIELDS,
     TIME_FIELDS,
 )
-from resil_pipeline.home.reliability_settings import Dimensions, Reliability
+from resil_pipeline.home.outlook_settings import OutlookSettings
+from resil_pipeline.home.reliability_settings import Dimensions, Reliability, ServedBy
 from resil_pipeline.home.section import Positive, Section, Text, not_boolean
+from resil_pipeline.home.storm_settings import Alerts, Fetch
 
 UNFINISHED = "unfinished"
 """The context in which settings are valid although their columns are yet to be found."""
@@ -221,6 +223,10 @@ class Config(Section):
     decisions: tuple[Decision, ...] = ()
     dimensions: Dimensions = Field(default_factory=dict)
     reliability: Reliability = Field(default_factory=Reliability)
+    customers_served_by: ServedBy = Field(default_factory=dict)
+    outlook: OutlookSettings = Field(default_factory=OutlookSettings)
+    fetch: tuple[Fetch, ...] = ()
+    alerts: Alerts = Field(default_factory=Alerts)
 
     def reading(self, file_name: str) -> Reading:
         """How to read this file. The first source that matches it applies."""
@@ -263,6 +269,13 @@ class Config(Section):
     def _refuse_what_cannot_apply(self, info: ValidationInfo) -> Self:
         if info.context == UNFINISHED:
             return self
+        named = {"[outlook] by": self.outlook.by, "[customers_served_by]": self.customers_served_by}
+        for setting, names in named.items():
+            if unknown := sorted(set(names) - {*self.dimensions, "cause"}):
+                raise ValueError(
+                    f"has {quoted(unknown[0])} in {setting}, which is not under [dimensions]. Add "
+                    "it there, or mend the name"
+                )
         mappings = {
             f"the source {quoted(source.files)}": self._reading(source).headers
             for source in self.sources
