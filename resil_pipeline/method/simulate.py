@@ -18,6 +18,7 @@ MINUTES_PER_YEAR = 365.2 * 24 * 60
 MAX_YEARS = 100
 
 TERRITORY_NAMES = ("Riverside", "Hillcrest", "Lakeview")
+TOWN_PREFIXES = ("South", "East", "West", "North")
 # The three sizes repeat where there are more territories.
 OUTAGES_PER_YEAR = (2600, 1600, 800)
 STORM_SHARE = 0.45
@@ -70,12 +71,19 @@ def simulate_outages(
 
 
 def demo_records(seed: int = 1) -> pd.DataFrame:
-    """Five years that end in a storm under way. Each fifth of a degree square is a feeder."""
+    """Five years that end in a storm under way. Each fifth of a degree square is a feeder,
+    and four of those are a town. The utility's estimates are a rule of thumb."""
     years = pd.concat(simulate_outages(seed))
     records = pd.concat([years, _storm_under_way(seed, len(years) + 1)], ignore_index=True)
     row, column = ((records[name] + 0.4) % 1 // 0.2 for name in ("latitude", "longitude"))
-    number = (4 * row.clip(upper=3) + column.clip(upper=3) + 101).astype(int).astype(str)
-    return records.assign(feeder=records["territory"].str[0] + "-" + number)
+    row, column = (each.clip(upper=3).astype(int) for each in (row, column))
+    quarter = pd.array(TOWN_PREFIXES).take((row // 2 * 2 + column // 2).to_numpy())
+    hours = np.where(records["cause"].isin(["Wind", "Lightning", "Ice"]), 12, 3)
+    return records.assign(
+        feeder=records["territory"].str[0] + "-" + (4 * row + column + 101).astype(str),
+        town=quarter + (" " + records["territory"]),
+        estimate=(records["started_at"] + hours.astype("timedelta64[h]")).dt.ceil("30min"),
+    )
 
 
 def _storm_under_way(seed: int, first_id: int) -> pd.DataFrame:
