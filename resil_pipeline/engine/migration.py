@@ -1,7 +1,9 @@
 """Bringing a home of format 1 up to date. It only adds files, each by one rename, so a migration
 that is killed goes on where it stopped."""
 
+import os
 from contextlib import suppress
+from pathlib import Path
 
 from resil_pipeline.engine.published import NotPublished, open_quietly
 from resil_pipeline.home.folder import Home
@@ -15,7 +17,12 @@ def migrate(home: Home, config: Config) -> None:
     It did not record when they came, or how they were read. The last publication is no earlier,
     and has the settings that read them.
     """
-    marks = home.archive.rglob("*.accepted")
+    marks = (
+        Path(folder, name)
+        for folder, _, names in os.walk(home.archive)
+        for name in names
+        if name.endswith(".accepted")
+    )
     if all(mark.with_suffix(".note").exists() for mark in marks):
         return
     unnoted = Note()

@@ -56,7 +56,13 @@ class Archive:
     def state(self) -> object:
         """All that the tables take from the inbox and the archive, as plain JSON values."""
         versions = [
-            (v.label, v.digest, str(v.note.arrived_at), v.note.is_accepted, v.note.is_withdrawn)
+            (
+                v.label,
+                v.digest,
+                v.note.arrived_at.isoformat(" "),
+                v.note.is_accepted,
+                v.note.is_withdrawn,
+            )
             for own in self.files.values()
             for v in own
         ]
@@ -87,13 +93,12 @@ class Archive:
         for version, source in self._unstored:
             self._store(version, source)
         self._unstored = []
-        for own in self._stored.values():
-            for version in own:
-                if (
-                    version is not self._incoming.get(version.name)
-                    and not version.note_file.exists()
-                ):
-                    version.save_note()
+        for version in (version for own in self._stored.values() for version in own):
+            is_waiting = not version.note.is_accepted and version is not self._incoming.get(
+                version.name
+            )
+            if is_waiting and not version.note_file.exists():
+                version.save_note()
         self._digests.save()
 
     def verify(self, version: Version) -> None:
@@ -139,7 +144,7 @@ class Archive:
             self._move(version.path, stored.path)
             version.save_note()
             self.files[name] = [
-                replace(v, path=stored.path) if v.path == version.path else v
+                replace(v, place=stored.path) if v.place == version.place else v
                 for v in self.files[name]
             ]
         for version in read:
@@ -177,7 +182,7 @@ class Archive:
             return None
         number = own[-1].number + 1 if own else 1
         version = self._folders.version(name, number, digest, self._arrival.model_copy())
-        own.append(replace(version, path=file if is_incoming else version.path))
+        own.append(replace(version, place=file if is_incoming else version.path))
         return own[-1]
 
     def _is_polled_again(self, last: Note, file: Path) -> bool:
@@ -192,7 +197,7 @@ class Archive:
         newest = self._stored[name][-1]
         is_recalled = self.accept and newest.note.is_withdrawn
         if not version and (is_recalled or name not in self._inbox):
-            version = self._stored[name][-1] = replace(newest, path=path)
+            version = self._stored[name][-1] = replace(newest, place=path)
             version.note.is_withdrawn &= not is_recalled
         if version:
             self._incoming[name] = version

@@ -4,6 +4,7 @@ Some disks ignore letter case. So a name that differs from an earlier one only i
 as archive/~HASH/NAME. No name in the inbox begins with ~.
 """
 
+import io
 import os
 import re
 import zlib
@@ -21,6 +22,7 @@ from resil_pipeline.errors import Refusal
 from resil_pipeline.home.folder import replacing
 from resil_pipeline.home.inbox import as_text
 
+_STORED = re.compile(r"(\d+)-([0-9a-f]{64})(\..*)?")
 _SET_APART = re.compile(r"^~[0-9a-f]{8}/")
 
 
@@ -57,12 +59,20 @@ class Version:
     name: str
     number: int
     digest: str
-    path: Path
+    place: str | Path
     """Where to read it: in the archive, or for an incoming file its private copy."""
     is_newest: bool
     """Whether no later version of its name is in the tables."""
     note: Note = field(default_factory=Note, compare=False)
-    note_file: Path = field(default=Path(), compare=False)
+    note_place: str | Path = field(default="", compare=False)
+
+    @property
+    def path(self) -> Path:
+        return Path(self.place)
+
+    @property
+    def note_file(self) -> Path:
+        return Path(self.note_place)
 
     @property
     def label(self) -> str:
@@ -84,10 +94,13 @@ class Folders:
 
     def __init__(self, archive: Path, stored: dict[str, list[Version]]) -> None:
         self._archive = archive
-        self._of_name = {name: own[-1].note_file.parent for name, own in stored.items()}
+        self._stored = stored
+        self._of_name: dict[str, Path] = {}
         self._spellings = {part.casefold(): part for name in stored for part in _beginnings(name)}
 
     def version(self, name: str, number: int, digest: str, note: Note) -> Version:
+        if own := self._stored.get(name):
+            self._of_name.setdefault(name, own[-1].note_file.parent)
         if name not in self._of_name:
             is_clear = all(
                 self._spellings.setdefault(part.casefold(), part) == part
@@ -107,21 +120,25 @@ def _beginnings(name: str) -> Iterator[str]:
 def read_versions(archive: Path, unnoted: Note) -> dict[str, list[Version]]:
     """Each name's versions in order. One that has no note gets a copy of `unnoted`."""
     found = defaultdict(list)
+    # Paths stay text for as long as they can, since a feed of polls has tens of thousands.
     for parent, _, files in os.walk(archive):
-        name = _SET_APART.sub("", as_text(Path(parent).relative_to(archive).as_posix()))
+        name = _SET_APART.sub("", as_text(parent[len(str(archive)) + 1 :].replace(os.sep, "/")))
         noted = set(files)
-        for file in files:
-            if match := re.fullmatch(r"(\d+)-([0-9a-f]{64})(\..*)?", file):
-                path, note_file = Path(parent, file), Path(parent, f"{match[1]}.note")
-                note = _read_note(note_file) if note_file.name in noted else unnoted.model_copy()
-                version = Version(name, int(match[1]), match[2], path, False, note, note_file)
-                found[name].append(version)
+        for match in filter(None, map(_STORED.fullmatch, files)):
+            note_name = f"{match[1]}.note"
+            note_file = f"{parent}{os.sep}{note_name}"
+            note = _read_note(note_file) if note_name in noted else unnoted.model_copy()
+            place = f"{parent}{os.sep}{match[0]}"
+            found[name].append(
+                Version(name, int(match[1]), match[2], place, False, note, note_file)
+            )
     return {name: sorted(own, key=lambda version: version.number) for name, own in found.items()}
 
 
-def _read_note(file: Path) -> Note:
+def _read_note(file: str) -> Note:
     try:
-        return Note.model_validate_json(file.read_bytes())
+        with io.FileIO(file) as stored:
+            return Note.model_validate_json(stored.readall())
     except ValidationError:
         raise Refusal(
             f"{file} is damaged. Restore it from a backup, or delete it to have its version "

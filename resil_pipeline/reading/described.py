@@ -3,6 +3,8 @@
 import json
 from typing import Any
 
+import pandas as pd
+
 from resil_pipeline.engine.database import Database
 from resil_pipeline.reading.load import Loaded
 
@@ -45,10 +47,13 @@ def describe(sheet: Loaded) -> dict[str, Any]:
 
 def store_input_files(rows: list[dict[str, Any]], database: Database) -> None:
     columns = database.select("describe input_files")
-    shape = [{column["column_name"]: column["column_type"] for column in columns}]
+    shape = {column["column_name"]: column["column_type"] for column in columns}
     database.connection.execute("delete from input_files")
     database.drop_temporaries()
+    # As a parameter, thousands of rows would be parsed while the query is planned, and slowly.
+    lines = pd.DataFrame({"line": [json.dumps(row, default=str) for row in rows]}, dtype=str)
+    database.connection.register("described_lines", lines)
     database.connection.execute(
-        "insert into input_files select unnest(from_json(?, ?), max_depth := 2)",
-        [json.dumps(rows, default=str), json.dumps(shape)],
+        "insert into input_files select unnest(from_json(line, ?)) from described_lines",
+        [json.dumps(shape)],
     )

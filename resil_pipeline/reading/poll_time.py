@@ -54,7 +54,7 @@ def split_name(name: str, day_first: bool | None) -> tuple[str, datetime | None]
     time = _read(name, None, day_first)
     for pattern in (_YEAR_FIRST, _YEAR_LAST, _UNIX):
         if pattern.search(name):
-            return pattern.sub(_without_time, name), time and time.at
+            return pattern.sub(_without_time, name), time.at if time else None
     return _CLOCK_ALONE.sub("*", name), None
 
 

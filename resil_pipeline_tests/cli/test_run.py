@@ -121,22 +121,25 @@ def test_with_nothing_changed_no_large_library_is_loaded(demo_copy):
     assert not loaded & {"dagster", "great_expectations", "pandas", "scipy"}
 
 
-def test_any_table_can_be_deleted_and_rebuilt_alone(demo_copy, resil):
-    for table in PIPELINE.tables.keys() - {"changes"}:
-        before = working(demo_copy, f"from {table} order by all")
-        working(demo_copy, f"drop table {table}")
-        outcome = resil(
-            "run", "--home", demo_copy.root, "--only", table, dagster=table == "event_curves"
-        )
-        assert built(outcome) == {PIPELINE.step_of[table].name}, outcome.err
-        assert working(demo_copy, f"from {table} order by all") == before
-        assert before or table in (
-            "record_gaps",
-            "skipped_files",
-            "doubtful_outages",
-            "outage_labels",
-            "snapshot_readings",
-        )
+MAY_BE_EMPTY = (
+    *("record_gaps", "skipped_files", "doubtful_outages", "snapshot_readings", "poll_times"),
+    "unlisted_outages",
+)
+
+
+@pytest.mark.parametrize("step", PIPELINE.steps, ids=lambda step: step.name)
+def test_any_table_is_rebuilt_alone_from_the_parents_that_it_declares(step, demo_copy, resil):
+    """An undeclared input would leave a stale table looking fresh."""
+    queries = {name: f"from {name} order by all" for name in step.names if name != "changes"}
+    before = {name: working(demo_copy, query) for name, query in queries.items()}
+    others = [name for name in PIPELINE.tables if name not in step.parents]
+    working(demo_copy, ";".join(f"drop table {name}" for name in others))
+    words = ("run", "--home", demo_copy.root, "--only", step.name)
+    outcome = resil(*words, dagster=step.name == "event_curves")
+    assert (outcome.status, built(outcome)) == (0, {step.name}), outcome.err
+    for name, query in queries.items():
+        assert working(demo_copy, query) == before[name]
+        assert before[name] or name in MAY_BE_EMPTY
 
 
 def test_a_broken_invariant_stops_publication_until_all_is_well(resil, tmp_path):

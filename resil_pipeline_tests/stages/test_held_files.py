@@ -120,7 +120,9 @@ def test_a_week_of_mishaps_from_the_command_line(resil, tmp_path):
         assert outcome.status == (not found["is_healthy"])
         return found
 
-    assert status()["territories"] == [{"territory": "North", "newest_at": "2025-03-18T01:01:00"}]
+    assert status()["territories"] == [
+        {"territory": "North", "newest_at": "2025-03-18T01:01:00", "timezone": None}
+    ]
     assert status()["is_healthy"]
     write_file(home.inbox / "south.csv", [FIELDS, ticket(1, territory="South", id="S")])
     assert not status()["is_up_to_date"]

@@ -1,12 +1,11 @@
 """The SQL against the naive method, on small outages full of ties, touches and nesting."""
 
+import random
 from collections import defaultdict
 from itertools import groupby
 from statistics import mean, stdev
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from pytest import approx
 
 from resil_pipeline_tests.homes import COLUMNS, at, build, make_home, working
@@ -14,17 +13,23 @@ from resil_pipeline_tests.stages import naive
 
 pytestmark = pytest.mark.slow
 
-outage = st.tuples(st.integers(0, 20), st.integers(1, 6), st.integers(0, 50)).map(
-    lambda drawn: (15 * drawn[0], 15 * (drawn[0] + drawn[1]), drawn[2])
-)
-# A home takes a while to build, so each holds several cases as its territories.
-cases = st.lists(st.lists(outage, min_size=1, max_size=12), min_size=8, max_size=8)
 SETTINGS = f'{COLUMNS}territory = "case"\nid = "id"\nlatitude = "y"\nlongitude = "x"\n'
+
+
+def random_cases(seed, count):
+    """A home takes a while to build, so each holds many cases as its territories."""
+    chance = random.Random(seed)
+
+    def outage():
+        start, customers = chance.randint(0, 20), chance.choice([0, 1, chance.randint(0, 50)])
+        return 15 * start, 15 * (start + chance.randint(1, 6)), customers
+
+    return [[outage() for _ in range(chance.randint(1, 12))] for _ in range(count)]
 
 
 def home_of(folder, cases, more=""):
     rows = [("case", "start", "end", "customers", "id", "y", "x", "row")] + [
-        (f"c{number}", at(start), at(end), count, count % 5, 40 + count / 100, -70, i)
+        (f"c{number:02}", at(start), at(end), count, count % 5, 40 + count / 100, -70, i)
         for number, outages in enumerate(cases)
         for i, (start, end, count) in enumerate(outages)
     ]
@@ -35,16 +40,17 @@ def spread(values):
     return approx(mean(values)), approx(stdev(values), abs=1e-5) if len(values) > 1 else None
 
 
-@settings(max_examples=12)
-@given(cases=cases, cap=st.sampled_from([None, 30]), is_net=st.booleans())
-def test_events_curves_metrics_and_statistics(cases, cap, is_net, tmp_path_factory):
+@pytest.mark.parametrize("cap", [None, 30])
+@pytest.mark.parametrize("is_net", [False, True])
+def test_events_curves_metrics_and_statistics(cap, is_net, tmp_path_factory):
+    cases = random_cases(f"{cap} {is_net}", 40)
     more = f'[events]\nsimultaneous = "{"net" if is_net else "count"}"\n'
     home = home_of(
         tmp_path_factory.mktemp("home"), cases, more + ("cap_hours = 0.5" if cap else "")
     )
     build(home, "process_statistics", "process_constants")
     events = [
-        (f"c{number}", event)
+        (f"c{number:02}", event)
         for number, outages in enumerate(cases)
         for event in naive.events_of(outages, cap or float("inf"))
     ]
@@ -87,15 +93,15 @@ def test_events_curves_metrics_and_statistics(cases, cap, is_net, tmp_path_facto
             assert tuple(found) == spread(values)
 
 
-@settings(max_examples=8)
-@given(
-    cases=cases,
-    events=st.sets(st.sampled_from(["cap_hours = 0.25", "within_km = 9", 'simultaneous = "net"'])),
-    repeated_ids=st.sampled_from(["steps", "separate"]),
+CAP, NEAR, NET = "cap_hours = 0.25", "within_km = 9", 'simultaneous = "net"'
+
+
+@pytest.mark.parametrize(
+    ("events", "repeated_ids"),
+    [([], "steps"), ([CAP, NEAR, NET], "steps"), ([NEAR], "separate"), ([CAP, NET], "separate")],
 )
-def test_no_way_of_forming_events_changes_customer_hours(
-    cases, events, repeated_ids, tmp_path_factory
-):
+def test_no_way_of_forming_events_changes_customer_hours(events, repeated_ids, tmp_path_factory):
+    cases = random_cases(str(events), 40)
     more = "\n".join([f'[records]\nrepeated_ids = "{repeated_ids}"\n[events]', *sorted(events)])
     home = build(home_of(tmp_path_factory.mktemp("home"), cases, more), "event_metrics")
     assert working(
@@ -103,11 +109,10 @@ def test_no_way_of_forming_events_changes_customer_hours(
     ) == [(approx(naive.metrics_of(outages)["customer_hours"]),) for outages in cases]
 
 
-@settings(max_examples=5)
-@given(cases=cases)
-def test_exact_snapshots_give_the_customer_curve_of_their_records(cases, tmp_path_factory):
+def test_exact_snapshots_give_the_customer_curve_of_their_records(tmp_path_factory):
+    cases = random_cases(0, 80)
     readings = [("case", "time", "out")] + [
-        (f"c{number}", at(moment), off - on)
+        (f"c{number:02}", at(moment), off - on)
         for number, outages in enumerate(cases)
         for moment, _, _, off, on in naive.curve_of(outages)
     ]

@@ -1,5 +1,6 @@
 """Which versions go into the tables and how each is read, given what is known against them."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
@@ -40,6 +41,10 @@ class Skipped:
     consequence: str
 
 
+def fetches_of_changes(config: Config) -> list[str]:
+    return [fetch.name for fetch in config.fetch if re.search(r"(?<!:):since\b", fetch.query or "")]
+
+
 class Choice:
     def __init__(self, archive: Archive, config: Config) -> None:
         self.archive = archive
@@ -47,14 +52,23 @@ class Choice:
         self.skipped: list[Skipped] = []
         self.in_force: list[str] = []
         self._faults: dict[tuple[str, int], list[Unreadable]] = defaultdict(list)
+        self._chosen: list[Wanted] | None = None
+        self._is_measuring = False
         self._readings: dict[Source | None, tuple[Reading, str]] = {}
 
     def object_to(self, wanted: Wanted, fault: Unreadable) -> None:
         self._faults[wanted.version.name, wanted.version.number].append(fault)
+        self._chosen = None
 
     def wanted(self) -> list[Wanted]:
         """What to read next. Once all of it has been read with no objection, it is final."""
+        if self._chosen is None or self._is_measuring:
+            self._chosen = self._choose()
+        return self._chosen
+
+    def _choose(self) -> list[Wanted]:
         files, faults = self.archive.files, self.archive.faults
+        self._is_measuring = False
         self.skipped = [
             Skipped(name, True, cause, "Nothing of it is counted.")
             for name, cause in faults.items()
@@ -88,8 +102,12 @@ class Choice:
         return digest(reading.model_dump(mode="json"), self.config.aliases)
 
     def _accumulates(self, name: str) -> bool:
-        """Versions that are each one poll are all read, whatever same_name says."""
-        return self.config.records.same_name == "accumulate" or self._reading(name)[0].is_one_poll
+        """Polls, and fetches of what has changed, are all read whatever same_name says."""
+        return (
+            self.config.records.same_name == "accumulate"
+            or self._reading(name)[0].is_one_poll
+            or name in fetches_of_changes(self.config)
+        )
 
     def _of_file(self, name: str, own: list[Version]) -> list[Wanted]:
         newest, faults = own[-1], self._faults.get((name, own[-1].number))
@@ -109,6 +127,7 @@ class Choice:
             unmeasured = (
                 [] if accepted[-1].note.extent else self._attempt(accepted[-1], is_newest=True)
             )
+            self._is_measuring |= bool(unmeasured)
             [wanted] = self._attempt(newest, is_newest=True)
             return unmeasured or [replace(wanted, replaces=accepted[-1])]
         return self._attempt(newest, is_newest=True)
@@ -167,7 +186,7 @@ class Choice:
             columns = {"headers": then.headers, "optional_fields": then.optional_fields}
             reading = reading.model_copy(update=columns) if attempt == 1 else then
             how = self._digest(reading)
-        version = replace(version, is_newest=is_newest)
+        version = replace(version, is_newest=True) if is_newest else version
         return [Wanted(version, reading, attempt, digest(version.label, version.digest, how))]
 
     def _refuse_forgetting(self, newest: Version, earlier: list[Version]) -> None:

@@ -14,7 +14,7 @@ from resil_pipeline.reading.sheet import Unreadable
 from resil_pipeline.reading.spelling import shown_orders
 from resil_pipeline.stages.records import ranking, survey
 from resil_pipeline.stages.records.batch import Batch, Described
-from resil_pipeline.stages.records.choice import Choice, Wanted
+from resil_pipeline.stages.records.choice import Choice, Wanted, fetches_of_changes
 
 _ROW_TABLES = ("raw_outages", "parsed_rows")
 
@@ -30,7 +30,9 @@ def read_files(loading: Loading) -> None:
     if not chosen and archive.names_in_force is None:
         _refuse_empty_home(choice, loading)
     sheets = [(each, row) for each in chosen for row in read.get(each.key) or stored[each.key]]
-    store_input_files([row for _, row in sheets], database)
+    # Until the files are ranked, it only matters which territories and kinds of file there are.
+    kinds = {(row["territories"], row["is_polls"]): row for _, row in sheets}
+    store_input_files(list(kinds.values()), database)
     turned_away = {s.file_name: s for s in choice.skipped if archive.is_only_offered(s.file_name)}
     for skipped in choice.skipped:
         if skipped.file_name not in turned_away:
@@ -48,9 +50,14 @@ def read_files(loading: Loading) -> None:
     rows = [row for _, row in sheets]
     if _standings(rows, kept) == _standings(earlier.values(), kept):
         loading.changed_places = changed
-    for each in chosen:
+    noted = [
+        each
+        for each in chosen
+        if each.key in read or not (loading.has_same_settings and each.version.note.is_accepted)
+    ]
+    for each in noted:
         _note_acceptance(each, read.get(each.key) or stored[each.key], loading.config)
-    archive.settle([each.version for each in chosen], choice.in_force, set(turned_away))
+    archive.settle([each.version for each in noted], choice.in_force, set(turned_away))
 
 
 def _find_changed_places(loading: Loading, lost: list[dict[str, Any]]) -> str | None:
@@ -128,7 +135,10 @@ def _object_to_clash(chosen: list[Wanted], described: dict[str, Described], choi
     by_key = {
         each.key: each for each in sorted(chosen, key=lambda e: not e.version.note.is_accepted)
     }
-    for sheet, other, cause in survey.clashes([row for key in by_key for row in described[key]]):
+    alike: dict[object, dict[str, Any]] = {}
+    for row in (row for key in by_key for row in described[key]):
+        alike.setdefault((row["territories"], row["time_kinds"], row["is_snapshots"]), row)
+    for sheet, other, cause in survey.clashes(list(alike.values())):
         newcomer, rival = by_key[sheet["reading_key"]], by_key[other["reading_key"]]
         is_blamed = rival is newcomer or rival.version.note.is_accepted
         if newcomer.version.note.is_accepted or not is_blamed:
@@ -190,6 +200,7 @@ def _reading_settings(config: Config) -> object:
     return [
         config.model_dump(mode="json", include={"timezone", "columns", "sources", "dimensions"}),
         config.records.model_dump(mode="json", exclude=judging),
+        fetches_of_changes(config),
     ]
 
 

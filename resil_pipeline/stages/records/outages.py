@@ -51,7 +51,7 @@ rejected_outages = Table(
             "Unless open_statuses is set, the newest rows with an end have no status such as Open.",
             query="unset_statuses",
             expectations=[absent("status")],
-            finding='The newest rows with the status "{status}" have an end, and count as restored.',
+            finding='The newest rows marked "{status}" have an end, and so count as restored.',
             remedy=(
                 "If they are still out, list that under open_statuses in [records]. If not, set "
                 "open_statuses = []."

@@ -4,8 +4,9 @@ with weighed as (
         *,
         fault in ('extra_cells', 'bad_start', 'bad_end', 'bad_number')
         and not (fault = 'bad_number' and is_snapshots and is_customers_blank) as is_unreadable,
-        newest_time_at is not null and fault is distinct from 'scheduled' as do_times_count,
-        greatest(started_at, polled_at) between ahead_after and ahead_after + zone_slack() as is_ahead
+        newest_time_at is not null and not is_scheduled as do_times_count,
+        greatest(started_at, polled_at) between ahead_after and ahead_after + zone_slack()
+            as is_ahead
     from vetted_rows
 ),
 

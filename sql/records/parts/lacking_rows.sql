@@ -23,7 +23,7 @@ listed as not materialized (
         hash(territory, started_at, outage_id, if(outage_id is null, (latitude, longitude), null))
             as outage_hash,
         hash(outage_hash, restored_at, customers, cause, load_mw, status, estimate_at) as row_hash,
-        fault is not distinct from 'not_restored' and not is_cancelled as is_open
+        coalesce(fault = 'not_restored', false) and not is_cancelled as is_open
     from marked_rows
     semi join exports using (feed, export_number)
     where started_at is not null and not is_scheduled
@@ -52,14 +52,16 @@ lacking as materialized (
 ),
 
 -- The exports that are asked whether they list all that is open: the next, and the newest.
+asked as (
+    select
+        feed,
+        unnest([export_number + 1, newest_export]) as export_number
+    from lacking
+),
+
 witnesses as materialized (
     select * from exports
-    semi join (
-        select
-            feed,
-            unnest([export_number + 1, newest_export]) as export_number
-        from lacking
-    ) using (feed, export_number)
+    semi join asked using (feed, export_number)
 ),
 
 unsettled as not materialized (
@@ -136,19 +138,20 @@ spans as (
         on witnesses.feed = before.feed and witnesses.export_number = before.export_number + 1
 ),
 
+later_spans as (
+    select
+        feed,
+        export_number - 1 as export_number,
+        min(lists_all_from) over (partition by feed order by spans.export_number desc) as gone_from
+    from spans
+),
+
 judged as (
     select
         lacking.*,
         coalesce(started_at >= gone_from, false) as is_gone
     from lacking
-    inner join (
-        select
-            feed,
-            export_number - 1 as export_number,
-            min(lists_all_from) over (partition by feed order by spans.export_number desc)
-                as gone_from
-        from spans
-    ) using (feed, export_number)
+    inner join later_spans using (feed, export_number)
 ),
 
 open_counts as (

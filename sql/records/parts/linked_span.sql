@@ -23,7 +23,7 @@ written as materialized (
     select least(min(started_at), (select since from touched)) as since
     from links
     where link in (
-        select link from links
+        select recent.link from links as recent
         where last_at >= (select since from touched)
     )
 )
@@ -33,6 +33,6 @@ select
     least(min(started_at), (select since from written) - (select span from margin)) as read_since
 from links
 where link in (
-    select link from links
+    select recent.link from links as recent
     where last_at >= (select since from written) - (select span from margin)
 )

@@ -15,7 +15,7 @@ ranked as (
     from parsed_rows
     where
         source_file in (
-            select source_file from parsed_rows
+            select marked.source_file from parsed_rows as marked
             semi join statuses using (status)
             where restored_at is not null
         )

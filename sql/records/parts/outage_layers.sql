@@ -7,6 +7,8 @@
 --     restored_at timestamp, started_local timestamp, customers double, is_customers_blank boolean,
 --     load_mw double, has_gap boolean, winner_file varchar, winner_row bigint, reason varchar
 -- )
+-- The linter does not know that a union by name fills in the columns that one side lacks.
+-- noqa: disable=AM07
 with given as materialized (
     select * from polled_pieces
     union all by name
