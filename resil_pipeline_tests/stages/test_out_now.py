@@ -37,6 +37,13 @@ def test_a_feed_of_open_outages_alone(feed):
     assert "without an end: 10, with 100" in warnings(feed.home)["no_open_outage_vanished"]
 
 
+def test_open_outages_are_no_fault_of_a_file_when_another_runs_later(one_name):
+    one_name.drop(-30 * DAY, row("a", -31 * DAY), name="north")
+    one_name.drop(0, row("b", -10, -5, territory="South"), name="south")
+    assert one_name.out() == (1, 10)
+    assert "few_rows_are_rejected" not in warnings(one_name.home)
+
+
 def test_ten_tickets_are_merged_under_a_new_id(feed):
     feed.drop(-60, *OVER, *OUT)
     feed.drop(0, *OVER, *OUT[10:], row("merged", -300, customers=100))
@@ -147,9 +154,9 @@ def test_versions_that_tell_no_time_are_polls_at_their_arrival(one_name):
     for rows in (OUT, OUT[6:]):
         one_name.drop(0, *rows)
         one_name.built("raw_outages")
+        time.sleep(1)  # A poll is timed to the second.
     assert "put polled = true" in held(one_name.home)["oms.csv"]
     one_name.set(POLLS.replace('same_name = "accumulate"', ""))
-    time.sleep(1)
     assert (one_name.out(), counted(one_name.home)[0], held(one_name.home)) == ((6, 60), 6, {})
     before = now().replace(microsecond=0)
     one_name.drop(0, *OUT[6:])

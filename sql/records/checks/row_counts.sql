@@ -1,5 +1,12 @@
 -- One row per file: the rows that came in, and where they went.
-with counts as (
+with file_times as (
+    select
+        source_file,
+        last_time_at
+    from input_files
+),
+
+counts as (
     select
         source_file,
         count(*) as raw,
@@ -27,13 +34,11 @@ with counts as (
             where reason not in (
                 'excluded', 'voided', 'superseded', 'cancelled', 'dropout', 'scheduled', 'vanished'
             )
-            -- An outage that is still out is news, and no fault.
-            and not (
-                reason = 'not_restored'
-                and is_open_at((select max(last_time_at) from input_files), started_at)
-            )
+            -- An outage that was still out when its file was made is news, and no fault.
+            and not (reason = 'not_restored' and is_open_at(last_time_at, started_at))
         ) as faulty
     from rejected_outages
+    left join file_times using (source_file)
     group by source_file
 )
 
