@@ -18,6 +18,8 @@ from resil_pipeline.errors import Refusal, explaining_disk_faults
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.inbox import Digests, list_files
 from resil_pipeline.home.last_refresh import last_refresh
+from resil_pipeline.home.served_files import served_files
+from resil_pipeline.home.settings_file import load_config
 from resil_pipeline.home.suites import suite_files
 from resil_pipeline.report.file import is_reported, report_code
 
@@ -48,6 +50,8 @@ def inbox_sensor(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.Skip
         return dg.SkipReason(str(refusal))
     cursor = json.loads(context.cursor or "{}")
     files = [*_inbox_files(home), *suite_files(home).values(), home.config_file]
+    with suppress(Refusal, OSError):
+        files += served_files(home, load_config(home.config_file)).values()
     state = digest(report_code(), [_state_of(file) for file in files])
     if state == cursor.get("handled"):
         if reason := _why_not_again(home, cursor):

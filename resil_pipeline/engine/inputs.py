@@ -6,6 +6,7 @@ from resil_pipeline.errors import Refusal
 from resil_pipeline.home.archive import Archive
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.last_refresh import last_refresh
+from resil_pipeline.home.served_files import served_digests
 from resil_pipeline.home.settings import Config
 from resil_pipeline.home.settings_file import load_config
 from resil_pipeline.home.suites import suite_digests
@@ -18,7 +19,7 @@ UNCONFIRMED_CHECK = "no_open_outage_is_unconfirmed"
 
 def inputs_fingerprint(home: Home, config: Config, archive: Archive) -> str:
     given = config.model_dump(mode="json", exclude_defaults=True)
-    return digest(given, archive.state, suite_digests(home))
+    return digest(given, archive.state, suite_digests(home), *served_digests(home, config))
 
 
 def is_up_to_date(home: Home, database: Database) -> bool | None:

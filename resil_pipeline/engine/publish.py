@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from resil_pipeline.engine.bookkeeping import BUILD_RECORDS, CHECK_RESULTS, FINGERPRINT
 from resil_pipeline.engine.database import STORAGE_VERSION, Database, literal
+from resil_pipeline.engine.facts_view import create_facts_view
 from resil_pipeline.engine.published import published_seal
 from resil_pipeline.engine.working import Working
 from resil_pipeline.errors import PassingFault
@@ -54,6 +55,7 @@ def publish(
         for name in database.table_names() - {table.name for table in tables}:
             database.connection.execute(f'drop table "{name}"')
         _describe_publication(database, working.config, fingerprints)
+        create_facts_view(database)
         database.connection.execute("checkpoint")
         [size] = database.select("from pragma_database_size() where database_name = 'stored'")
         is_large = size["total_blocks"] * size["block_size"] > _LARGE_BYTES
@@ -96,6 +98,7 @@ def _rewrite(database: Database, tables: list[Schema], draft: Path, *, is_large:
     for table in tables:
         database.create(table)
         database.insert(table.name, f"from stored.{table.name}")
+    create_facts_view(database)
     execute("checkpoint draft")
 
 

@@ -28,6 +28,7 @@ from resil_pipeline.errors import Refusal
 from resil_pipeline.home.archive import Archive
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.last_refresh import LastRefresh
+from resil_pipeline.home.served_files import served_digests
 from resil_pipeline.home.settings import Config
 from resil_pipeline.home.settings_file import load_config
 from resil_pipeline.home.suites import suite_digests, suite_files
@@ -74,6 +75,11 @@ class Refresh:
     @property
     def inbox_fingerprint(self) -> str:
         return digest(self.archive.state)
+
+    @property
+    def sources_fingerprint(self) -> str:
+        """Of all the files that tables are loaded from."""
+        return digest(self.inbox_fingerprint, served_digests(self.home, self.config))
 
     @property
     def fingerprints(self) -> Fingerprints:
@@ -124,7 +130,7 @@ class Refresh:
             if step.table.source:
                 self.on_build(step.name)
                 self.archive.store_inbox()
-                self.turned_away = build.load(self.archive)
+                self.turned_away += build.load(self.archive)
             else:
                 build.fill(
                     self.home, self._origins(step, records), lambda: self.on_build(step.name)
@@ -200,7 +206,7 @@ class Refresh:
     def _origins(self, step: Step, records: dict[str, BuildRecord]) -> dict[str, str]:
         """The fingerprints of what a step is built from."""
         if step.table.source:
-            return {INBOX: self.inbox_fingerprint}
+            return {INBOX: self.sources_fingerprint}
         return {name: records[name].fingerprint for name in step.parents}
 
     def _is_up_to_date(self, step: Step, records: dict[str, BuildRecord]) -> bool:
@@ -222,7 +228,7 @@ class Refresh:
     def _unfit(self, pipeline: Pipeline) -> dict[str, list[str]]:
         """The tables that may not be published, by reason."""
         records = self.records()
-        expected = pipeline.expected_fingerprints(self.config, self.inbox_fingerprint)
+        expected = pipeline.expected_fingerprints(self.config, self.sources_fingerprint)
         present = [name for name in expected if name in records]
         unfit = {
             "Failed a blocking check": [n for n in present if records[n].broken_invariants],
