@@ -1,11 +1,12 @@
 """What a stage declares of a table. All else is read from its query."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from resil_pipeline.engine.database import Database
 from resil_pipeline.engine.loading import Loading
+from resil_pipeline.home.folder import Home
 from resil_pipeline.home.settings import Config
 from resil_pipeline.schema import Schema
 
@@ -76,6 +77,8 @@ class Source:
     sql_folders: tuple[str, ...]
     by_file: tuple[str, ...]
     """Those of its tables whose rows are kept for as long as their source_file does not change."""
+    files: Callable[[Home, Config], object] | None = field(default=None, kw_only=True)
+    """The state of the files that it loads, where those are not the inbox."""
 
 
 @dataclass(frozen=True, eq=False)
