@@ -1,7 +1,7 @@
 """The stages' tables as steps, in the order in which they can be built."""
 
 import pkgutil
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -169,9 +169,11 @@ class Pipeline:
         self.tables = {table.name: table for step in self.steps for table in step.tables}
         self.asset_names = (INBOX, SETTINGS, *self.tables, PUBLISHED, REPORT)
 
-    def expected_fingerprints(self, config: Config, inbox: str) -> dict[str, str]:
-        """What each table's fingerprint is once it is up to date."""
-        known = {INBOX: inbox}
+    def expected_fingerprints(self, config: Config, files: Callable[[Step], str]) -> dict[str, str]:
+        """What each table's fingerprint is once it is up to date. `files` gives that of the files
+        which a step is loaded from."""
+        known: dict[str, str] = {}
         for step in self.steps:
+            known |= {INBOX: files(step)} if step.table.source else {}
             known |= dict.fromkeys(step.names, step.fingerprint(config, known))
         return {name: known[name] for name in self.tables}

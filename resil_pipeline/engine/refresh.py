@@ -28,7 +28,6 @@ from resil_pipeline.errors import Refusal
 from resil_pipeline.home.archive import Archive
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.last_refresh import LastRefresh
-from resil_pipeline.home.served_files import served_digests
 from resil_pipeline.home.settings import Config
 from resil_pipeline.home.settings_file import load_config
 from resil_pipeline.home.suites import suite_digests, suite_files
@@ -76,10 +75,10 @@ class Refresh:
     def inbox_fingerprint(self) -> str:
         return digest(self.archive.state)
 
-    @property
-    def sources_fingerprint(self) -> str:
-        """Of all the files that tables are loaded from."""
-        return digest(self.inbox_fingerprint, served_digests(self.home, self.config))
+    def _files_fingerprint(self, step: Step) -> str:
+        """Of the files that a step's tables are loaded from."""
+        files = step.table.source and step.table.source.files
+        return digest(files(self.home, self.config)) if files else self.inbox_fingerprint
 
     @property
     def fingerprints(self) -> Fingerprints:
@@ -206,7 +205,7 @@ class Refresh:
     def _origins(self, step: Step, records: dict[str, BuildRecord]) -> dict[str, str]:
         """The fingerprints of what a step is built from."""
         if step.table.source:
-            return {INBOX: self.sources_fingerprint}
+            return {INBOX: self._files_fingerprint(step)}
         return {name: records[name].fingerprint for name in step.parents}
 
     def _is_up_to_date(self, step: Step, records: dict[str, BuildRecord]) -> bool:
@@ -228,7 +227,7 @@ class Refresh:
     def _unfit(self, pipeline: Pipeline) -> dict[str, list[str]]:
         """The tables that may not be published, by reason."""
         records = self.records()
-        expected = pipeline.expected_fingerprints(self.config, self.sources_fingerprint)
+        expected = pipeline.expected_fingerprints(self.config, self._files_fingerprint)
         present = [name for name in expected if name in records]
         unfit = {
             "Failed a blocking check": [n for n in present if records[n].broken_invariants],
