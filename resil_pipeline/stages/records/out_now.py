@@ -30,6 +30,7 @@ unlisted_outages = Table(
         *shared.INPUT_ROW,
         shared.TERRITORY,
         shared.STARTED_AT,
+        Column("unlisted_at", "timestamp", "The newest time in the first export that lacks it."),
         Column("is_gone", "boolean", "Whether such an export lists all that is still out."),
         Column("is_possible_dropout", "boolean", "Whether the newest lacks nearly all such rows."),
     ],

@@ -1,7 +1,7 @@
 -- One row per row with no end that the later exports of its feed lack, with whether it is gone.
 -- Empty unless has_any_series: (
 --     source_file varchar, source_row bigint, territory varchar, started_at timestamp,
---     is_gone boolean, is_possible_dropout boolean
+--     unlisted_at timestamp, is_gone boolean, is_possible_dropout boolean
 -- )
 with exports as (
     select
@@ -9,6 +9,7 @@ with exports as (
         export_number,
         bool_or(changes_only) as changes_only,
         min(first_time_at) as first_start,
+        lead(max(last_time_at)) over (partition by feed order by export_number) as next_time_at,
         sum(row_count) as row_count,
         max(export_number) over (partition by feed) as newest_export
     from input_files
@@ -168,6 +169,7 @@ select
     source_row,
     territory,
     started_at,
+    greatest(started_at, next_time_at) as unlisted_at,
     is_gone,
     is_gone and export_number = newest_export - 1
     and may_be_dropout(open_count, count_if(is_gone) over (partition by feed, export_number))
