@@ -15,12 +15,15 @@ from resil_pipeline.method.figures import (
     restore_gap_count,
     supported_outage_count,
 )
-from resil_pipeline.method.size_profile import AREA_GROWTH, DURATION_GROWTH, SizeProfile
+from resil_pipeline.method.size_profile import (
+    AREA_GROWTH,
+    DURATION_GROWTH,
+    SIMILAR_RATIO,
+    SizeProfile,
+)
 
 LOWEST_CONFIDENCE = 0.5
 HIGHEST_CONFIDENCE = 0.99
-# Events are of about one size if neither has more than this many times the other's outages.
-SIMILAR_RATIO = 1.5
 
 
 class PastEvents(NamedTuple):
@@ -58,11 +61,15 @@ def calibrated_figures(
     outage_count: ArrayLike,
     confidence: float = 0.95,
     restored: RestoredShare | None = None,
+    customers_served: float = math.inf,
 ) -> Figures:
     """The forecast for each size. Bounds are NaN with too few events for the confidence."""
     check_confidence(confidence)
     n = outage_counts(outage_count)
     restore, event = _durations(events, n, confidence)
+    # No event costs more than if every customer were out from its first minute to its last.
+    per_minute = customers_served / 60
+    most_hours = _Duration(*(per_minute * np.maximum(minutes, 1e-9) for minutes in event))
     if restored is not None:
         restore, event = _until_share(events, restored, n, confidence, (restore, event))
     customer_hours = SizeProfile(events.outage_count, events.customer_hours, AREA_GROWTH)
@@ -76,8 +83,8 @@ def calibrated_figures(
         event_duration_mean_min=event.mean,
         event_duration_sd_min=no_figure,
         event_duration_bound_min=event.bound,
-        customer_hours_mean=customer_hours.mean(n),
-        customer_hours_bound=customer_hours.bound(n, confidence),
+        customer_hours_mean=np.minimum(customer_hours.mean(n), most_hours.mean),
+        customer_hours_bound=np.minimum(customer_hours.bound(n, confidence), most_hours.bound),
         energy_not_served_mean_mwh=energy.mean(n),
         outage_rate_per_h=no_figure,
         restore_rate_per_h=no_figure,

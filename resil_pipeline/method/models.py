@@ -34,6 +34,11 @@ def past_events(
     }
 
 
+def most_served(frame: pd.DataFrame) -> dict[str, float]:
+    """The most customers that one event can reach, for the territories where that is known."""
+    return dict(zip(frame["territory"], frame["customers_served"], strict=True))
+
+
 def process_models(coefficients: pd.DataFrame) -> dict[Territory, ProcessModel]:
     models = {}
     rows = coefficients.to_dict("records")

@@ -18,6 +18,10 @@ from resil_pipeline.method.figures import supported_outage_count
 # Enough for a 99% bound. One number for every confidence keeps the bounds in order.
 BOUND_NEIGHBOURS = 100
 MEAN_NEIGHBOURS = 30
+# Past the supported size a mean rests on the events of about that size, and on at least this many.
+STORM_NEIGHBOURS = 2
+# Events are of about one size if neither has more than this many times the other's outages.
+SIMILAR_RATIO = 1.5
 # A bound answers to the latest of its neighbours, and to the latest of the very nearest.
 RECENT_EVENTS = 20
 CLOSE_NEIGHBOURS = 40
@@ -90,18 +94,16 @@ class SizeProfile:
         """What the nearest events came to, carried over to each size."""
         if self._is_trivial:
             return np.full(len(outage_count), 0.0 if len(self._size) else np.nan)
-        # Slow to import, and the usual prediction is looked up.
-        from scipy.optimize import isotonic_regression
-
-        first, stop = self._nearest(MEAN_NEIGHBOURS)
-        if self._growth.is_per_outage:
-            scale, knot_scale = self._size, self._knots
-        else:
-            scale, knot_scale = np.exp(self._event_trend), np.exp(self._knot_trend)
-        observed, expected = (np.append(0.0, np.cumsum(each)) for each in (self._value, scale))
-        means = knot_scale * (observed[stop] - observed[first]) / (expected[stop] - expected[first])
-        events_at_knot = np.bincount(np.searchsorted(self._knots, self._size))
-        rising = isotonic_regression(means, weights=np.maximum(events_at_knot, 1)).x
+        rising = self._rising_means(*self._nearest(MEAN_NEIGHBOURS))
+        if supported := supported_outage_count(self._size):
+            # Up here most of those neighbours are far smaller, and the trend would outvote the few
+            # storms that were seen.
+            first, stop = self._nearest(STORM_NEIGHBOURS)
+            first = np.minimum(first, np.searchsorted(self._size, self._knots / SIMILAR_RATIO))
+            stop = np.maximum(stop, np.searchsorted(self._size, self._knots * SIMILAR_RATIO))
+            last_sure = np.searchsorted(self._knots, supported)
+            storms = np.maximum(self._rising_means(first, stop), rising[last_sure])
+            rising[last_sure + 1 :] = storms[last_sure + 1 :]
         logs = np.log(rising + self._offset)
         return (
             self._between_knots(logs, outage_count) * self._beyond(outage_count) ** self._mean_power
@@ -131,6 +133,21 @@ class SizeProfile:
         last_sure = self._between_knots(logs, np.array([supported]))
         wary = last_sure * (outage_count / supported) ** (wariness * self._growth.wary)
         return np.where(outage_count > supported, np.maximum(learned, wary), learned)
+
+    def _rising_means(self, first: Integers, stop: Integers) -> Floats:
+        """For each knot, what a range of events came to, smoothed so that it never falls."""
+        # Slow to import, and the usual prediction is looked up.
+        from scipy.optimize import isotonic_regression
+
+        if self._growth.is_per_outage:
+            scale, knot_scale = self._size, self._knots
+        else:
+            scale, knot_scale = np.exp(self._event_trend), np.exp(self._knot_trend)
+        observed, expected = (np.append(0.0, np.cumsum(each)) for each in (self._value, scale))
+        means = knot_scale * (observed[stop] - observed[first]) / (expected[stop] - expected[first])
+        events_at_knot = np.bincount(np.searchsorted(self._knots, self._size))
+        rising: Floats = isotonic_regression(means, weights=np.maximum(events_at_knot, 1)).x
+        return rising
 
     @cached_property
     def _drift(self) -> Floats:

@@ -20,7 +20,7 @@ from resil_pipeline.method.figures import (
     supported_outage_count,
 )
 from resil_pipeline.method.model_name import ModelName
-from resil_pipeline.method.models import CONFIDENCE
+from resil_pipeline.method.models import CONFIDENCE, most_served
 from resil_pipeline.method.size_profile import events_needed
 from resil_pipeline.method.what_if import Investment, Levers, invest
 from resil_pipeline.results import stored_models
@@ -164,11 +164,29 @@ def _calibrated(database: Database, question: Question) -> Iterator[tuple[str, l
     is_usual = (question.confidence, question.restored_share) == (CONFIDENCE, 1)
     stored = stored_models.stored_forecasts(database, question.territory, sizes) if is_usual else {}
     past = stored_models.past_events(database, question.territory, question.restored_share)
+    served = most_served(database.frame("forecasts/parts/most_served"))
+    nearest_events = database.rows(
+        "results/nearest_events", territory=question.territory, outage_counts=sizes
+    )
+    seen = {(row["territory"], row["asked_count"]): row["events"] for row in nearest_events}
     for territory, (events, restored) in past.items():
         figures = stored.get(territory) or calibrated.calibrated_figures(
-            events, sizes, question.confidence, restored
+            events, sizes, question.confidence, restored, served.get(territory.name, math.inf)
         )
-        yield territory.name, _with_evidence(question, territory.name, events, figures)
+        predictions = _with_evidence(question, territory.name, events, figures)
+        for each in predictions:
+            if each.figures["is_extrapolated"]:
+                each.cautions.append(_in_words(seen[territory.name, each.figures["outage_count"]]))
+        yield territory.name, predictions
+
+
+def _in_words(nearest_events: list[Row]) -> str:
+    told = (
+        f"{event['day']:%Y-%m-%d}{event['member']}, {event['outage_count']:,} outages in "
+        f"{event['duration_min'] / 60:,.1f} hours"
+        for event in nearest_events
+    )
+    return f"The past events nearest in size: {'; '.join(told)}."
 
 
 def _with_evidence(

@@ -156,6 +156,28 @@ def test_a_few_mild_storms_do_not_talk_the_bound_down():
     assert (restore[1] / restore[0], hours[1] / hours[0]) == pytest.approx((4**0.75, 4**2))
 
 
+def test_past_the_supported_size_a_mean_stays_near_the_storms_that_were_seen():
+    small = lawful_events(5, 400)
+    small = PastEvents._make(column[small.outage_count < 100] for column in small)
+    storms = [[900.0, 1000], [1500, 1700], [1600, 1800], [9e5, 1.1e6], [1, 1]]
+    figures = calibrated_figures(PastEvents(*np.hstack([small, storms])), 950)
+    assert figures.event_duration_mean_min == pytest.approx(1700, rel=0.15)
+    assert figures.customer_hours_mean == pytest.approx(1e6, rel=0.05)
+
+
+def test_customer_hours_are_never_more_than_if_everyone_were_out_throughout():
+    events = lawful_events(1, 500)
+    free = calibrated_figures(events, SIZES)
+    capped = calibrated_figures(events, SIZES, customers_served=900)
+    partly = calibrated_figures(events, SIZES, 0.95, restored(events, 0.5), 900)
+    for kind in ("mean", "bound"):
+        most = 900 * getattr(free, f"event_duration_{kind}_min") / 60
+        hours = getattr(free, f"customer_hours_{kind}")
+        assert (hours > most).any() and (hours < most).any()
+        for figures in (capped, partly):
+            assert getattr(figures, f"customer_hours_{kind}") == pytest.approx(np.fmin(hours, most))
+
+
 def test_a_pool_learns_customer_hours_from_the_members_that_have_them():
     events = lawful_events(4, 300)
     mixed = events._replace(customer_hours=np.r_[events.customer_hours[:200], [np.nan] * 100])

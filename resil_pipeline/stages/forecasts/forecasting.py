@@ -23,12 +23,15 @@ def tabulate_formulas(fitted_models: pd.DataFrame) -> pd.DataFrame:
     return stacked(tables).assign(confidence=CONFIDENCE)
 
 
-def tabulate_calibrated(past_events: pd.DataFrame) -> pd.DataFrame:
-    tables = {}
+def tabulate_calibrated(past_events: pd.DataFrame, most_served: pd.DataFrame) -> pd.DataFrame:
+    tables, served = {}, models.most_served(most_served)
     for territory, (events, _) in models.past_events(past_events).items():
         sizes = _tabled_sizes(events.outage_count.max())
+        figures = calibrated_figures(
+            events, sizes, CONFIDENCE, customers_served=served.get(territory.name, np.inf)
+        )
         tables[territory] = {
-            **vars(calibrated_figures(events, sizes, CONFIDENCE)),
+            **vars(figures),
             "similar_event_count": similar_event_count(events, sizes),
         }
     return stacked(tables).assign(confidence=CONFIDENCE)
