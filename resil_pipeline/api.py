@@ -117,7 +117,7 @@ def rerun(
         replay.Question(levers, filters, cost_per_customer_hour, territory, home)
     )
     rows = []
-    for figures, cautions in reruns:
+    for figures, cautions, _ in reruns:
         notes += [f"{figures['territory']}: {caution}" for caution in cautions]
         sides = {side: figures.pop(side) for side in ("before", "after")}
         rows.append(

@@ -38,6 +38,8 @@ class Rerun(NamedTuple):
 
     figures: Row
     cautions: list[str]
+    major_day_count: int
+    """The major event days on which anything is saved."""
 
 
 def rerun(question: Question) -> tuple[list[Rerun], list[str]]:
@@ -64,6 +66,7 @@ def rerun(question: Question) -> tuple[list[Rerun], list[str]]:
         outcomes = {
             (row.pop("territory"), row.pop("side")): row for row in database.rows("rerun/outcomes")
         }
+        savings = {row["territory"]: row for row in database.rows("rerun/savings")}
         if database.value("select is_simulated from publication"):
             notes.insert(0, "These data are simulated. They describe no real utility.")
     if question.levers == RerunLevers():
@@ -72,7 +75,10 @@ def rerun(question: Question) -> tuple[list[Rerun], list[str]]:
     for selection in selections:
         before, after = (outcomes[selection["territory"], side] for side in ("before", "after"))
         figures = _figures(selection, before, after, question.cost_per_customer_hour)
-        reruns.append(Rerun(figures, list(_cautions(selection))))
+        saving = savings[selection["territory"]]
+        figures["customer_hours_saved_by_year"] = dict(saving["saved_by_year"])
+        figures["major_day_share"] = saving["major_day_share"]
+        reruns.append(Rerun(figures, list(_cautions(selection)), saving["major_day_count"]))
     return reruns, notes
 
 
@@ -144,6 +150,8 @@ def _figures(selection: Row, before: Row, after: Row, cost: float | None) -> Row
 def _cautions(selection: Row) -> Iterator[str]:
     if not selection["selected_outages"]:
         return
+    if count := selection["open_count"]:
+        yield f"All these figures leave out the outages that are still out ({count:,})."
     if selection["years"] < 0.9:
         yield (
             f"The records cover only {math.ceil(selection['years'] * 365.25):,} of a year's days, "

@@ -81,6 +81,11 @@ def test_the_levers_act_on_the_selected_outages_alone(rerun, shorten, shortened)
     )
     years = (rows.end.max() - rows.start.min()).total_seconds() / 86400 / 365.25
     saved = (rows.customers * rows.minutes / 60 - hours).sum()
+    savings = rows.customers * rows.minutes / 60 - hours
+    assert found["customer_hours_saved_by_year"] == approx(
+        savings.groupby(rows.year.astype(str)).sum().to_dict()
+    )
+    assert found["major_day_share"] == approx(savings[rows.is_major == 1].sum() / saved)
     assert (found["years"], found["saving_per_year"]) == approx((years, 30 * saved / years))
 
 
@@ -89,6 +94,9 @@ def test_the_text_leads_with_the_saving_and_says_what_to_be_careful_of(rerun):
     row, text = figures(rerun(*words, "--json"))["North"], rerun(*words).out
     assert text.startswith(f"North: {row['selected_outages']} outages selected in 3.0 years\n")
     assert f"a year, worth {row['saving_per_year']:,.0f}." in text.splitlines()[1]
+    by_year = row["customer_hours_saved_by_year"].values()
+    assert f"from {min(by_year):,.0f} in 202" in text and f"to {max(by_year):,.0f} in 202" in text
+    assert f"{row['major_day_share']:.0%} of it comes from" in text
     assert 'is also written "AYER"' in text and "The records of South cover only 2.0" in text
     text = rerun("--where", "month=2021-03", "--customers", "+10%").out
     assert "  Adds " in text and 'No outage is selected in "South"' in text
@@ -137,6 +145,7 @@ def test_what_cannot_be_rerun_is_said(resil, tmp_path):
             [at(0), at(60), 4, "Wind", "x"],
             [at(0), at(90), "", "Wind", "x"],
             [at(-9), at(51), 2, "Ice", "y"],
+            [at(80), "", 2, "Wind", "z"],
         ],
         "map.csv": [["time", "out"], [at(0), 5], [at(15), 0]],
     }
@@ -144,7 +153,8 @@ def test_what_cannot_be_rerun_is_said(resil, tmp_path):
     outcome = resil(*home, "--shorten", "2h", "--json")
     [row] = figures(outcome).values()
     assert (row["selected_outages"], row["after"]["customer_hours"]) == (2, 0)
-    assert row["before"]["saidi_min"] is None
+    assert row["before"]["saidi_min"] is None and row["major_day_share"] is None
+    assert "leave out the outages that are still out (1)" in outcome.err
     for words in ('No rerun for "All", "Map"', "extrapolation", "33% of the selected records"):
         assert words in outcome.err
     assert resil(*home, "--territory", "Map").status == 1

@@ -20,6 +20,15 @@ indices as (
     group by territory
 ),
 
+unfinished as (
+    select
+        rerun_territories.territory,
+        count(*) as open_count
+    from rerun_territories
+    inner join open_outages on member = open_outages.territory
+    group by rerun_territories.territory
+),
+
 totals as (
     select
         rerun_territories.territory,
@@ -39,9 +48,11 @@ select
     shortest_history[1] as shortest_years,
     shortest_history[2] as shortest_member,
     years,
+    coalesce(open_count, 0) as open_count,
     coalesce(index_years, 0) as index_years,
     coalesce(partial_years, 0) as partial_years
 from totals
 inner join history_years using (territory)
 left join indices using (territory)
+left join unfinished using (territory)
 order by is_pool, territory

@@ -66,18 +66,18 @@ def rerun(
     reruns, notes = replay.rerun(question)
     if as_json:
         say_json([each.figures for each in reruns])
-        notes += [f"{figures['territory']}: {c}" for figures, cautions in reruns for c in cautions]
+        notes += [f"{each.figures['territory']}: {c}" for each in reruns for c in each.cautions]
         for note in notes:
             tell(note)
         return
 
-    for figures, cautions in reruns:
+    for figures, cautions, major_day_count in reruns:
         if figures["selected_outages"]:
-            _say_figures(figures)
+            _say_figures(figures, major_day_count)
             for caution in cautions:
                 say(f"  {caution}")
             say()
-    if untouched := [f["territory"] for f, _ in reruns if not f["selected_outages"]]:
+    if untouched := [f["territory"] for f, *_ in reruns if not f["selected_outages"]]:
         notes.append(f"No outage is selected in {listed(untouched)}.")
     if all(each.figures["before"]["saidi_min"] is None for each in reruns):
         notes.append("For SAIDI and SAIFI, give each territory under [customers_served].")
@@ -92,7 +92,7 @@ def _filter(text: str) -> tuple[str, str]:
     return dimension, label
 
 
-def _say_figures(figures: Mapping[str, Any]) -> None:
+def _say_figures(figures: Mapping[str, Any], major_day_count: int) -> None:
     say(
         f"{figures['territory']}{' (pool)' if figures['is_pool'] else ''}: "
         f"{counted(figures['selected_outages'], 'outage')} selected in "
@@ -101,6 +101,12 @@ def _say_figures(figures: Mapping[str, Any]) -> None:
     hours, money = figures["customer_hours_saved_per_year"], figures["saving_per_year"]
     worth = "" if money is None else f", worth {abs(money):,.0f}"
     say(f"  {'Adds' if hours < 0 else 'Saves'} {number(abs(hours))} customer hours a year{worth}.")
+    by_year = sorted((abs(h), year) for year, h in figures["customer_hours_saved_by_year"].items())
+    if hours and len(by_year) > 1:
+        (least, least_year), (most, most_year) = by_year[0], by_year[-1]
+        say(f"  By year, from {least:,.0f} in {least_year} to {most:,.0f} in {most_year}.")
+    if (share := figures["major_day_share"]) is not None:
+        say(f"  {share:.0%} of it comes from {counted(major_day_count, 'major event day')}.")
     rows = [["", "Before", "After", "Change"]]
     for key, (title, digits) in _MEASURES.items():
         old, new = figures["before"][key], figures["after"][key]
