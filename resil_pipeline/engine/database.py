@@ -55,6 +55,11 @@ def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
+def identifier(name: str) -> str:
+    """Any text as the name of a column."""
+    return '"' + name.replace('"', '""') + '"'
+
+
 def one_file(path: Path) -> str:
     """An SQL string that makes DuckDB's readers take this very file, and not a pattern."""
     return literal(re.sub(r"[*?\[]", r"[\g<0>]", path.as_posix()))
@@ -171,6 +176,17 @@ class Database:
             "select table_name from duckdb_tables() where database_name = current_database()"
         )
         return {table["table_name"] for table in tables}
+
+    def descriptions(self) -> dict[str, str | None]:
+        """Of every table and view, by its name."""
+        listed = self.connection.execute(
+            """select table_name, comment from (
+                select database_name, table_name, comment from duckdb_tables()
+                union all select database_name, view_name, comment from duckdb_views()
+                where not internal
+            ) where database_name = current_database()"""
+        )
+        return dict(listed.fetchall())
 
     def drop_temporaries(self) -> None:
         """Free their memory. The views of the sql folder hold none, and are slow to make."""

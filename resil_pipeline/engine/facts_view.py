@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from resil_pipeline.engine.database import Database, literal, setting
+from resil_pipeline.engine.database import Database, identifier, literal, setting
 from resil_pipeline.engine.queries import reads, sql_text
 from resil_pipeline.schema import Column, Schema
 
@@ -42,9 +42,9 @@ def create_facts_view(database: Database) -> None:
         value = literal(setting(database.settings, variable))
         query = query.replace(f"getvariable('{variable}')", value)
     own = dict(_dimension_columns(database.settings["dimensions"]))
-    facts = ", ".join(map(_identifier, OUTAGE_FACTS.column_names))
+    facts = ", ".join(map(identifier, OUTAGE_FACTS.column_names))
     labels = "".join(
-        f", max(label) filter (where dimension = {literal(dimension)}) as {_identifier(column.name)}"
+        f", max(label) filter (where dimension = {literal(dimension)}) as {identifier(column.name)}"
         for dimension, column in own.items()
     )
     view = OUTAGE_FACTS.name
@@ -52,7 +52,7 @@ def create_facts_view(database: Database) -> None:
         f"create or replace view {view} as select {facts}{labels} from ({query}) group by {facts}",
         f"comment on view {view} is {literal(OUTAGE_FACTS.description)}",
         *(
-            f"comment on column {view}.{_identifier(column.name)} is {literal(column.description)}"
+            f"comment on column {view}.{identifier(column.name)} is {literal(column.description)}"
             for column in (*OUTAGE_FACTS.columns, *own.values())
         ),
     ]
@@ -68,7 +68,3 @@ def _dimension_columns(dimensions: Iterable[str]) -> Iterator[tuple[str, Column]
             name += "_label"
         taken.add(name.lower())
         yield dimension, Column(name, "varchar", f"Its {dimension}; `unknown` if that is blank.")
-
-
-def _identifier(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'

@@ -7,11 +7,26 @@ from pathlib import Path
 
 import xlsxwriter
 
-from resil_pipeline.engine.database import Database, literal
+from resil_pipeline.engine.database import Database, identifier, literal
 from resil_pipeline.home.folder import replacing
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header.
 CELL_CHARACTERS = 32_767
+_FIRST_SHEETS = (
+    "outage_facts",
+    "reliability_indices",
+    "reliability_breakdown",
+    "label_reliability",
+    "restoration_trend",
+    "daily_reliability",
+    "event_metrics",
+    "event_restoration",
+    "open_outages",
+    "outlooks",
+    "forecasts",
+    "rejected_outages",
+)
+_LAST_SHEETS = ("check_results", "build_records", "publication")
 
 
 def export_files(database: Database, tables: list[str], folder: Path, file_format: str) -> None:
@@ -38,13 +53,30 @@ def export_workbook(
     packed = io.BytesIO()
     with tempfile.TemporaryDirectory() as spare:
         workbook = xlsxwriter.Workbook(packed, options | {"tmpdir": spare})
-        for table in tables:
+        middle = [table for table in tables if table not in (*_FIRST_SHEETS, *_LAST_SHEETS)]
+        ordered = [table for table in (*_FIRST_SHEETS, *middle, *_LAST_SHEETS) if table in tables]
+        _write_contents(workbook, database, ordered)
+        for table in ordered:
             sheet_count = _write_sheets(workbook, database, table, warn)
             if sheet_count > 1:
                 warn(f"{table} is too long for a sheet, and goes on over {sheet_count} of them.")
         workbook.close()
     with replacing(target.absolute()) as draft:
         draft.write_bytes(packed.getbuffer())
+
+
+def _write_contents(workbook: xlsxwriter.Workbook, database: Database, tables: list[str]) -> None:
+    sheet, descriptions = workbook.add_worksheet("Contents"), database.descriptions()
+    top, wrapped = (workbook.add_format({"valign": "top", "text_wrap": w}) for w in (False, True))
+    sheet.set_column(0, 0, 28, top)
+    sheet.set_column(1, 1, 12, workbook.add_format({"valign": "top", "num_format": "#,##0"}))
+    sheet.set_column(2, 2, 110, wrapped)
+    sheet.freeze_panes(1, 0)
+    sheet.write_row(0, 0, ["Sheet", "Rows", "What it holds"], workbook.add_format({"bold": True}))
+    for row, table in enumerate(tables, start=1):
+        sheet.write_url(row, 0, f"internal:{table}!A1", string=table)
+        sheet.write_number(row, 1, database.value(f"select count(*) from {table}"))
+        sheet.write_string(row, 2, descriptions[table] or "")
 
 
 def _write_sheets(
@@ -77,13 +109,15 @@ def _as_cells(database: Database, table: str, text: Callable[[str], str]) -> str
     """A query for the table in which lists and hashes are text, and `text` wraps each text."""
     cells = []
     for column in database.select(f"describe {table}"):
-        name = f'"{column["column_name"]}"'
+        name = identifier(column["column_name"])
         as_text = {
             "VARCHAR": text(name),
             "VARCHAR[]": text(f"array_to_string({name}, '; ')"),
             "UBIGINT": f"'x' || hex({name})",
         }
-        cells.append(f"{as_text.get(column['column_type'], name)} as {name}")
+        # A dimension gives outage_facts a header in the user's own words.
+        header = identifier(database.value(f"select {text('$1')}", column["column_name"]))
+        cells.append(f"{as_text.get(column['column_type'], name)} as {header}")
     return f"select {', '.join(cells)} from {table}"
 
 

@@ -12,16 +12,15 @@ CAUSES = ["=1+1", "{=1+1}", "+1", "-1", "@SUM(A1)", "http://example.org", "Tree"
 
 @pytest.fixture(scope="module")
 def home(tmp_path_factory):
-    rows = [("start", "end", "customers", "cause")]
-    rows += [(at(k), at(60 + k), k, cause) for k, cause in enumerate(CAUSES)]
-    return build(
-        make_home(tmp_path_factory.mktemp("home"), f'{COLUMNS}cause = "cause"', {"a.csv": rows})
-    )
+    rows = [("start", "end", "customers", "cause", "town")]
+    rows += [(at(k), at(60 + k), k, cause, "Lee") for k, cause in enumerate(CAUSES)]
+    settings = f'{COLUMNS}cause = "cause"\n[dimensions]\nYear = "town"\n\'+"a"\' = "town"'
+    return build(make_home(tmp_path_factory.mktemp("home"), settings, {"a.csv": rows}))
 
 
 def test_csv_guards_text_that_a_spreadsheet_would_run(home, resil, tmp_path):
     assert resil("export", tmp_path, "--home", home.root).status == 0
-    assert {file.stem for file in tmp_path.iterdir()} == TABLES.keys()
+    assert {file.stem for file in tmp_path.iterdir()} == {*TABLES, "outage_facts"}
 
     def column(table, name):
         with (tmp_path / f"{table}.csv").open(encoding="utf-8", newline="") as file:
@@ -31,6 +30,7 @@ def test_csv_guards_text_that_a_spreadsheet_would_run(home, resil, tmp_path):
         *("'=1+1", "{=1+1}", "'+1", "'-1", "'@SUM(A1)", "http://example.org", "Tree")
     }
     assert "-1" in column("event_curves", "resilience_curve")
+    assert column("outage_facts", "Year_label") == column("outage_facts", '\'+"a"') == {"Lee"}
 
 
 def test_parquet_is_exact(home, resil, tmp_path):
@@ -56,6 +56,17 @@ def test_a_workbook_keeps_text_as_text_and_every_row(home, resil, tmp_path, monk
         (c, "s") for c in sorted(CAUSES)
     ]
     assert sorted(row[3].value for row in rows) == [at(k) for k in range(7)]
+
+
+def test_a_workbook_opens_on_its_contents_and_has_the_useful_tables_first(home, resil, tmp_path):
+    assert resil("export", tmp_path, "--home", home.root, "--format", "xlsx").status == 0
+    book = openpyxl.load_workbook(tmp_path / "resil.xlsx")
+    assert book.active.title == "Contents"
+    assert book.sheetnames[1:3] == ["outage_facts", "reliability_indices"]
+    assert "build_records" in book.sheetnames[-3:]
+    _, *rows = book.active
+    assert [row[0].hyperlink.location for row in rows] == [f"{n}!A1" for n in book.sheetnames[1:]]
+    assert rows[0][1].value == 7 and all(row[2].value for row in rows)
 
 
 def test_export_needs_results_and_keeps_out_of_the_inbox(home, resil, tmp_path):

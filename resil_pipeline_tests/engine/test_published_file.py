@@ -9,6 +9,7 @@ import pytest
 
 from resil_pipeline.engine import publish
 from resil_pipeline.engine.database import connect
+from resil_pipeline.engine.facts_view import OUTAGE_FACTS
 from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.home.folder import Home
 from resil_pipeline.stages.order import PIPELINE
@@ -25,11 +26,14 @@ def test_every_table_and_column_is_as_declared_and_has_a_comment(demo_home):
         ("main", table.name, table.description) for table in TABLES.values()
     }
     columns = published(demo_home, "from duckdb_columns() where not internal")
+    facts = [c for c in columns if c["table_name"] == "outage_facts"]
+    columns = [c for c in columns if c not in facts[len(OUTAGE_FACTS.columns) :]]
+    assert "feeder" in [c["column_name"] for c in facts] and facts[-1]["comment"]
     assert {
         (c["table_name"], c["column_name"], c["data_type"].lower(), c["comment"]) for c in columns
     } == {
         (table.name, c.name, c.type, c.description)
-        for table in TABLES.values()
+        for table in (*TABLES.values(), OUTAGE_FACTS)
         for c in table.columns
     }
     assert all(column["comment"] for column in columns)
@@ -72,6 +76,7 @@ def test_duckdb_1_0_0_reads_every_table(is_empty, demo_home, tmp_path):
 import duckdb, json, sys
 file = duckdb.connect(sys.argv[1], read_only=True)
 tables = file.sql("select table_name from duckdb_tables() where comment is not null").fetchall()
+tables.append(["outage_facts"])
 counts = {name: len(file.sql(f"from {name}").fetchall()) for (name,) in tables}
 hours = file.sql("select max(customer_hours) from event_metrics").fetchone()[0]
 print(json.dumps([duckdb.__version__, counts, hours]))
@@ -79,7 +84,10 @@ print(json.dumps([duckdb.__version__, counts, hours]))
     command = [*PYTHON_WITH_DUCKDB_1_0, "-c", script, home.published_file]
     assert json.loads(subprocess.check_output(command)) == [
         "1.0.0",
-        {name: published(home, f"select count(*) as n from {name}")[0]["n"] for name in TABLES},
+        {
+            name: published(home, f"select count(*) as n from {name}")[0]["n"]
+            for name in (*TABLES, "outage_facts")
+        },
         published(home, "select max(customer_hours) as h from event_metrics")[0]["h"],
     ]
 

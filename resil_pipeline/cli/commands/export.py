@@ -28,7 +28,7 @@ def export(
     if any(folder.resolve().is_relative_to(own.resolve()) for own in (place.inbox, place.archive)):
         raise Refusal(f"{folder} is where resil keeps your outage files. Export to another folder.")
     with open_published(place) as database:
-        known = database.table_names()
+        known = database.descriptions().keys()
         if unknown := [name for name in table or () if name not in known]:
             [likeliest] = nearest(unknown[0], known, count=1)
             raise typer.BadParameter(
