@@ -20,7 +20,16 @@ North = {SERVED["North"]}
 South = {SERVED["South"]}
 [reliability]
 supply_causes = ["loss of SUPPLY"]
+planned_causes = ["animal"]
+[customers_served_by]
+"<i>feeder's $.\\"x\\"" = "feeders.csv"
 """
+FEEDER = '<i>feeder\'s $."x"'
+# Feeder 14 is missing, and 15 has no outage.
+FEEDERS = pd.DataFrame(
+    [(name, label, 20 * label) for name in SERVED for label in (*range(1, 14), 15)],
+    columns=["territory", "label", "customers"],
+)
 
 
 def outages():
@@ -47,8 +56,9 @@ def outages():
 
 def labelled_home(built_once):
     def make(home):
-        build(make_home(home.root, SETTINGS, {"a.csv": outages().to_csv(index=False)}))
-        written_report(home)
+        make_home(home.root, SETTINGS, {"a.csv": outages().to_csv(index=False)})
+        FEEDERS.to_csv(home.root / "feeders.csv", index=False)
+        written_report(build(home))
         return Outcome(0, "", "")
 
     return built_once("labelled", make)
@@ -68,3 +78,9 @@ def with_major_days(rows, served):
         limits[year] = np.exp(past.mean() + 2.5 * past.std()) if len(past) >= 30 else np.nan
     limit = rows.year.map(limits)
     return rows.assign(is_major=(rows.day.map(daily) > limit).astype(float).where(limit.notna()))
+
+
+def classes(rows):
+    """The heading of RUS Form 7 for each row of `with_major_days`."""
+    by_cause = rows.cause.map({"Loss of supply": "power_supplier", "Animal": "planned"})
+    return by_cause.fillna("other").mask(rows.is_major == 1, "major_event")

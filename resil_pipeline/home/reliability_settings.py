@@ -47,3 +47,4 @@ class Reliability(Section):
     is_limit_sustained: StrictBool = False
     year_starts: Annotated[str, BeforeValidator(_day_of_every_year)] = "01-01"
     supply_causes: tuple[Text, ...] = ()
+    planned_causes: tuple[Text, ...] = ()

@@ -8,6 +8,7 @@ from resil_pipeline_tests.homes import COLUMNS, at, build, make_home, published,
 from resil_pipeline_tests.labelled_homes import (
     ODD_TOWNS,
     SERVED,
+    classes,
     labelled_home,
     outages,
     with_major_days,
@@ -55,6 +56,7 @@ def test_every_basis_and_dimension_is_as_pandas_has_it(built_once, territory):
         "all": pd.Series("all", rows.index),
         "month": rows.start.dt.strftime("%Y-%m"),
         "cause": rows.cause.replace(["", "N/A"], "unknown"),
+        "class": classes(rows),
         "town": rows["City.Town"].replace("", "unknown"),
         '<i>feeder\'s $."x"': rows.Feeder.astype(str),
     }

@@ -10,5 +10,13 @@ if(is_limit_sustained, minutes >= limit_min, minutes > limit_min);
 
 create or replace temp macro cause_label(cause) as if(is_blank(cause), 'unknown', cause);
 
+-- The class of an interruption outside major event days. `settings` is [reliability], as JSON.
+create or replace temp macro cause_class(cause, settings) as
+case
+    when is_among(cause, settings::json -> 'supply_causes') then 'power_supplier'
+    when is_among(cause, settings::json -> 'planned_causes') then 'planned'
+    else 'other'
+end;
+
 create or replace temp macro label_of(label_texts, dimension) as
 coalesce(read_name(tidy((label_texts::json::map (varchar, varchar))[dimension])), 'unknown');

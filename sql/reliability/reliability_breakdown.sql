@@ -43,7 +43,7 @@ bases (basis, drops_major_days, drops_supply_loss) as (
 
 counted as (
     select
-        *,
+        * replace (if(is_class and is_major_event_day, 'major_event', label) as label),
         (
             not (drops_major_days and is_major_event_day is not null)
             and not (drops_supply_loss and is_supply_loss)
@@ -56,6 +56,8 @@ counted as (
     where
         (has_threshold or not drops_major_days)
         and (getvariable('settings.reliability.supply_causes') != '[]' or not drops_supply_loss)
+        -- A dimension of the user's own that is called class takes the place of ours.
+        and not (is_class and json_exists(getvariable('settings.dimensions'), '$.class'))
 ),
 
 totals as (

@@ -112,7 +112,9 @@ reliability_breakdown = Table(
             "`all`; `without_major_days`, in a year with a threshold; and with supply_causes, "
             "`without_supply_loss` and `without_both`.",
         ),
-        Column("dimension", "varchar", "`all`, `month`, `cause`, or one of the [dimensions]."),
+        Column(
+            "dimension", "varchar", "`all`, `month`, `cause`, `class` or one of the [dimensions]."
+        ),
         Column("label", "varchar", "`all`, a month such as `2024-03`, or the utility's own."),
         Column("outage_count", "bigint", "Sustained outages. One of several rows counts once."),
         SAIDI_MIN,
@@ -136,11 +138,11 @@ reliability_breakdown = Table(
         ),
         Check(
             "supply_causes_occur",
-            "Each cause in supply_causes is that of some accepted row.",
+            "Each cause in supply_causes and planned_causes is that of some accepted row.",
             query="supply_rows",
             expectations=[between("row_count", min_value=1)],
-            finding='No outage has the cause "{supply_cause}", which supply_causes names.',
-            remedy="If it is misspelt, the indices without loss of supply still count them.",
+            finding='No outage has the cause "{named_cause}", which {setting} names.',
+            remedy="If it is misspelt, those outages count as ordinary ones in the indices.",
         ),
     ],
 )

@@ -1,13 +1,19 @@
--- One row per cause in supply_causes.
-with causes as (
-    select cause from validated_outages
-    where getvariable('settings.reliability.supply_causes') != '[]'
+-- One row per cause in supply_causes and planned_causes.
+with named as (
+    select
+        'supply_causes' as setting,
+        unnest(getvariable('settings.reliability.supply_causes')::json::varchar[]) as named_cause
+    union all
+    select
+        'planned_causes' as setting,
+        unnest(getvariable('settings.reliability.planned_causes')::json::varchar[]) as named_cause
 )
 
 select
-    supply_cause,
+    setting,
+    named_cause,
     count(cause) as row_count
-from supply_causes
-left join causes on folded_cause = lower(cause)
-group by supply_cause
-order by supply_cause
+from named
+left join validated_outages on lower(named_cause) = lower(cause)
+group by setting, named_cause
+order by setting desc, named_cause asc
