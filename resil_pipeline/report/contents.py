@@ -3,17 +3,21 @@
 from typing import Any
 
 from resil_pipeline.engine.database import Database
-from resil_pipeline.engine.queries import PARTS, reads, with_parts
+from resil_pipeline.engine.queries import PARTS, reads, shortcut_of, with_parts
 from resil_pipeline.home.reliability_settings import Reliability
 from resil_pipeline.method.fit import Curve
 from resil_pipeline.method.formulas import CARRINGTON_2021
 from resil_pipeline.method.models import CONFIDENCE
 from resil_pipeline.method.size_profile import events_needed
 from resil_pipeline.report.outlook import outlook_contents
+from resil_pipeline.results.outlooks import Question, answers
+from resil_pipeline.results.trend_words import verdicts
 
 LIMITS = {
     "most_territories": 24,
     "most_pools": 6,
+    # Those with the most customers out can be chosen too.
+    "most_storms": 12,
     "most_compared": 200,
     "compared_outage_count": 10,
     # For each territory: of the worst events, and again of the largest.
@@ -49,28 +53,43 @@ _QUERIES = (
     "restorations",
     "risks",
     "silences",
+    "open_counts",
+    "yearly_events",
+    "served_rankings",
+    "trend",
+    "outlook_replays",
+    "outlook_scores",
+    "estimate_scores",
 )
 
 
 def contents(database: Database) -> dict[str, Any]:
-    database.keep("report/parts/drawn_territories", **LIMITS)
-    drawn_count = max(1, database.value("select count(*) from drawn_territories"))
+    # The settings that an earlier release published may lack this section.
+    reliability = reliability_settings(database).model_dump(mode="json")
+    database.settings = {**database.settings, "reliability": reliability}
+    out_now = answers(database, Question()) if "outlooks" in database.table_names() else []
+    stormy = [answer.outlook.territory for answer in out_now[: LIMITS["most_storms"]]]
+    database.keep("report/parts/drawn_territories", stormy=stormy, **LIMITS)
+    places = dict(
+        database.connection.execute("select drawn_name, place from drawn_territories").fetchall()
+    )
+    trends = verdicts(database) if can_answer(database, "report/trend") else {}
+    drawn_count = max(1, len(places))
     shares = {
         name: min(shared // drawn_count, most) for name, (shared, most) in _SHARED_LIMITS.items()
     }
     database.keep("report/parts/ranked_events", **shares)
     return {
         "tables": {name: _table(database, name) for name in _QUERIES},
-        "outlook": outlook_contents(database)
-        if can_answer(database, "report/outlook_replays")
-        else {"storms": [], "replays": []},
+        "outlook": outlook_contents(database, out_now, places),
+        "verdicts": {place: trends.get(name) for name, place in sorted(places.items())},
         "limits": LIMITS | shares,
         "is_comparison_partial": database.value(
             "select max(abs(place)) > getvariable('most_compared') from territory_totals"
         ),
         "confidence": CONFIDENCE,
         "events_needed": events_needed(CONFIDENCE),
-        "year_starts": reliability_settings(database).year_starts,
+        "year_starts": reliability["year_starts"],
         "paper": _paper_coefficients(),
     }
 
@@ -81,7 +100,8 @@ def reliability_settings(database: Database) -> Reliability:
 
 def can_answer(database: Database, query: str) -> bool:
     """A file that an earlier release published lacks the newer tables, until it is refreshed."""
-    read = {name for each in with_parts(query) for name in reads(each).relations}
+    needed = [each for each in with_parts(query) if not shortcut_of(each)]
+    read = {name for each in needed for name in reads(each).relations}
     return read - PARTS.keys() <= database.table_names()
 
 

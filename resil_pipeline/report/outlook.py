@@ -1,4 +1,4 @@
-"""What the report shows of the storms under way, and of past storms replayed."""
+"""What the report shows of the storms under way."""
 
 from datetime import timedelta
 from typing import Any
@@ -6,35 +6,54 @@ from typing import Any
 from resil_pipeline.engine.database import Database
 from resil_pipeline.method.outlook.forecast import local_time
 from resil_pipeline.results import outlook_words as words
-from resil_pipeline.results.outlooks import Answer, Question, Row, answers
+from resil_pipeline.results.outlooks import Answer, Row
 
-_MOST_TERRITORIES = 12
+_MOST_LISTED = 50
 # The storm so far begins where the customers out last were under this share of their peak.
 _CALM_SHARE = 0.05
-_LEAST_MINUTES_SHOWN = 12 * 60
+# How much of the calm before it is drawn, as a share of the storm's length so far.
+_LEAD_SHARE = 0.1
 
 
-def outlook_contents(database: Database) -> dict[str, Any]:
-    found = answers(database, Question())
-    shown = found[:_MOST_TERRITORIES]
-    names = [answer.outlook.territory for answer in shown]
-    curves = database.rows("report/outlook_curves", charted=names) if shown else []
-    ahead = database.select("from outlooks where territory in ? order by customers_share", names)
-    return {
-        "storms": [
-            _storm(
-                answer,
-                *([row for row in rows if row["territory"] == name] for rows in (curves, ahead)),
+def outlook_contents(
+    database: Database, out_now: list[Answer], places: dict[str, int]
+) -> dict[str, Any]:
+    """`places` has the number of each territory and pool that a reader can choose."""
+    listed = [
+        answer
+        for position, answer in enumerate(out_now)
+        if position < _MOST_LISTED or answer.outlook.territory in places
+    ]
+    charted = [each.outlook.territory for each in listed if each.outlook.territory in places]
+    curves = database.rows("report/outlook_curves", charted=charted) if charted else []
+    members = database.select("from territory_members where territory in ? order by all", [*places])
+    storms = []
+    for answer in listed:
+        name = answer.outlook.territory
+        storm = _in_brief(answer)
+        storm["places"] = [places[row["territory"]] for row in members if row["member"] == name]
+        if name in places:
+            ahead = database.select(
+                "from outlooks where territory = ? order by customers_share", name
             )
-            for name, answer in zip(names, shown, strict=True)
-        ],
-        "left_out_count": len(found) - len(shown),
-        "replays": database.rows("report/outlook_replays"),
-        "scores": database.rows("report/outlook_scores"),
+            curve = [row for row in curves if row["territory"] == name]
+            storm |= {"place": places[name], **_in_full(answer, curve, ahead)}
+        storms.append(storm)
+    return {"storms": storms, "left_out_count": len(out_now) - len(listed)}
+
+
+def _in_brief(answer: Answer) -> dict[str, Any]:
+    outlook = answer.outlook
+    promised = words.promised_time(outlook)
+    return {
+        "name": outlook.territory[:200],
+        "out_now": words.backlog(outlook),
+        "expected_time": words.expected_time(outlook),
+        "promised_time": promised + (" (with caution)" if promised and answer.is_doubtful else ""),
     }
 
 
-def _storm(answer: Answer, curve: list[Row], shares: list[Row]) -> dict[str, Any]:
+def _in_full(answer: Answer, curve: list[Row], shares: list[Row]) -> dict[str, Any]:
     outlook = answer.outlook
     out = outlook.open_outages if outlook.customers_out is None else outlook.customers_out
 
@@ -48,34 +67,30 @@ def _storm(answer: Answer, curve: list[Row], shares: list[Row]) -> dict[str, Any
         return [point(0, out), *points] if points else []
 
     return {
-        "name": outlook.territory[:200],
         "unit": "Outages" if outlook.customers_out is None else "Customers",
-        "backlog": words.backlog(outlook),
         "as_of": words.as_of(outlook),
         # The page works out its age when it is read. With no zone, by the reader's clock.
         "as_of_time": outlook.as_of.isoformat() + ("Z" if outlook.timezone else ""),
         "expected": words.expected(outlook),
         "announcement": words.announcement(answer),
-        "expected_time": words.expected_time(outlook),
-        "promised_time": words.promised_time(outlook),
         "is_doubtful": answer.is_doubtful,
         "cautions": words.cautions(outlook),
         "evidence": words.evidence(answer),
-        "so_far": [
-            *(point(r["minutes"], r["customers_out"]) for r in _since_calm(curve)),
-            point(0, out),
-        ],
+        "so_far": [*(point(*each) for each in _since_calm(curve)), point(0, out)],
         "median": ahead("remaining_median_min"),
         "bound": ahead("remaining_bound_min"),
     }
 
 
-def _since_calm(curve: list[Row]) -> list[Row]:
-    """The end of the curve, back to the last calm before it."""
+def _since_calm(curve: list[Row]) -> list[tuple[float, float]]:
+    """The end of the curve, as minutes and customers, from just before it last left the calm."""
+    points = [(row["minutes"], row["customers_out"]) for row in curve]
     peak = 0.0
-    for position in reversed(range(len(curve))):
-        peak = max(peak, curve[position]["customers_out"])
-        is_calm = curve[position]["customers_out"] <= _CALM_SHARE * peak
-        if is_calm and curve[position]["minutes"] <= -_LEAST_MINUTES_SHOWN:
-            return curve[position:]
-    return curve
+    for position in reversed(range(len(points))):
+        calm_from, level = points[position]
+        if peak and level <= _CALM_SHARE * peak:
+            rise = points[position + 1][0]
+            start = max(calm_from, min(rise * (1 + _LEAD_SHARE), rise - 15))
+            return [(start, level), *points[position + 1 :]]
+        peak = max(peak, level)
+    return points

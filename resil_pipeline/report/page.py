@@ -32,7 +32,7 @@ def render_report(database: Database, notices: Sequence[str] = ()) -> str:
         notices=[*notices, *overview["held_files"]],
         **{
             name: database.rows(f"report/{name}") if can_answer(database, f"report/{name}") else []
-            for name in ("rejections", "open_count", "doubts", "largest_changes")
+            for name in ("rejections", "doubts", "largest_changes")
         },
         reliability=reliability_settings(database),
         scripts=scripts,

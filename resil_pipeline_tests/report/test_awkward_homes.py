@@ -49,18 +49,21 @@ def mixed_home(tmp_path_factory):
 
 def test_text_from_the_files_stays_text(mixed_home, read_report):
     report = read_report(mixed_home)
+    report.choose(SCRIPT)
     assert report.text("h1") == SCRIPT
     assert report.rows("#worst")[0][-1] == MARKUP
-    assert "<i>All" in report.text("#warnings")
+    assert "<i>All" in report.text("#method-warnings")
     assert SCRIPT in report.text("#rejections") and "a&lt;.csv" in report.text("#rejections")
-    assert report.tooltip("#territory-totals .point")[0] == "Worsening"
-    assert MARKUP in report.page.locator("#territory-totals .ytick").all_text_contents()
+    assert report.tooltip("territory-totals")[0] == "Worsening"
+    assert MARKUP in report.ticks("territory-totals")
+    assert SCRIPT.replace(" ", "") in [t.replace(" ", "") for t in report.ticks("territory-totals")]
     report.page.mouse.move(0, 0)
-    assert report.tooltip("#timeline-chart .point")[-1] == MARKUP
+    assert report.tooltip("timeline-chart")[-1] == MARKUP
 
     report.choose("<i>All (pool)")
-    report.wait_for_charts()
-    names = report.page.locator("#restore-durations").evaluate("chart => chart.data[0].hovertext")
+    report.page.locator("#restore-durations ~ details summary").click()
+    report.page.locator("#restore-durations ~ details li", has_text=SCRIPT).first.wait_for()
+    names = report.chart("restore-durations").evaluate("chart => chart.data[0].hovertext")
     assert any(name.startswith("&lt;/script&gt;&lt;img") for name in names)
     assert report.page.locator("img, i").count() == 0
 
@@ -80,6 +83,7 @@ def test_the_fit_plot_is_one_picture_in_which_names_stay_text(mixed_home):
 
 def test_a_doubtful_forecast_says_why(mixed_home, read_report):
     report = read_report(mixed_home)
+    report.choose(SCRIPT)
     assert "Records from 1 Jun 2024" in report.text("#span")
     assert "announce: all restored" in report.plan(3)
     assert "untested" in report.plan(10) and "with caution" in report.plan(10)
@@ -88,7 +92,7 @@ def test_a_doubtful_forecast_says_why(mixed_home, read_report):
     assert "bound on event duration did not hold" in report.plan(3)
     assert "announce with caution" in report.plan(3)
     assert "No past event was this small" in report.plan(2)
-    assert report.rows("#backtest")[0][4] == "Did not hold"
+    assert report.rows("#backtest")[0][3] == "Did not hold"
 
     report.choose(MARKUP)
     assert "Too few events to announce a time." in report.plan(3)
@@ -98,7 +102,7 @@ def test_a_doubtful_forecast_says_why(mixed_home, read_report):
 def test_territories_with_next_to_nothing_get_sentences(mixed_home, read_report):
     report = read_report(mixed_home)
     report.choose("Singles")
-    assert "There is no forecast" in report.text("#summary")
+    assert "There is no forecast" in report.text("#quality")
     assert report.sections() == [
         *("summary", "events", "restoration", "risk", "timeline"),
         *("territories", "quality"),

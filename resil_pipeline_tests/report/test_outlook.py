@@ -1,4 +1,6 @@
+import re
 import shutil
+from datetime import datetime
 
 import pytest
 from pytest import approx
@@ -8,9 +10,9 @@ from resil_pipeline_tests import outlook_homes
 from resil_pipeline_tests.homes import published, resil_here
 
 
-@pytest.fixture
-def export(built_once, tmp_path):
-    home = Home(tmp_path)
+@pytest.fixture(scope="module")
+def export(built_once, tmp_path_factory):
+    home = Home(tmp_path_factory.mktemp("export"))
     shutil.copyfile(outlook_homes.storm_export(built_once).published_file, home.published_file)
     return home
 
@@ -21,7 +23,7 @@ def test_the_report_opens_with_the_outlook_and_draws_the_storm_and_what_is_ahead
     reader = read_report(export)
     assert reader.sections()[0] == "outlook"
     for name in ("Riverside", "Map", outlook_homes.NEWCOMER):
-        reader.page.select_option("#outlook-territory", label=name)
+        reader.choose(name)
         said = resil_here("outlook", "--home", export.root, "--territory", name).out.splitlines()
         assert [line for line in said[1:] if line.strip() not in reader.text("#outlook")] == []
         rows = published(export, "from outlooks where territory = ? order by customers_share", name)
@@ -29,22 +31,32 @@ def test_the_report_opens_with_the_outlook_and_draws_the_storm_and_what_is_ahead
         *_, (_, last_change), now = reader.points("outlook-chart", "So far")
         assert last_change == out
         assert now == [f"{rows[0]['as_of_local']:%Y-%m-%d %H:%M}", out]
-        times, left = zip(*reader.points("outlook-chart", "95% bound")[1:], strict=True)
+        times, left = zip(*reader.points("outlook-chart", "Time to announce")[1:], strict=True)
         assert list(times) == [f"{row['restored_bound_local']:%Y-%m-%d %H:%M}" for row in rows]
         assert left == approx([0.5 * out, 0.1 * out, 0.01 * out])
 
 
-def test_the_worst_tested_storm_is_replayed_against_what_happened(demo_home, read_report):
-    reader = read_report(demo_home)
-    [worst] = published(
-        demo_home,
-        "from outlook_trials where territory = 'Riverside' order by customers_out desc limit 1",
-    )
-    time = f"{worst['moment_at']:%Y-%m-%d %H:%M}"
-    assert [time, worst["customers_out"]] in reader.points("replay-backlog", "Customers out")
-    took, bound = (
-        dict(reader.points("replay-chart", name))[time] for name in ("What happened", "95% bound")
-    )
-    assert took / bound == approx(worst["observed_min"] / worst["bound_min"], rel=1e-3)
-    reader.page.select_option("#replayed-storm", index=1)
-    assert time not in dict(reader.points("replay-chart", "Expected"))
+def test_the_chosen_territory_decides_what_is_out_now(export, read_report):
+    reader = read_report(export)
+    reader.choose("valley (pool)")
+    assert [row[0] for row in reader.rows("#outlook .scroller >> nth=0 >>")] == [
+        "Riverside",
+        "Hamlet",
+    ]
+    reader.choose("Hamlet")
+    assert reader.text("#outlook .body p >> nth=0").startswith("Hamlet: ")
+    assert re.search(r"\(\d+ (days|years) ago\)", reader.text("#outlook"))
+    (start, calm), (rise, _), *_, (now, out) = reader.points("outlook-chart", "So far")
+    start, rise, now = map(datetime.fromisoformat, (start, rise, now))
+    assert calm <= out / 20 and rise - start < (now - rise) / 5
+
+
+def test_a_storm_has_one_time_to_announce_and_a_peak_that_agrees_with_it(export, read_report):
+    reader = read_report(export)
+    reader.choose("Riverside")
+    assert "the one under “Out now”" in reader.plan(20) and "within" not in reader.plan(20)
+    [now] = published(export, "from outlooks where territory = 'Riverside' limit 1")
+    [position] = [i for i, row in enumerate(reader.rows("#worst")) if "ongoing" in row[0]]
+    reader.page.select_option("#event", index=position)
+    assert reader.points("curves-customers", "Resilience curve")[-1][1] == -now["customers_out"]
+    assert reader.points("curves-components", "Resilience curve")[-1][1] == -now["open_outages"]

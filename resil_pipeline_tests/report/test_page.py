@@ -42,7 +42,9 @@ def test_the_summary_and_planner_follow_the_chosen_territory(demo_home, read_rep
             ):
                 stored = [row[column.format(kind)] / unit for kind in ("mean", "bound")]
                 assert shown == pytest.approx(stored, abs=rounding + 1e-9)
-            assert f"within {math.ceil(row['event_duration_bound_min'] / 60)} hours" in said
+            announced = f"within {math.ceil(row['event_duration_bound_min'] / 60)} hours" in said
+            assert announced == ("Nobody is out" in report.text("#outlook"))
+            assert announced != ("the one under “Out now”" in said)
             assert ("beyond the data" in said) == row["is_extrapolated"]
 
     assert "has no figures past" in report.plan(rows[-1]["outage_count"] + 1)
@@ -50,7 +52,7 @@ def test_the_summary_and_planner_follow_the_chosen_territory(demo_home, read_rep
     for mistake in ("", "1", "-4", "2.5"):
         assert report.plan(mistake) == "Enter a whole number of outages, 2 or more."
     report.page.locator("#outage-slider").press("End")
-    assert f"For an event of {rows[-1]['outage_count']:,} outages" in report.text("#planner")
+    assert report.text("#planner th >> nth=0") == f"{rows[-1]['outage_count']:,} outages"
 
 
 def test_the_charts_and_tables_hold_the_published_figures(demo_home, read_report):
@@ -114,18 +116,21 @@ def test_the_charts_and_tables_hold_the_published_figures(demo_home, read_report
         "forecast_backtest",
         "and model = 'calibrated' and metric = 'event_duration' and size_band = '2-9'",
     )
-    assert report.rows("#backtest")[0][2:4] == [
-        f"{score['event_count']:,}",
-        f"{score['coverage']:.1%}",
-    ]
+    assert report.rows("#backtest")[0][2] == f"{score['coverage']:.1%} of {score['event_count']:,}"
     assert [row[2] for row in report.rows("#reliability")] == [
         f"{year['saidi_min']:,.1f}" for year in stored("reliability_indices", "order by year")
     ]
 
 
 def test_the_page_fits_a_phone_and_a_sheet_of_paper(demo_home, read_report):
-    report = read_report(demo_home, width=360)
-    report.wait_for_charts()
+    report = read_report(demo_home)
+    report.page.set_viewport_size({"width": 360, "height": 900})
+    report.choose("Riverside")
+    report.draw_all_charts()
+    year = report.page.locator("#reliability td").first
+    report.page.locator("#reliability .scroller").evaluate("table => table.scrollTo(999, 0)")
+    assert report.page.locator("#reliability td").nth(1).bounding_box()["x"] < 0
+    assert year.bounding_box()["x"] > 0
     overhangs = """() => [...document.querySelectorAll(".chart")].map((chart) =>
         chart.querySelector("svg").getBoundingClientRect().width - chart.offsetWidth)"""
     assert report.page.evaluate("document.documentElement.scrollWidth") == 360
@@ -138,6 +143,7 @@ def test_the_page_fits_a_phone_and_a_sheet_of_paper(demo_home, read_report):
     report.page.emulate_media(media="screen")
     report.page.evaluate("dispatchEvent(new Event('afterprint'))")
     assert set(report.page.evaluate(overhangs)) == {0}
+    report.page.set_viewport_size({"width": 1120, "height": 900})
 
 
 def test_the_page_forbids_the_network_and_scripts_other_than_its_own(demo_home, read_report):
@@ -154,7 +160,7 @@ def test_the_page_forbids_the_network_and_scripts_other_than_its_own(demo_home, 
         })"""
     )
     assert refused == ["connect-src", "script-src-elem"]
-    report.wait_for_charts()
+    report.page.wait_for_timeout(100)
     report.faults = [fault for fault in report.faults if "Content Security Policy" not in fault]
 
 
@@ -173,3 +179,21 @@ def test_real_data_get_the_sections_that_apply(real_home, read_report, publisher
     assert said in report.text("main")
     assert report.page.locator("#events .chart").first.is_visible()
     assert not report.page.locator(left_out).is_visible()
+
+
+def test_the_worst_tested_storm_is_replayed_against_what_happened(demo_home, read_report):
+    reader = read_report(demo_home)
+    reader.choose("Riverside")
+    [worst] = published(
+        demo_home,
+        "from outlook_trials where territory = 'Riverside' order by customers_out desc limit 1",
+    )
+    time = f"{worst['moment_at']:%Y-%m-%d %H:%M}"
+    assert [time, worst["customers_out"]] in reader.points("replay-backlog", "Customers out")
+    took, bound = (
+        dict(reader.points("replay-chart", name))[time]
+        for name in ("What happened", "Time to announce")
+    )
+    assert took / bound == pytest.approx(worst["observed_min"] / worst["bound_min"], rel=1e-3)
+    reader.page.select_option("#replayed-storm", index=1)
+    assert time not in dict(reader.points("replay-chart", "Expected"))

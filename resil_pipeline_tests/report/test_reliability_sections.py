@@ -17,6 +17,7 @@ from resil_pipeline_tests.report.reader import figure
 def test_the_sections_hold_the_published_figures_and_labels_stay_text(built_once, read_report):
     home = labelled_home(built_once)
     report = read_report(home)
+    report.choose("North")
 
     [first, *_] = published(home, "from event_risk where territory = 'North' order by rank")
     assert report.points("risk-chart", "Event")[0] == approx(
@@ -26,8 +27,9 @@ def test_the_sections_hold_the_published_figures_and_labels_stay_text(built_once
     assert "from once in 58 years to 1.6 times a year" in report.text("#risk")
     [worst] = published(home, "from event_restoration where event_id = ?", first["event_id"])
     row = report.rows("#restoration")[0]
-    assert row[3] == f"{worst['restored_90_min'] / 60:.1f} hours"
-    assert figure(row[6]) == worst["customers_over_12h"] > 0
+    assert row[1].replace("\xa0", " ") == f"{worst['peak_at']:%d %b %Y, %H:%M}".lstrip("0")
+    assert row[4] == f"{worst['restored_90_min'] / 60:.1f} hours"
+    assert figure(row[7]) == worst["customers_over_12h"] > 0
 
     def saidi(year, basis, dimension):
         rows = published(
@@ -59,8 +61,64 @@ def test_the_sections_hold_the_published_figures_and_labels_stay_text(built_once
     )
     assert "SAIDI by <i>feeder's" in report.text("#breakdown")
     assert "Not drawn: 4 more" in report.text("#breakdown")
-    assert set(ODD_TOWNS) < set(report.page.locator("#breakdown .ytick").all_text_contents())
+    assert set(ODD_TOWNS) < set(report.ticks("saidi-by-dimension-2"))
     assert report.page.locator("#breakdown i").count() == 0
+
+
+def test_the_first_page_has_the_year_against_those_before_and_fills_one_sheet(
+    built_once, read_report
+):
+    home = labelled_home(built_once)
+    report = read_report(home)
+    report.choose("North")
+    report.page.select_option("#year", "2023")
+    years = published(home, "from reliability_indices where territory = 'North' order by year")
+    *before, own = (year["saidi_min"] for year in years)
+    assert report.rows("#summary")[0][1:] == [f"{m:.1f}" for m in (*before, sum(before) / 2, own)]
+    [storm] = published(
+        home,
+        "from event_metrics where territory = 'North' and year(started_at) = 2023 "
+        "order by customer_hours desc limit 1",
+    )
+    assert f"event of 2023 began on {storm['started_at'].day} " in report.text("#summary")
+    feeders = published(
+        home,
+        "from label_reliability where territory = 'North' and year = 2023 "
+        "and basis = 'without_major_days' and saidi_rank <= 5",
+    )
+    assert [row[:2] for row in report.rows("#summary")[-5:]] == [
+        [row["label"], f"{row['saidi_min']:,.1f}"] for row in feeders
+    ]
+    report.page.emulate_media(media="print")
+    end = report.page.locator(".page-end").evaluate("mark => mark.offsetTop")
+    report.page.emulate_media(media="screen")
+    assert 500 < end < 950  # The pixels within the margins of a Letter sheet.
+
+
+def test_the_year_outlasts_a_change_of_territory_and_both_outlast_back(built_once, read_report):
+    report = read_report(labelled_home(built_once))
+    report.choose("North")
+    report.page.select_option("#year", "2022")
+    report.choose("South")
+    shown = report.text("#summary")
+    assert shown.startswith("South") and "In 2022, " in shown
+    report.page.goto("about:blank")
+    report.page.go_back()
+    assert report.page.locator("header option:checked").all_inner_texts() == ["South", "2022"]
+    assert report.text("#summary") == shown and "2022" in report.text("#breakdown h3")
+
+
+def test_a_zoomed_logarithmic_axis_keeps_its_numbers(built_once, read_report):
+    report = read_report(labelled_home(built_once))
+    report.choose("North")
+    first = report.ticks("risk-chart", "x")
+    report.chart("risk-chart").evaluate(
+        "chart => Plotly.relayout(chart, {'xaxis.range': [5100, 5900].map(Math.log10)})"
+    )
+    assert report.ticks("risk-chart", "x") == ["5,200", "5,400", "5,600", "5,800"]
+    report.chart("risk-chart").locator(".nsewdrag").dblclick(force=True)
+    report.page.locator("#risk-chart .xtick", has_text="5,200").wait_for(state="detached")
+    assert report.ticks("risk-chart", "x") == first
 
 
 def test_months_follow_the_reporting_year_and_those_with_no_records_stay_empty(
@@ -89,15 +147,3 @@ def test_notices_and_held_files_come_first_and_once_even_on_an_earlier_releases_
     top = html[html.index("<main>") : html.index("<section")]
     assert "The &lt;last&gt; refresh failed." in top and "a.csv is held" in top
     assert html.count("a.csv is held") == 1
-
-
-def test_data_quality_tells_of_open_outages_doubts_and_changes(tmp_path, read_report):
-    first = f"{HEADER}2024-06-01 10:00,2024-06-01 11:00,10\n"
-    home = build(make_home(tmp_path, files={"a.csv": first}))
-    with open_published(home) as database:
-        assert 'id="changes"' not in render_report(database)
-    later = f"{HEADER}2024-06-02 00:00,2024-07-12 00:00,2\n2024-07-12 00:00,,5\n"
-    report = read_report(build(make_home(tmp_path, files={"b.csv": later})))
-    assert "1 is an outage that is still out, which is no fault" in report.text("#rows-read")
-    assert report.rows("#doubts") == [["It keeps customers out for over 30 days long", "1"]]
-    assert report.rows("#changes") == [["system", "2024", "1 → 2", "10 → 1,930"]]

@@ -2,15 +2,25 @@
 -- equal slices of time, and each keeps its first and last moment and the deepest of each curve.
 with chosen as (
     select
-        rowid as event_number,
+        event_number,
         event_id,
         started_at,
         event_duration_min
-    from event_metrics
-    where rowid in (
+    from shown_events
+    where event_number in (
         select event_number from ranked_events
         where has_curves
     )
+),
+
+curves as (
+    select
+        event_curves.*,
+        event_number
+    from event_curves
+    inner join chosen using (event_id)
+    union all by name
+    select * from live_curves
 ),
 
 moments as materialized (
@@ -20,8 +30,8 @@ moments as materialized (
         floor(elapsed_min / nullif(event_duration_min, 0) * (getvariable('most_moments') // 4))
             as slice,
         columns('_(process|curve)$')
-    from event_curves
-    inner join chosen on event_curves.event_id = chosen.event_id
+    from curves
+    inner join chosen using (event_number)
 ),
 
 -- Of equally deep moments, a pair with the time picks the first.

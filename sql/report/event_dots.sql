@@ -22,6 +22,7 @@ select
     if(place < 0, left(territory, 40), null) as member_name,
     strftime(started_local, '%Y-%m-%d %H:%M') as started_local,
     outage_count,
+    round(event_duration_min, 1) as event_duration_min,
     round(restore_duration_min, 3) as restore_duration_min,
     round(customer_hours, 3) as customer_hours
 from sampled

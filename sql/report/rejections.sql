@@ -1,4 +1,5 @@
--- One row per reason for which rows were set aside, with the first three of them.
+-- One row per reason for which rows were set aside, with the first three of them. An outage that is
+-- still out is no fault, and is left out.
 select
     reason,
     count(*) as row_count,
@@ -7,6 +8,6 @@ select
         (source_file, source_row),
         3
     ) as examples
-from rejected_outages
+from set_aside_rows
 group by reason
 order by row_count desc, reason asc

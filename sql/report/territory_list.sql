@@ -13,5 +13,5 @@ select
     is_extrapolated
 from territory_totals as totals
 left join compared on totals.territory = compared.territory
-where abs(place) <= getvariable('most_compared')
+where abs(place) <= getvariable('most_compared') or is_drawn
 order by totals.is_pool, abs(place)

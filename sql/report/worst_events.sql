@@ -17,5 +17,5 @@ select
     is_ongoing,
     has_gap
 from ranked_events
-inner join event_metrics on event_number = event_metrics.rowid
+inner join shown_events using (event_number)
 order by place, harm_rank

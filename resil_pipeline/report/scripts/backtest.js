@@ -70,19 +70,20 @@ export function showBacktest(territory) {
     )
     .filter((row) => Number.isFinite((row.calibrated ?? row.gamma)?.coverage));
   if (!rows.length) return fill("backtest", paragraph("There are too few events to try any bound."));
+  const held = (score) =>
+    Number.isFinite(score?.coverage) ? `${percent(score.coverage, 1)} of ${number(score.event_count)}` : NO_FIGURE;
   const loss = (score) => (score?.metric === "customer_hours" ? amount : duration)(score?.pinball_loss);
   fill(
     "backtest",
     table(rows, [
       ["Bound on", (row) => METRICS[row.metric], "text"],
       ["Outages", (row) => bandName(row.band)],
-      ["Events tried", (row) => number((row.calibrated ?? row.gamma).event_count)],
-      ["Calibrated: held for", (row) => percent(row.calibrated?.coverage, 1)],
+      ["Calibrated: held for", (row) => held(row.calibrated)],
       ["Verdict", (row) => verdict(row.calibrated), "text"],
       ["Calibrated: loss", (row) => loss(row.calibrated)],
-      ["Gamma: held for", (row) => percent(row.gamma?.coverage, 1)],
+      ["Gamma: held for", (row) => held(row.gamma)],
       ["Gamma: loss", (row) => loss(row.gamma)],
     ]),
-    note("The loss is the mean pinball loss. It punishes a bound both for misses and for being needlessly high, so lower is better."),
+    note("Each model counts the events for which it had a bound. The loss is the mean pinball loss. It punishes a bound both for misses and for being needlessly high, so lower is better."),
   );
 }

@@ -3,6 +3,7 @@
 import { element, note } from "report/elements";
 import { column, highest, lowest } from "report/tables";
 import { counted, DAY, HOUR, significant } from "report/words";
+import { keepTicks, roundTicks } from "report/zoom";
 
 export const BLUE = "#0072b2";
 export const VERMILION = "#d55e00";
@@ -11,7 +12,7 @@ export const SKY = "#56b4e9";
 export const INK = "#1c2733";
 export const GREY = "#7d8b99";
 export const SHADE = "rgba(86, 180, 233, 0.28)";
-const LONGEST_LABEL = 24;
+const LONGEST_LINE = 24;
 const PRINTED_WIDTHS = { whole: 690, half: 335 };
 export const DURATION_TICKS = [
   [1 / 60, "1 s"], [1, "1 min"], [10, "10 min"], [HOUR, "1 hour"], [6 * HOUR, "6 hours"],
@@ -25,8 +26,8 @@ export function plain(text) {
 
 /** Tooltips from lines of text. They are no hovertemplate, in which %{...} would be filled in. */
 export function tooltips(rows, lines) {
-  const hovertext = rows.map((row) => lines(row).filter(Boolean).map(plain).join("<br>"));
-  return { hovertext, hoverinfo: "text" };
+  const told = rows.map((row) => lines(row).filter(Boolean));
+  return { hovertext: told.map((each) => each.map(plain).join("<br>")), hoverinfo: "text", meta: { lines: told } };
 }
 
 export function axis(title, more = {}) {
@@ -43,21 +44,13 @@ export function axis(title, more = {}) {
 }
 
 /** A logarithmic axis that spans these values, with a few ticks written in full. */
-export function logAxis(title, values, ticks) {
+export function logAxis(title, values, ticks, format = (value) => significant(value, 6)) {
   const positive = values.filter((value) => value > 0);
   const [low, high] = [lowest(positive), highest(positive)].map(Math.log10);
   const margin = Math.max(0.04 * (high - low), high - low < 0.5 ? 0.35 : 0);
-  const steps = high - low > 2.6 ? [1] : [1, 2, 5];
-  const round = [];
-  for (let power = Math.floor(low) - 1; power <= high + 1; power++) {
-    round.push(...steps.map((step) => [step * 10 ** power, significant(step * 10 ** power)]));
-  }
-  return axis(title, {
-    type: "log",
-    range: [low - margin, high + margin],
-    tickvals: column(ticks ?? round, 0),
-    ticktext: column(ticks ?? round, 1),
-  });
+  const range = [low - margin, high + margin];
+  const shown = ticks ?? roundTicks(...range).map((tick) => [tick, format(tick)]);
+  return axis(title, { type: "log", range, tickvals: column(shown, 0), ticktext: column(shown, 1), format });
 }
 
 /** The unit in which durations up to this one read best, and its minutes. */
@@ -113,23 +106,41 @@ export function figure(id, title, traces, layout, ...notes) {
   chart.setAttribute("aria-label", title);
   chart.drawing = { traces: traces.flat().filter(Boolean), layout };
   chart.style.height = `${layout.height ?? 340}px`;
-  return element("figure", element("figcaption", title), chart, notes.filter(Boolean).map((n) => note(n)));
+  return element("figure", element("figcaption", title), chart, notes.filter(Boolean).map((n) => note(n)), values(chart));
 }
 
-/** A bar for each row, beside its name. They stand at numbers, since shortened names may be alike. */
-export function namedBars(id, title, rows, traces, xTitle, remark) {
-  const label = ({ name }) => {
-    const letters = [...name];
-    // Names that begin alike differ at their ends.
-    if (letters.length > LONGEST_LABEL) letters.splice(LONGEST_LABEL - 8, letters.length - LONGEST_LABEL + 1, "…");
-    return plain(letters.join(""));
+/** What the tooltips say, for a reader with no mouse. It is filled when it is first opened. */
+function values(chart) {
+  const details = element("details.note", element("summary", "Exact values", element("span.zoom", " (or drag on the chart to zoom, and double-click to go back)")));
+  const list = () => {
+    const lines = chart.drawing.traces.flatMap((trace) => trace.meta?.lines ?? []).map((each) => each.join(" · "));
+    details.append(element("ul", [...new Set(lines)].map((line) => element("li", line))));
   };
+  details.addEventListener("toggle", list, { once: true });
+  return details;
+}
+
+/** A name in lines that fit beside a bar. */
+function wrapped(name) {
+  const fitting = new RegExp(`.{1,${LONGEST_LINE}}(?:\\s+|$)|.{1,${LONGEST_LINE}}[/-]|.{1,${LONGEST_LINE}}`, "gsu");
+  return name.match(fitting).map((line) => line.trim());
+}
+
+/** A bar for each row, beside its name. */
+export function namedBars(id, title, rows, traces, xTitle, remark) {
+  const labels = rows.map((row) => wrapped(row.name));
   const y = [...rows.keys()];
   return figure(id, title, traces.map((trace) => ({ type: "bar", orientation: "h", y, ...trace })), {
-    height: 110 + 26 * rows.length,
+    height: 110 + rows.length * Math.max(26, 4 + 16 * highest(column(labels, "length"))),
     barmode: "overlay",
     xaxis: axis(xTitle),
-    yaxis: axis("", { tickvals: y, ticktext: rows.map(label), autorange: "reversed", showgrid: false, zeroline: false }),
+    yaxis: axis("", {
+      tickvals: y,
+      ticktext: labels.map((lines) => lines.map(plain).join("<br>")),
+      autorange: "reversed",
+      showgrid: false,
+      zeroline: false,
+    }),
   }, remark);
 }
 
@@ -153,8 +164,10 @@ export function draw(chart) {
     // On a touch screen, a chart that zooms would trap the finger that scrolls the page.
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
   };
-  const config = { displayModeBar: false, responsive: true, typesetMath: false };
-  Plotly.newPlot(chart, chart.drawing.traces, { ...shared, ...layout }, config);
+  const config = { displayModeBar: false, responsive: true, typesetMath: false, doubleClick: "reset" };
+  // Plotly writes each zoom into the layout that it is given.
+  Plotly.newPlot(chart, chart.drawing.traces, { ...shared, ...JSON.parse(JSON.stringify(layout)) }, config);
+  keepTicks(chart, layout);
 }
 
 // A browser lays out the printed page without telling the charts, so they are given its widths.

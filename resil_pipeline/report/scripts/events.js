@@ -67,14 +67,20 @@ function showEvent(event) {
     event.first_restore_delay_min !== null && event.restore_duration_min > 0 && paragraph(
       `The first restore came after ${duration(event.first_restore_delay_min)}, and the ${event.is_ongoing ? "latest" : "last"} ${duration(event.restore_duration_min)} after that.`,
     ),
-    event.is_ongoing && caution("This event may not be over, so its figures may yet grow."),
+    event.is_ongoing && caution(
+      "This event is not over, so its figures will grow.",
+      event.event_id === null && " They count the outages that are still out, up to the newest record.",
+    ),
     event.has_gap && caution("The feed was silent for part of this event, and the last reading was taken to hold."),
+    element("p.lead", "The outage process counts what has gone out so far, and the restore process what has come back. The resilience curve is their difference, so the two shaded areas are equal."),
     figures.length && pair(figures.slice(0, 2)),
     figures.slice(2),
     note(
       event.customer_hours > 0 && "The shaded area for customers is the event’s customer hours. ",
       points[0]?.is_thinned && `The curves are thinned to ${number(points.length)} moments, which keep their peaks. `,
-      "In resil.duckdb, its event_id is ", element("code", event.event_id), ".",
+      event.event_id === null
+        ? "In resil.duckdb, it is the events that are is_ongoing together with open_outages."
+        : ["In resil.duckdb, its event_id is ", element("code", event.event_id), "."],
     ),
   );
 }
@@ -84,6 +90,9 @@ export function showEvents(territory) {
   if (!events.length) return fill("events");
   const order = MEASURES[territory.worst_by].toLowerCase().replace(" (mwh)", "");
   byId("worst").replaceChildren(
+    element("p.lead", territory.is_snapshots
+      ? "An event is a stretch of time with customers out, so a false reading of 0 splits one in two."
+      : "An event is a run of outages that overlap in time."),
     table(events, [
       ...eventColumns(moment),
       ["Outages", (event) => number(event.outage_count)],

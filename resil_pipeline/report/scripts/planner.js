@@ -2,8 +2,9 @@
 
 import { backtestEvidence, bandOf, scoreOf } from "report/backtest";
 import { byId, caution, element, note, paragraph, table } from "report/elements";
+import { stormsIn } from "report/outlook";
 import { fill } from "report/sections";
-import { amount, BOUND, counted, duration, HOUR, NO_FIGURE, number, promised } from "report/words";
+import { amount, BOUND, counted, day, duration, HOUR, NO_FIGURE, number, promised } from "report/words";
 
 /** The size that the planner opens with: a round one that the data support, or else a middling one. */
 function headlineSize(territory) {
@@ -24,6 +25,9 @@ function advice(territory, forecast) {
   const opening = `For an event of ${counted(size, "outage")}`;
   const expected = `${duration(forecast.event_duration_mean_min)} after the first outage`;
   const reach = reachCaution(territory, forecast);
+  if (stormsIn(territory).length) {
+    return [paragraph("Customers are out now, so the time to announce is the one under “Out now”. These figures are for planning."), reach];
+  }
   if (forecast.event_duration_bound_min === null) {
     return [
       element(
@@ -56,6 +60,14 @@ function advice(territory, forecast) {
   ];
 }
 
+function nearestEvents(territory, size) {
+  const distance = (event) => Math.abs(Math.log(event.outage_count / size));
+  return territory.event_dots
+    .toSorted((a, b) => distance(a) - distance(b))
+    .slice(0, 3)
+    .map((event) => `${day(event.started_local)}, ${counted(event.outage_count, "outage")} in ${number(event.event_duration_min / HOUR, 1)} hours`);
+}
+
 function reachCaution(territory, forecast) {
   const supported = territory.supported_outage_count;
   const [smallest, largest] = [0, -1].map((i) => territory.gap_dots.at(i).outage_count);
@@ -63,7 +75,8 @@ function reachCaution(territory, forecast) {
     return caution(
       "This size lies beyond the data: fewer than ten past events were this large, so the figures are extrapolated. ",
       supported && `The data support up to ${counted(supported, "outage")}. `,
-      `The largest finished event had ${counted(largest, "outage")}.`,
+      `The largest finished event had ${counted(largest, "outage")}. `,
+      `The nearest in size: ${nearestEvents(territory, forecast.outage_count).join("; ")}.`,
     );
   }
   if (forecast.outage_count >= smallest) return null;
@@ -111,6 +124,7 @@ function plan(territory, asked) {
       similar
         ? `This rests on ${counted(similar, "past event")} of about this size, and on the trend across all sizes.`
         : "No past event was of about this size, so this rests on the trend alone.",
+      territory.is_pool && " A pool’s forecast is for an event in one of its territories, not for a regional storm.",
     ),
   ];
 }

@@ -6,7 +6,7 @@ import { TABLES } from "report/tables";
 import { counted, day, NO_FIGURE, number } from "report/words";
 
 export function showQuality(territory) {
-  const { silences, blank_customer_count: blankCount, gap_event_count: gapCount } = territory;
+  const { silences, blank_customer_count: blankCount, gap_event_count: gapCount, ongoing_event_count: ongoing } = territory;
   const silenceCount = silences[0]?.silence_count;
   const findings = [
     TABLES.territory_list.length > 1 && `${counted(territory.rejected_count, "row")} set aside.`,
@@ -14,6 +14,10 @@ export function showQuality(territory) {
     blankCount === 0 && "No blank customer counts.",
     blankCount > 0 && `${counted(blankCount, "blank customer count")} taken as 0, so customer figures may be too low.`,
     territory.energy_not_served_mwh !== null && "Any blank load is taken as 0, so energy figures may be too low.",
+    !territory.planner.length && `There is no forecast: ${territory.is_snapshots
+      ? "these data are snapshots of customers out, which count no outages."
+      : "that needs finished events of two outages or more, and there is none."}`,
+    ongoing && `${counted(ongoing, "event")} may not be over, and so count${ongoing === 1 ? "s" : ""} toward no forecast.`,
     gapCount && `${counted(gapCount, "event")} in which the feed fell silent.`,
     silenceCount ? `${counted(silenceCount, "long stretch", "long stretches")} with no records:` : "No long stretch without records.",
   ];

@@ -1,125 +1,19 @@
-// The indices of IEEE 1366: by year, by month, and by cause and the user's own dimensions.
+// The indices of IEEE 1366, year by year.
 
-import { axis, BLUE, figure, GREY, INK, namedBars, ORANGE, SKY, tooltips, VERMILION } from "report/charts";
-import { byId, element, note, pair, table } from "report/elements";
+import { caution, note, table } from "report/elements";
 import { fill } from "report/sections";
-import { column } from "report/tables";
-import { amount, counted, MONTHS, number, percent, significant } from "report/words";
+import { counted, MONTHS, number, percent } from "report/words";
 
-// A storm flattens all other months, so they are drawn a second time on the basis `calm`.
-const BASES = {
-  all: { name: "All interruptions", saidi: "saidi_min", calm: "without_major_days" },
-  without_major_days: { name: "Without major event days", saidi: "saidi_without_major_days_min" },
-  without_supply_loss: { name: "Without loss of supply", saidi: "saidi_without_supply_min", calm: "without_both" },
-  without_both: { name: "Without major event days or loss of supply", saidi: "saidi_without_both_min" },
-};
-const hasBasis = (year, basis) => Number.isFinite(year[BASES[basis]?.saidi]);
+export const [FIRST_MONTH, FIRST_DAY] = DATA.year_starts.split("-").map(Number);
 
-const [FIRST_MONTH, FIRST_DAY] = DATA.year_starts.split("-").map(Number);
-
-function yearName({ year, is_partial_year: isPartial }) {
+export function yearName({ year, is_partial_year: isPartial }) {
   const next = DATA.year_starts === "01-01" ? "" : `–${String(year + 1).slice(-2)}`;
   return `${year}${next}${isPartial ? "*" : ""}`;
 }
 
-/** A year's SAIDI in each of its months. A year that starts within a month touches thirteen. */
-function monthlySaidi(territory, year, basis) {
-  const own = territory.monthly_indices.filter((row) => row.year === year.year);
-  const [all, chosen] = ["all", basis].map((name) => own.find((row) => row.basis === name));
-  return Array.from({ length: FIRST_DAY > 1 ? 13 : 12 }, (_, position) => {
-    const count = FIRST_MONTH - 1 + position;
-    const label = `${year.year + Math.floor(count / 12)}-${String((count % 12) + 1).padStart(2, "0")}`;
-    // In a partial year, a month with no records is unknown rather than perfect.
-    const isKnown = !year.is_partial_year || all.months.includes(label);
-    const minutes = isKnown ? (chosen?.saidi_min[chosen.months.indexOf(label)] ?? 0) : null;
-    return { position, name: MONTHS[count % 12], calendarYear: label.slice(0, 4), minutes };
-  });
-}
-
-function monthFigure(territory, year, basis, title) {
-  const trace = (each, look) => {
-    const months = monthlySaidi(territory, each, basis);
-    return {
-      name: yearName(each),
-      x: column(months, "position"),
-      y: column(months, "minutes"),
-      ...tooltips(months, (month) => [`${month.name} ${month.calendarYear}: ${amount(month.minutes)} min`]),
-      ...look,
-    };
-  };
-  const marks = [[VERMILION, "circle"], [INK, "square"], [ORANGE, "diamond"], [BLUE, "triangle-up"], [GREY, "x"]];
-  const earlier = territory.yearly_indices
-    .filter((each) => each.year < year.year)
-    .slice(-DATA.limits.most_earlier_years)
-    .filter((each) => hasBasis(each, basis))
-    .toReversed()
-    .map((each, i) => trace(each, { mode: "markers", marker: { color: marks[i][0], symbol: marks[i][1], size: 7 } }));
-  const months = monthlySaidi(territory, year, basis);
-  return figure(
-    `months-${basis}`,
-    title,
-    [trace(year, { type: "bar", marker: { color: SKY } }), earlier],
-    {
-      height: 300,
-      xaxis: axis("", { tickvals: column(months, "position"), ticktext: column(months, "name"), tickangle: -90, showgrid: false, zeroline: false }),
-      yaxis: axis("Minutes per customer", { rangemode: "tozero" }),
-    },
-  );
-}
-
-function labelFigure(part, position) {
-  const rows = part.worst.map(([name, minutes, saifi, outageCount]) => ({ name, minutes, saifi, outageCount }));
-  const share = (value) => (value < 0.005 ? "under 1%" : percent(value));
-  const otherCount = part.label_count - rows.length;
-  const otherShare = 1 - rows.reduce((sum, row) => sum + row.minutes, 0) / part.whole_min;
-  const bars = {
-    name: "SAIDI",
-    showlegend: false,
-    x: column(rows, "minutes"),
-    text: rows.map((row) => share(row.minutes / part.whole_min)),
-    textposition: "auto",
-    textangle: 0,
-    marker: { color: BLUE },
-    ...tooltips(rows, (row) => [
-      row.name,
-      `SAIDI: ${amount(row.minutes)} min`,
-      `SAIFI: ${significant(row.saifi, 2)}`,
-      counted(row.outageCount, "sustained outage"),
-    ]),
-  };
-  return namedBars(`saidi-by-dimension-${position}`, `SAIDI by ${part.dimension}`, rows, [bars], "Minutes per customer",
-    otherCount && `Not drawn: ${number(otherCount)} more, with ${share(otherShare)} of the minutes.`);
-}
-
-function showYear(territory, year, basis) {
-  const parts = territory.worst_labels.filter((row) => row.year === year.year && row.basis === basis);
-  const { calm } = BASES[basis];
-  fill(
-    "breakdown",
-    element("p.printed", element("b", `${yearName(year)}: ${BASES[basis].name.toLowerCase()}`)),
-    pair(
-      monthFigure(territory, year, basis, "SAIDI by month"),
-      hasBasis(year, calm) && monthFigure(territory, year, calm, "The same without major event days"),
-    ),
-    parts.length && pair(parts.map(labelFigure)),
-    parts.some((part) => part.dimension !== "cause") &&
-      note("Each part is divided by all the customers served, so that the parts add up. A place with more customers ranks higher for that alone."),
-  );
-}
-
-export function showBreakdown(territory) {
-  const years = territory.yearly_indices.slice(-DATA.limits.most_years).toReversed();
-  if (!years.length) return fill("breakdown");
-  const [yearChooser, basisChooser] = [byId("year"), byId("basis")];
-  yearChooser.replaceChildren(...years.map((year) => new Option(yearName(year))));
-  basisChooser.onchange = () => showYear(territory, years[yearChooser.selectedIndex], basisChooser.value);
-  yearChooser.onchange = () => {
-    const chosen = basisChooser.value;
-    const bases = Object.keys(BASES).filter((basis) => hasBasis(years[yearChooser.selectedIndex], basis));
-    basisChooser.replaceChildren(...bases.map((basis) => new Option(BASES[basis].name, basis, false, basis === chosen)));
-    basisChooser.onchange();
-  };
-  yearChooser.onchange();
+export function stillOutCaution(territory, year) {
+  const open = territory.open_counts.find((row) => row.year === year.year);
+  return open && caution(`The indices for ${yearName(year)} will rise: they leave out ${counted(open.outage_count, "outage")} still out.`);
 }
 
 export function showReliability(territory) {
@@ -143,6 +37,7 @@ export function showReliability(territory) {
       ["SAIDI without loss of supply", (year) => number(year.saidi_without_supply_min, 1)],
       ["SAIDI without both", (year) => number(year.saidi_without_both_min, 1)],
     ]),
+    years.map((year) => stillOutCaution(territory, year)),
     note(
       years.some((year) => year.is_partial_year) && "* The records cover only part of this year, so its indices look too good. ",
       DATA.year_starts !== "01-01" && `Years start on ${FIRST_DAY} ${MONTHS[FIRST_MONTH - 1]}. `,

@@ -5,7 +5,7 @@ import { caution, note, table } from "report/elements";
 import { eventColumns } from "report/events";
 import { fill } from "report/sections";
 import { highest, TABLES } from "report/tables";
-import { amount, day, duration, eventName } from "report/words";
+import { amount, day, duration, eventName, moment } from "report/words";
 
 function restorationFigure(events) {
   const looks = [[VERMILION, "solid"], [BLUE, "solid"], [INK, "dash"], [ORANGE, "dash"], [GREY, "dot"]];
@@ -44,13 +44,17 @@ export function showRestoration(territory) {
   if (!events.length) return fill("restoration");
   const isCutShort = (event, share) =>
     event.is_soon_resumed && event.peak_elapsed_min + event[`restored_${share}_min`] > event.event_duration_min - 0.01;
-  const time = (share) => (event) => duration(event[`restored_${share}_min`]) + (isCutShort(event, share) ? "*" : "");
+  const time = (share) => (event) =>
+    event.is_ongoing && event[`restored_${share}_min`] === null
+      ? "not yet"
+      : duration(event[`restored_${share}_min`]) + (isCutShort(event, share) ? "*" : "");
   fill(
     "restoration",
     table(events, [
       ...eventColumns((start) => day(start).replaceAll(" ", "\u00a0")),
+      ["Peak", (event) => moment(event.peak_local).replace(/(?<!,) /g, "\u00a0"), "text"],
       ["Most customers out", (event) => amount(event.peak_customers_out)],
-      ...[50, 90, 95].map((share) => [`${share}% back`, time(share)]),
+      ...[50, 90, 95].map((share) => [`${share}% back, from the peak`, time(share)]),
       ...[8, 12, 24, 48].map((hours) => [`Out over ${hours}\u00a0h`, (event) => amount(event[`customers_over_${hours}h`])]),
     ]),
     note(

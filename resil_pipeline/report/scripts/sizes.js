@@ -32,7 +32,7 @@ function measureFigure(territory, { id, title, measure, format, ticks, lines, re
   // A few very small events would otherwise take up half the scale.
   const onCurves = curves.flatMap((trace) => trace.y).filter(Boolean);
   const lowDot = dots.y.toSorted((a, b) => a - b)[Math.floor(events.length / 25)];
-  const yaxis = logAxis(title, [lowDot, highest(dots.y), ...onCurves], ticks);
+  const yaxis = logAxis(title, [lowDot, highest(dots.y), ...onCurves], ticks, ticks && format);
   const lowCount = known.filter((event) => event[measure] < 10 ** yaxis.range[0]).length;
   return figure(
     id,

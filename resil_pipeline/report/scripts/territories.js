@@ -68,6 +68,7 @@ export function showTerritories(territory) {
       ],
       (row) => row.place === territory.place,
     ),
+    TABLES.open_counts.length && note("The totals leave out outages that are still out."),
     DATA.is_comparison_partial && note(`Only the ${DATA.limits.most_compared} largest are compared. resil.duckdb has them all.`),
   );
 }

@@ -5,6 +5,7 @@ export const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" 
 export const HOUR = 60;
 export const DAY = 24 * HOUR;
 export const BOUND = `${Math.round(DATA.confidence * 100)}% bound`;
+export const TO_ANNOUNCE = "Time to announce";
 export const MEASURES = {
   customer_hours: "Customer hours",
   energy_not_served_mwh: "Energy not served (MWh)",
@@ -46,6 +47,15 @@ export function duration(minutes) {
   if (minutes < HOUR) return `${amount(minutes)} min`;
   return minutes < 3 * DAY ? `${number(minutes / HOUR, 1)} hours` : `${number(minutes / DAY, 1)} days`;
 }
+
+/** In the largest unit that does not make it too rough. */
+export function age(minutes) {
+  const units = [["year", 365.25 * DAY, 2], ["day", DAY, 2], ["hour", HOUR, 2], ["minute", 1, 0]];
+  const [unit, length] = units.find(([, each, least]) => minutes >= least * each);
+  return counted(Math.max(1, Math.round(minutes / length)), unit);
+}
+
+export const territoryName = (name) => (name === "system" ? "The whole system" : name);
 
 /** A promise is rounded up, never to the nearest. */
 export function promised(minutes) {

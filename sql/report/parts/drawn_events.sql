@@ -1,8 +1,7 @@
 -- One row per territory or pool that a reader can choose, and event of it or of its members.
 select
     place,
-    event_metrics.*,
-    event_metrics.rowid as event_number,
+    shown_events.*,
     if(place < 0, left(member, 40), null) as member_name,
     coalesce(
         case worst_by
@@ -14,4 +13,4 @@ select
     ) as harm
 from drawn_territories
 inner join territory_members on drawn_name = territory_members.territory
-inner join event_metrics on member = event_metrics.territory
+inner join shown_events on member = shown_events.territory

@@ -1,5 +1,5 @@
 -- One row per territory or pool that a reader can choose, with the sizes that its fits support
--- and reach.
+-- and reach. Those named in `stormy` can be chosen, however small.
 -- Materialized, since several queries read it.
 select distinct
     place,
@@ -9,4 +9,6 @@ select distinct
     fits.largest_outage_count as largest_size
 from territory_totals as totals
 left join fitted_coefficients as fits on totals.territory = fits.territory
-where place between -getvariable('most_pools') and getvariable('most_territories')
+where
+    place between -getvariable('most_pools') and getvariable('most_territories')
+    or list_contains(getvariable('stormy')::varchar[], totals.territory)

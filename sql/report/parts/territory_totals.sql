@@ -11,11 +11,19 @@ with own as (
         sum(outage_count) as outage_count,
         sum(blank_customer_count) as blank_customer_count,
         exact_sum(customer_hours) as customer_hours,
-        exact_sum(energy_not_served_mwh) as energy_not_served_mwh,
+        exact_sum(energy_not_served_mwh) as energy_not_served_mwh
+    from event_metrics
+    group by territory
+),
+
+-- A storm so far may hold a record already.
+records as (
+    select
+        territory as member,
         max(outage_count) as largest_outage_count,
         max(peak_customers_out) as peak_customers_out,
         max(event_duration_min) as longest_event_min
-    from event_metrics
+    from shown_events
     group by territory
 ),
 
@@ -23,7 +31,7 @@ set_aside as (
     select
         territory as member,
         count(*) as rejected_count
-    from rejected_outages
+    from set_aside_rows
     group by territory
 ),
 
@@ -39,6 +47,7 @@ totals as (
         count(*) as member_count
     from territory_members
     left join own on territory_members.member = own.member
+    left join records on territory_members.member = records.member
     left join set_aside on territory_members.member = set_aside.member
     group by territory
 )
