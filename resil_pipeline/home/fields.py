@@ -164,6 +164,8 @@ VALUE_COLUMNS = {field.value.name: field.value for field in FIELDS if field.valu
 
 END_FIELDS = ("end", *_DURATIONS)
 LOAD_FIELDS = tuple(_LOADS)
+RIVAL_FIELDS = ({*END_FIELDS, "polled"}, set(LOAD_FIELDS))
+"""A file has at most one field of each set."""
 SNAPSHOT_FIELDS = tuple(field.name for field in FIELDS if field.only_in == "snapshots")
 RECORD_FIELDS = tuple(field.name for field in FIELDS if field.only_in == "records")
 TIME_FIELDS = ("start", *END_FIELDS, "polled", *SNAPSHOT_FIELDS)

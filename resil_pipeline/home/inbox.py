@@ -5,13 +5,14 @@ import filecmp
 import hashlib
 import json
 import os
+import re
 import shutil
 import stat
 import time
 import unicodedata
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from resil_pipeline.errors import Refusal, listed, quoted
 from resil_pipeline.home.folder import Home, replacing
@@ -43,6 +44,14 @@ def is_ignored(name: str) -> bool:
         or folded.endswith(_TEMPORARY_ENDS)
         or folded in _SYSTEM_NAMES
     )
+
+
+def is_named_like_table(name: str) -> bool:
+    """By its extension. Polls are often saved with none, and with their time in the name."""
+    path = PurePath(name.lower())
+    if re.fullmatch(r"\.\d?[a-z][a-z\d]*", path.suffix):
+        return path.suffix in TABLE_SUFFIXES
+    return any(map(str.isdigit, name))
 
 
 def as_text(name: str) -> str:
@@ -96,7 +105,7 @@ def _named_by(path: Path, home: Home, warn: Callable[[str], None]) -> dict[str, 
             for name, file in list_files(path).items()
             if not file.resolve().is_relative_to(home.archive.resolve())
         }
-        tables = {n: file for n, file in files.items() if file.suffix.lower() in TABLE_SUFFIXES}
+        tables = {n: file for n, file in files.items() if is_named_like_table(n)}
         if not tables:
             raise Refusal(f"The folder {path} holds no table. Name a file or folder of outages.")
         if others := sorted(files.keys() - tables.keys()):

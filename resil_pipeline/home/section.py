@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from resil_pipeline.errors import nearest, quoted
 
 
-def _text(value: str) -> str:
+def stripped(value: str) -> str:
     if not value.strip():
         raise ValueError("is empty; give it a value or remove the line")
     return unicodedata.normalize("NFC", value.strip())
@@ -20,7 +20,7 @@ def not_boolean(value: object) -> object:
     return value
 
 
-Text = Annotated[str, AfterValidator(_text)]
+Text = Annotated[str, AfterValidator(stripped)]
 Positive = Annotated[float, Field(gt=0, lt=1e9), BeforeValidator(not_boolean)]
 
 
@@ -39,6 +39,12 @@ class Section(BaseModel):
                 hint = f"It belongs {homes[-1]}" if homes else hint
                 raise ValueError(f"has the unknown key {quoted(key)}. {hint}")
         return given
+
+
+class Expression(Section):
+    """SQL over the cells of a row, in place of a header."""
+
+    sql: Text
 
 
 def _kinds(section: type[Section]) -> list[type[Section]]:

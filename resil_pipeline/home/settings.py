@@ -25,12 +25,13 @@ from resil_pipeline.home.fields import (
     FIELDS,
     LOAD_FIELDS,
     RECORD_FIELDS,
+    RIVAL_FIELDS,
     SNAPSHOT_FIELDS,
     TIME_FIELDS,
 )
 from resil_pipeline.home.outlook_settings import OutlookSettings
 from resil_pipeline.home.reliability_settings import Dimensions, Reliability, ServedBy
-from resil_pipeline.home.section import Positive, Section, Text, not_boolean
+from resil_pipeline.home.section import Expression, Positive, Section, Text, not_boolean, stripped
 from resil_pipeline.home.storm_settings import Alerts, Fetch
 
 UNFINISHED = "unfinished"
@@ -65,17 +66,30 @@ def _memory(size: str) -> str:
     return size
 
 
+def _header(value: object) -> object:
+    """Judged here, since a union would report a fault for each of its members."""
+    if isinstance(value, dict):
+        if set(value) != {"sql"} or not isinstance(value["sql"], str) or not value["sql"].strip():
+            raise ValueError("must be a header, or an expression such as { sql = 'upper(\"A\")' }")
+        return Expression(sql=value["sql"])
+    if not isinstance(value, str | Expression):
+        raise ValueError("must be text in quotes")
+    return value if isinstance(value, Expression) else stripped(value)
+
+
 def _time_headers(value: object) -> object:
-    headers = [value] if isinstance(value, str) else value
+    headers = [value] if isinstance(value, str | dict) else value
     if not isinstance(headers, list | tuple) or len(headers) not in (1, 2):
         raise ValueError('must be one header, or a date and a clock such as ["Date", "Time"]')
-    return headers
+    return _headers(headers)
 
 
 def _headers(value: object) -> object:
-    headers = [value] if isinstance(value, str) else value
+    headers = [value] if isinstance(value, str | dict) else value
     if not isinstance(headers, list | tuple) or not headers:
         raise ValueError('must be a header in quotes, or several such as ["State", "County"]')
+    if headers[1:] and any(isinstance(header, dict) for header in headers):
+        raise ValueError("has an expression in a list. Write one expression for the whole field")
     return headers
 
 
@@ -90,14 +104,17 @@ def _by_year(value: object) -> object:
 EVERY_YEAR = 0
 Zone = Annotated[Text, AfterValidator(_timezone)]
 Encoding = Annotated[Text, AfterValidator(_encoding)]
-TimeHeaders = Annotated[tuple[Text, ...], BeforeValidator(_time_headers)]
-Headers = Annotated[tuple[Text, ...], BeforeValidator(_headers)]
-PollHeaders = Annotated[tuple[Text, ...], BeforeValidator(_poll_headers)]
+Header = Annotated[str | Expression, BeforeValidator(_header)]
+TimeHeaders = Annotated[tuple[Header, ...], BeforeValidator(_time_headers)]
+Headers = Annotated[tuple[Header, ...], BeforeValidator(_headers)]
+PollHeaders = Annotated[tuple[Header, ...], BeforeValidator(_poll_headers)]
 Served = Annotated[dict[int, Positive], BeforeValidator(_by_year)]
+Mapped = dict[str, tuple[str | Expression, ...]]
+"""For each field, its header or headers, or its one expression."""
 
 
 _FORMS: dict[str, Any] = {
-    "header": Text,
+    "header": Header,
     "headers": Headers,
     "time": TimeHeaders,
     "poll": PollHeaders,
@@ -110,22 +127,24 @@ class Columns(create_model("Keys", __base__=Section, **_KEYS)):  # type: ignore[
 
     place: ClassVar[str] = "under [columns]"
 
-    def headers(self) -> dict[str, tuple[str, ...]]:
+    def headers(self) -> Mapped:
         """The header or headers of each field that is set."""
         return {
-            field: (value,) if isinstance(value, str) else value
+            field: value if isinstance(value, tuple) else (value,)
             for field, value in self
             if value is not None
         }
 
 
 class Spelling(Section):
-    """How files are written, where they do not show it themselves."""
+    """How files are written, where they do not show it themselves, and what to take from them."""
 
     day_first: StrictBool | None = None
     decimal_mark: Literal[".", ","] | None = None
     encoding: Encoding | None = None
     sheet: Text | None = None
+    list: Text | None = None
+    where: Text | None = None
 
 
 class Feed(Section):
@@ -143,6 +162,7 @@ class Records(Spelling, Feed):
     repeated_ids: Literal["separate", "steps", "latest", "continued"] = "separate"
     exclude_causes: tuple[Text, ...] = ()
     cancelled_statuses: tuple[Text, ...] = ()
+    counted_statuses: tuple[Text, ...] = ()
 
 
 class Source(Spelling, Feed):
@@ -180,7 +200,7 @@ class Snapshots(Section):
 class Reading(Spelling):
     """All that decides how one file is read: its source's settings over the general ones."""
 
-    headers: dict[str, tuple[str, ...]]
+    headers: Mapped
     optional_fields: frozenset[str]
     territory: str | None
     timezone: str | None
@@ -239,7 +259,7 @@ class Config(Section):
         source = source or Source(files="*")
         own = source.columns.headers() if source.columns else {}
         replaced = set(own)
-        for rivals in ({*END_FIELDS, "polled"}, set(LOAD_FIELDS)):
+        for rivals in RIVAL_FIELDS:
             if replaced & rivals:
                 replaced |= rivals
         if "polled" in own:
@@ -256,7 +276,7 @@ class Config(Section):
             key: getattr(self.records if getattr(source, key) is None else source, key)
             for key in Spelling.model_fields
         }
-        labels = {DIMENSION + name: (header,) for name, header in self.dimensions.items()}
+        labels: Mapped = {DIMENSION + name: (header,) for name, header in self.dimensions.items()}
         return Reading(
             headers=inherited | own | labels,
             optional_fields=frozenset({*optional, *labels}),
@@ -306,7 +326,7 @@ class Config(Section):
         return self
 
 
-def _refuse_incomplete(place: str, headers: dict[str, tuple[str, ...]]) -> None:
+def _refuse_incomplete(place: str, headers: Mapped) -> None:
     fields = set(headers)
     ends = fields & set(END_FIELDS)
     if fields & set(SNAPSHOT_FIELDS):

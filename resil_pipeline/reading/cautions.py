@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from resil_pipeline.errors import listed, quoted
 from resil_pipeline.reading import words
-from resil_pipeline.reading.header import Header
+from resil_pipeline.reading.expressions import columns_of
+from resil_pipeline.reading.header import WHERE, Header
 from resil_pipeline.reading.sheet import Sheet, holds_time
 
 
@@ -34,7 +35,10 @@ def cautions(sheet: Sheet, header: Header) -> Iterator[str]:
         yield f"has no customers mapped, but {listed(found)} could be them. Set customers."
     if header.territories and (found := _missed_territories(sheet, header)):
         yield f"has numbers in {listed(found)} too. If they are territories, add to customers_out."
-    if any(words.says(name, words.ESTIMATE) for name in names.get("end", ())):
+    computed = {each.setting: each for each in header.computed}
+    if WHERE in computed and not computed[WHERE].columns and columns_of(computed[WHERE].text):
+        yield f"has none of the keys that where names: {listed(columns_of(computed[WHERE].text))}."
+    if "end" not in computed and any(words.says(n, words.ESTIMATE) for n in names.get("end", ())):
         yield f"has {quoted(names['end'][-1])} mapped as the end, but an estimate is no end."
     if sheet.merged_down & set(header.positions.get("customers", ())):
         yield (
@@ -73,11 +77,9 @@ def _missed_territories(sheet: Sheet, header: Header) -> list[str]:
 
 
 def _unmapped(sheet: Sheet, header: Header) -> Iterator[tuple[str, list[str]]]:
-    mapped = {column for columns in header.positions.values() for column in columns}
     body = sheet.head[header.index + 1 :]
-    for i, name in enumerate(header.cells):
-        if i not in mapped and name.strip():
-            yield name.strip(), [row[i].strip() for row in body if i < len(row)]
+    for i, name in header.unread.items():
+        yield name, [row[i].strip() for row in body if i < len(row)]
 
 
 def _counts(sheet: Sheet, header: Header) -> list[str]:

@@ -77,8 +77,10 @@ def _is_prose(sheet: Sheet) -> bool:
 
 def _header_of_empty_poll(reading: Reading) -> Header:
     """As if it had every column."""
-    cells = [name for names in reading.headers.values() for name in names]
-    positions = {
-        field: tuple(map(cells.index, names)) for field, names in reading.headers.items() if names
+    named = {
+        field: [header if isinstance(header, str) else header.sql for header in headers]
+        for field, headers in reading.headers.items()
     }
+    cells = [name for names in named.values() for name in names]
+    positions = {field: tuple(map(cells.index, names)) for field, names in named.items() if names}
     return Header(0, cells, positions)

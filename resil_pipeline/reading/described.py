@@ -23,6 +23,7 @@ def describe(sheet: Loaded) -> dict[str, Any]:
         "file_version": sheet.version.number,
         "file_digest": sheet.version.digest,
         "mapped_headers": json.dumps(sheet.header.names(), ensure_ascii=False),
+        "unread_headers": json.dumps(list(sheet.header.unread.values()), ensure_ascii=False),
         "is_snapshots": "time" in columns,
         "has_customers": "customers" in columns or "time" in columns,
         "is_polls": sheet.reading.is_polls,

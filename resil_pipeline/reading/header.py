@@ -1,12 +1,15 @@
 """Finding a sheet's header, and the mapped columns in it."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from resil_pipeline.errors import listed, nearest, quoted
-from resil_pipeline.home.fields import TIME_FIELDS
-from resil_pipeline.home.settings import Reading
+from resil_pipeline.home.fields import DIMENSION, TIME_FIELDS
+from resil_pipeline.home.section import Expression
+from resil_pipeline.home.settings import Mapped, Reading
 from resil_pipeline.reading import limits, words
+from resil_pipeline.reading.expressions import Bound, Mistake, bind, columns_of
 from resil_pipeline.reading.headings import (
     NUMBERED,
     Headings,
@@ -18,6 +21,9 @@ from resil_pipeline.reading.headings import (
 )
 from resil_pipeline.reading.sheet import Row, Sheet, Unreadable, holds_time
 from resil_pipeline.reading.zones import stated_offset_s
+
+WHERE = "where"
+"""Among the positions, this setting is a field like any other."""
 
 _CLOCK_FIELDS = ("start", "end", "time", "polled", "estimate", "estimated_at")
 _HALF = re.compile(r"(?i)^[ap]\.? ?m\.?$")
@@ -40,12 +46,22 @@ class Header:
     """For a column of clocks, the one that has their AM or PM."""
     offsets_s: dict[str, int] = field(default_factory=dict)
     """For a field of times, the offset from UTC that its header states."""
+    computed: tuple[Bound, ...] = ()
+    """The expressions, whose columns follow those of the sheet."""
 
     def names(self) -> dict[str, list[str]]:
+        every = [*self.cells, *(each.text for each in self.computed)]
         return {
-            field: [self.cells[i].strip() for i in columns]
-            for field, columns in self.positions.items()
+            field: [every[i].strip() for i in columns] for field, columns in self.positions.items()
         }
+
+    @property
+    def unread(self) -> dict[int, str]:
+        """The columns that no field or expression reads."""
+        used = {*self.halves.values()}.union(
+            *self.positions.values(), *(each.columns for each in self.computed)
+        )
+        return {i: n.strip() for i, n in enumerate(self.cells) if i not in used and n.strip()}
 
     @property
     def is_range(self) -> bool:
@@ -56,18 +72,26 @@ class Header:
     def territories(self) -> Row:
         """Where readings have a column for each territory, the names of those."""
         columns = self.positions.get("customers_out", ())
+        if len(columns) < 2:
+            return []
         names = [self.cells[i] for i in columns]
         if self.rows[1:] and len({self.rows[1][i] for i in columns} - {""}) == len(columns):
             names = [self.rows[1][i] for i in columns]
-        return [" ".join(name.split()) for name in names] if len(names) > 1 else []
+        return [" ".join(name.split()) for name in names]
 
 
 def find_header(sheet: Sheet, reading: Reading) -> Header:
-    headings = _find_headings(sheet, reading)
-    positions = {}
-    for name, headers in sorted(reading.headers.items(), key=lambda h: h[0] not in TIME_FIELDS):
+    mapped = reading.headers | ({WHERE: (Expression(sql=reading.where),)} if reading.where else {})
+    headings = _find_headings(sheet, mapped)
+    positions: dict[str, tuple[int, ...]] = {}
+    computed: list[Bound] = []
+    for name, given in sorted(mapped.items(), key=lambda h: h[0] not in TIME_FIELDS):
+        headers = [header for header in given if isinstance(header, str)]
         found = [_columns(header, name, headings, sheet) for header in headers]
-        if headers and all(found):
+        if given and isinstance(given[0], Expression):
+            if bound := _bind(name, given[0].sql, headings, sheet, reading):
+                computed.append(bound)
+        elif headers and all(found):
             positions[name] = tuple(column for columns in found for column in columns)
         elif headers and not _is_optional(name, reading, sheet):
             fault = NoOutages if name in TIME_FIELDS or reading.is_one_poll else Unreadable
@@ -77,18 +101,63 @@ def find_header(sheet: Sheet, reading: Reading) -> Header:
     said = {
         name: " ".join(f"{headings.names[i]} {units[i]}" for i in times[name]) for name in times
     }
+    # A time that is worked out from a column in UTC is in UTC too.
+    said |= {
+        each.setting: " ".join(headings.names[i] for i in each.columns)
+        for each in computed
+        if each.setting in _CLOCK_FIELDS
+    }
     return Header(
         headings.index,
         headings.names,
-        positions,
+        positions | {each.setting: (i,) for i, each in enumerate(computed, len(headings.names))},
         headings.rows,
         _halves(sheet, headings, sorted({columns[-1] for columns in times.values()})),
         {name: offset for name in said if (offset := stated_offset_s(said[name])) is not None},
+        tuple(computed),
     )
 
 
-def _find_headings(sheet: Sheet, reading: Reading) -> Headings:
-    wanted = {header_key(name) for names in reading.headers.values() for name in names}
+def mistaken(setting: str, text: str, cause: str, sample: dict[str, str]) -> str:
+    """The message for a mistake in an expression, to follow the file's name."""
+    cells = [f"{name.strip()} = {quoted(cell, 40)}" for name, cell in sample.items()][:8]
+    return (
+        f"cannot be read with the setting {setting.removeprefix(DIMENSION)} ({text}), which "
+        f"{cause}. A row has {', '.join(cells)}. Mend it in resil.toml."
+    )
+
+
+def _bind(name: str, text: str, headings: Headings, sheet: Sheet, reading: Reading) -> Bound | None:
+    """None if the field is optional, and the sheet lacks what it is worked out from."""
+    [row] = sheet.head[headings.index + 1 : headings.index + 2] or [[]]
+    sample = dict(zip(headings.names, row, strict=False))
+    try:
+        found = {header: _columns(header, "", headings, sheet) for header in columns_of(text)}
+    except Mistake as mistake:
+        raise Unreadable(mistaken(name, text, str(mistake), sample)) from None
+    if missing := [header for header in found if not found[header]]:
+        if name in reading.optional_fields:
+            return None
+        if not _is_optional(name, reading, sheet):
+            cause = (
+                f"names {quoted(missing[0])}, and there is no such column. The nearest are "
+                f"{listed(nearest(missing[0], headings.names))}; text goes in single quotes"
+            )
+            fault = NoOutages if name in TIME_FIELDS or reading.is_one_poll else Unreadable
+            raise fault(mistaken(name, text, cause, sample))
+    return bind(name, text, tuple(columns[0] if columns else None for columns in found.values()))
+
+
+def headers_named(given: tuple[str | Expression, ...]) -> list[str]:
+    """Those of a field, or of its expression. A mistake in that is told with a sample row later."""
+    names = [header for header in given if isinstance(header, str)]
+    with suppress(Mistake):
+        names += [n for each in given if isinstance(each, Expression) for n in columns_of(each.sql)]
+    return names
+
+
+def _find_headings(sheet: Sheet, mapped: Mapped) -> Headings:
+    wanted = {header_key(name) for given in mapped.values() for name in headers_named(given)}
     best, most = None, 0
     for index in range(1 if sheet.has_keys else min(len(sheet.head), limits.ROWS_ABOVE_HEADER + 1)):
         headings = headings_at(sheet, index)

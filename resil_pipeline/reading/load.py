@@ -2,8 +2,9 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -47,14 +48,17 @@ def load_file(
 ) -> list[Loaded]:
     if not reading.headers.keys() & {"start", "time", "polled"}:
         raise Unreadable("matches no [[sources]] in resil.toml. Add a source for it.")
-    sheets = open_sheets(version.path, version.name, reading.encoding, database, spare)
+    sheets = open_sheets(version.path, version.name, reading.encoding, database, spare, reading.list)
     tables, notes = choose_tables(sheets, reading)
     polls = [_poll(version, reading, sheet, header) for sheet, header in tables]
     loaded = []
     for (sheet, header), poll in zip(tables, polls, strict=True):
         name = version.label if len(tables) == 1 else f"{version.label}#{sheet.name}"
-        if not (sheet.lists_nothing or _load_directly(sheet, header, name, writer)):
-            _load_row_by_row(sheet, header, name, writer, spare / "rows.csv")
+        mark = reading.decimal_mark or ("" if sheet.delimiter == ";" else None)
+        add = partial(writer.add, header=header, source_file=name, decimal_mark=mark)
+        if not (sheet.lists_nothing or _load_directly(sheet, header, add)):
+            few = partial(writer.add_few, header=header, source_file=name)
+            _load_row_by_row(sheet, header, add, few, spare / "rows.csv")
         whole = Loaded(name, version, reading, header, sheet.member, sheet.delimiter, poll=poll)
         parts = [
             replace(whole, source_file=f"{name}#{territory}", territory=territory, notes=[])
@@ -88,28 +92,26 @@ def _poll(version: Version, reading: Reading, sheet: Sheet, header: Header) -> P
     return poll
 
 
-def _load_directly(sheet: Sheet, header: Header, source_file: str, writer: RawWriter) -> bool:
+def _load_directly(sheet: Sheet, header: Header, add: Callable[[str, int], bool]) -> bool:
     """Let DuckDB read a clean file by itself. False if the file turns out not to be clean."""
     direct = sheet.direct(header.index, len(header.cells))
     if direct is None:
         return False
     query, row_count = direct
     try:
-        return writer.add(
-            f"select *, false as has_extra_cells from ({query})", header, source_file, row_count
-        )
+        return add(f"select *, false as has_extra_cells from ({query})", row_count)
     except (duckdb.InvalidInputException, duckdb.ConversionException, duckdb.IOException):
         return False
 
 
 def _load_row_by_row(
-    sheet: Sheet, header: Header, source_file: str, writer: RawWriter, spare: Path
+    sheet: Sheet, header: Header, add: Callable[[str, int], bool], add_few: Callable[[list[tuple[bool, Row]]], None], spare: Path
 ) -> None:
     width = len(header.cells)
     fitted = _fitted_rows(sheet, header)
     first = list(islice(fitted, _FEW_CELLS // width))
-    if len(first) < _FEW_CELLS // width:
-        writer.add_few(first, header, source_file)
+    if len(first) < _FEW_CELLS // width and not (first and header.computed):
+        add_few(first)
         return
     row_count = 0
     with spare.open("w", encoding="utf-8", errors="replace", newline="") as file:
@@ -126,11 +128,11 @@ def _load_row_by_row(
         )
     """
     try:
-        is_whole = writer.add(rows, header, source_file, row_count)
+        is_whole = add(rows, row_count)
     except duckdb.InvalidInputException:
         raise Unreadable("has a row over the limit on line length. Shorten its cells.") from None
     if not is_whole:
-        raise RuntimeError(f"Rows of {source_file} went missing while it was read.")
+        raise RuntimeError("Rows went missing while the file was read.")
 
 
 def _fitted_rows(sheet: Sheet, header: Header) -> Iterator[tuple[bool, Row]]:

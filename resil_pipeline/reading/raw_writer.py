@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from resil_pipeline.engine.database import Database, literal
 from resil_pipeline.home.fields import DIMENSION, FIELDS, LOAD_FIELDS, TIME_FIELDS
 from resil_pipeline.reading import words
-from resil_pipeline.reading.header import Header
+from resil_pipeline.reading.computing import with_computed
+from resil_pipeline.reading.header import WHERE, Header
 from resil_pipeline.reading.headings import header_key
 from resil_pipeline.reading.sheet import Row
 
@@ -30,6 +31,7 @@ class RawWriter:
     """
 
     def __init__(self, database: Database) -> None:
+        self._database = database
         self._execute = database.connection.execute
         self._header: Header | None = None
         self._source_files: list[str | None] = []
@@ -38,11 +40,13 @@ class RawWriter:
         self._held_cells = 0
         database.load_macros()
 
-    def add(self, rows: str, header: Header, source_file: str, row_count: int) -> bool:
+    def add(self, rows: str, row_count: int, header: Header, source_file: str, decimal_mark: str | None) -> bool:
         """Take the rows under a header: c0, c1, ... and has_extra_cells, in the sheet's order.
 
         If the query gives another number of rows, none is taken and the result is False.
         """
+        if header.computed:
+            rows = with_computed(rows, header, decimal_mark, self._database)
         if header != self._header or self._row_count > _ROWS_PER_WRITE:
             self._begin(header)
         [(found,)] = self._execute(
@@ -55,6 +59,8 @@ class RawWriter:
 
     def add_few(self, rows: list[tuple[bool, Row]], header: Header, source_file: str) -> None:
         """Take rows as wide as the header, each after whether it had extra cells."""
+        if not rows:
+            return
         held = self._held.setdefault(repr(header), _Held(header))
         held.source_files.append(source_file)
         held.rows += [[*row, has_extra, len(held.source_files)] for has_extra, row in rows]
@@ -78,7 +84,7 @@ class RawWriter:
 
     def _begin(self, header: Header) -> None:
         self._write()
-        cells = "".join(f"c{i} varchar, " for i in range(len(header.cells)))
+        cells = "".join(f"c{i} varchar, " for i in range(len(header.cells) + len(header.computed)))
         self._execute(
             f"create or replace temp table cells ({cells}has_extra_cells boolean, sheet int)"
         )
@@ -113,7 +119,8 @@ class RawWriter:
 def _insertion(header: Header, with_totals: list[int]) -> str:
     """After a join, DuckDB fills each row group. Straight from `cells` it would keep their
     half-empty ones, and spend the next checkpoints on merging them."""
-    cells = [f"c{i}" for i in range(len(header.cells))]
+    every = [f"c{i}" for i in range(len(header.cells) + len(header.computed))]
+    cells = every[: len(header.cells)]
     columns = {"source_file": "sheet_name", **_mapped(header)}
     if with_totals:
         tests = " ".join(f"when {_may_be_total(i)} then c{i}" for i in with_totals)
@@ -146,7 +153,7 @@ def _insertion(header: Header, with_totals: list[int]) -> str:
                 sheet_name,
                 cells.rowid + shift as source_row,
                 has_extra_cells,
-                {", ".join(f"tidy({cell}) as {cell}" for cell in cells)}
+                {", ".join(f"tidy({cell}) as {cell}" for cell in every)}
             from cells
             inner join (select unnest($1, recursive := true)) using (sheet)
         )
@@ -168,6 +175,8 @@ def _mapped(header: Header) -> dict[str, str]:
         mapped["label_texts"] = f"json_object({', '.join(labels)})"
     if "end_type" in header.positions:
         mapped["is_end_estimated"] = _is_estimated(header)
+    if WHERE in header.positions:
+        mapped["is_left_out"] = f"c{header.positions[WHERE][0]} = 'false'"
     return mapped
 
 
@@ -199,7 +208,7 @@ def _texts(name: str, header: Header) -> list[str]:
 def _is_estimated(header: Header) -> str:
     """The cell says "Estimated" or "Ongoing", or answers a header such as "Actual?"."""
     [column] = header.positions["end_type"]
-    name = header.cells[column]
+    name = header.cells[column] if column < len(header.cells) else "Estimated?"
     pattern = f"{words.ESTIMATE.pattern}|^e$|^{words.ONGOING.pattern}"
     if words.says(name, words.ESTIMATE) != words.says(name, words.ACTUAL):
         pattern += f"|^{(words.YES if words.says(name, words.ESTIMATE) else words.NO).pattern}$"

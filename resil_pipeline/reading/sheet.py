@@ -35,6 +35,16 @@ class NoTable(Unreadable):
     """The file is plainly something else, such as a PDF, a picture or a letter."""
 
 
+class OpenSetting(Unreadable):
+    """The file can be read in several ways, and only a setting can say which."""
+
+    def __init__(self, message: str, setting: str, choices: dict[str, str] | None = None) -> None:
+        """`choices` has the setting's values that the file offers, each with a sample."""
+        super().__init__(message)
+        self.setting = setting
+        self.choices = choices or {}
+
+
 @dataclass
 class Sheet:
     """One table of a file: a worksheet, a member of a zip, or the whole file."""
@@ -103,6 +113,17 @@ def cell_text(value: object) -> str:
         case dt.timedelta():
             return _clock(value)
     return str(value)
+
+
+def sql_cell_text(column: str, column_type: str) -> str:
+    """The same for a value in DuckDB."""
+    if column_type.startswith(("DOUBLE", "FLOAT", "DECIMAL")):
+        return rf"regexp_replace({column}::varchar, '\.\d{{3}}$', '\00')"
+    if column_type == "BLOB":
+        return f"coalesce(try(decode({column})), {column}::varchar)"
+    if column_type == "INTERVAL":
+        return f"to_seconds(epoch({column}))::varchar"
+    return f"{column}::varchar"
 
 
 def _midnight(day: dt.date) -> dt.datetime:

@@ -13,7 +13,7 @@ from resil_pipeline.home.fields import END_FIELDS, LOAD_FIELDS
 from resil_pipeline.reading import zones
 from resil_pipeline.reading.headings import header_key
 from resil_pipeline.reading.load import Loaded
-from resil_pipeline.reading.sheet import NO_RESULT, Unreadable
+from resil_pipeline.reading.sheet import NO_RESULT, OpenSetting, Unreadable
 
 _NUMBER_FIELDS = {
     "customers": ("customers", "customers_out"),
@@ -26,10 +26,6 @@ _SET_DAY_FIRST = "Set day_first = true or false under [records] in resil.toml."
 
 Found = dict[str, Any]
 """A row of sql/reading/spelling_evidence.sql or odd_cells.sql."""
-
-
-class OpenSetting(Unreadable):
-    """The file can be read in two ways, and only a setting can say which."""
 
 
 @dataclass(frozen=True)
@@ -115,7 +111,8 @@ class Evidence:
                 raise OpenSetting(
                     f"has {_place(named[name], sheet)}, and {name} can stand for several offsets. "
                     "Set timezone in resil.toml to the zone that is meant, under [[sources]] if "
-                    "only this file differs."
+                    "only this file differs.",
+                    "timezone",
                 )
         return json.dumps(offsets) if offsets else None
 
@@ -143,6 +140,7 @@ class Evidence:
             raise OpenSetting(
                 f"contradicts itself: {shown['day']} has the day first, and {shown['month']} "
                 f"the month. {_SET_DAY_FIRST} Dates that do not fit are then set aside.",
+"day_first",
             )
         if "day" in shown or "month" in shown:
             return "day" in shown
@@ -153,6 +151,7 @@ class Evidence:
         raise OpenSetting(
             f"has {shown['open']}, which could have the day or the month first, and no date in "
             f"the file settles it. {_SET_DAY_FIRST}",
+"day_first",
         )
 
 
@@ -222,7 +221,10 @@ def _has_decimal_comma(field: str, found: list[Found], sheet: Loaded) -> bool:
         return bool(commas > points or (commas and not sheet.delimiter))
     if not points and len(undecided) == 1:
         has_point = undecided[0]["evidence"] == "open_point"
-        others = {each["evidence"] for each in found} & {"point", "comma"}
+        # What an expression gives has a point, however the file is written.
+        computed = {each.setting for each in sheet.header.computed}
+        written = [each for each in found if computed.isdisjoint(_FIELDS.get(each["field"], ()))]
+        others = {each["evidence"] for each in written} & {"point", "comma"}
         if len(others) == 1 and (sheet.delimiter or "comma" in others):
             return "comma" in others
         if sheet.delimiter != ";" and not (field == "customers" and has_point):
@@ -231,4 +233,5 @@ def _has_decimal_comma(field: str, found: list[Found], sheet: Loaded) -> bool:
         f"has {undecided[0]['place']}, which could be a fraction or over a thousand, and its "
         'other numbers do not settle it. Set decimal_mark = "." or "," under [records] in '
         "resil.toml.",
+"decimal_mark",
     )

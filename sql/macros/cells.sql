@@ -80,6 +80,16 @@ case
     else read_point_number(cell)
 end;
 
+-- For the expressions of resil.toml. A cell that is neither blank nor a number is an error.
+create or replace temp macro number(cell) as
+case
+    when not is_blank(tidy(cell::varchar))
+        then coalesce(
+            read_number(tidy(cell::varchar), getvariable('has_decimal_comma')),
+            (cell || ' (no number)')::double
+        )
+end;
+
 -- What a number says of its column's decimal mark.
 create or replace temp macro number_evidence(cell) as
 case
@@ -116,14 +126,14 @@ list_transform(
     end
 )[1];
 
--- 1h 30m, 2 days 01:30:00, 1 Std. 30 Min., 1h30 and PT1H30M.
+-- 1h 30m, 2 days 01:30:00, 1 Std. 30 Min., 1h30, PT1H30M and P0Y0M1DT2H.
 create or replace temp macro read_worded_min(cell) as
 list_transform(
     [regexp_extract(
         regexp_replace(
             regexp_replace(
                 regexp_replace(lower(cell), '(\d),(\d\d?\b|\d\d?\pL)', '\1.\2', 'g'),
-                '^p(\d+d)?t|[ ,]+(and |et |und |[ye] )?', '\1', 'g'
+                '^p(?:0+y)?(?:0+m)?([\d.]+d)?(?:t|$)|[ ,]+(and |et |und |[ye] )?', '\1', 'g'
             ),
             '(\d+):(\d\d)(?::(\d\d))?(?:h|hrs?)?$', '\1h\2m0\3s'
         ),
@@ -142,8 +152,25 @@ list_transform(
     end
 )[1];
 
+-- Days before a clock: .NET's 1.02:30:00 and 1:02:30:00, Oracle's +01 02:30:00.000000, and the
+-- 1 days 02:30:00.500000 of pandas.
+create or replace temp macro day_span_parts(cell) as
+regexp_extract(
+    regexp_replace(cell, '^([+-]?\d+):(\d+:\d+:)', '\1 \2'),
+    '^([+-]?)(\d{1,9})(?:\.| +| days?,? \+?)([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?$',
+    ['sign', 'days', 'hours', 'minutes', 'seconds']
+);
+
+create or replace temp macro read_day_span_min(span) as
+if(span.sign = '-', -1, 1) * (
+    1440 * span.days::double + 60 * span.hours::double + span.minutes::double
+    + ('0' || replace(span.seconds, ',', '.'))::double / 60
+);
+
 create or replace temp macro read_duration_min(cell, unit_min, has_decimal_comma) as
 case
+    when contains(cell, ':') and day_span_parts(cell).days != ''
+        then read_day_span_min(day_span_parts(cell))
     when regexp_matches(cell, '[a-df-zA-DF-Z]') then read_worded_min(cell)
     when not contains(cell, ':') then read_number(cell, has_decimal_comma) * unit_min
     when regexp_full_match(cell, '-?\d{1,6}:[0-5]\d(:[0-5]\d(\.\d+)?)?')

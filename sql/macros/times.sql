@@ -258,13 +258,23 @@ case
 end;
 
 create or replace temp macro clock_pattern() as
-'(\d{4}|\d\d?(?:[:.h]\d\d|h)(?::\d\d)?(?: ?[ap]\.?m\.?)?)';
+'(\d{4}|\d\d?(?:[:.h]\d\d|h)(?::\d\d)?(?: [ap]m)?)';
+
+-- 9 : 00  A. M. becomes 9:00 AM.
+create or replace temp macro tidy_clocks(cell) as
+trim(regexp_replace(
+    regexp_replace(
+        regexp_replace(cell, '(?i)(\d)[ .]*([ap])[ .]*m\b\.?', '\1 \2m ', 'g'),
+        '(\d) *([:.]) *(\d\d)\b', '\1\2\3', 'g'
+    ),
+    '\s+', ' ', 'g'
+));
 
 -- 09:00-13:30, alone or after its date, as {day, first, last}; empty if the cell is no such range.
 -- "2:00-4:00 PM" is none, since it leaves its start in doubt.
 create or replace temp macro clock_range(cell) as
 regexp_extract(
-    if(regexp_matches(cell, '(?i)\d ?(-|–|to) ?[\d:.]+ ?[ap]\.?m\.?$'), '', cell),
+    regexp_replace(tidy_clocks(cell), '(?i).*\d ?(-|–|to) ?[\d:.]+ [ap]m$', ''),
     '(?i)^(?:(.*\d),? )??(?:from |de |von |das |dalle )?' || clock_pattern()
     || ' ?(?:[-–—~]|to|bis|[aà]s?|alle) ?' || clock_pattern() || '(?: uhr| h)?$',
     ['day', 'first', 'last']

@@ -4,7 +4,7 @@ select
     parsed.* exclude (
         started_at, restored_at, started_local, customers, is_customers_blank, load_mw,
         is_end_blank, status, revision, polled_at, has_instant, has_wall_clock, duplicate_of,
-        fault, offending_cell
+        fault, offending_cell, is_left_out
     ),
     coalesce(layer.started_at, parsed.started_at) as started_at,
     coalesce(layer.restored_at, parsed.restored_at) as restored_at,

@@ -31,6 +31,8 @@ class File:
     room: Room
     read: Callable[["File"], Iterator[Sheet]]
     """Gives the sheets of a file in any format."""
+    list_key: str | None
+    """Which list of a document to read."""
     depth: int = 0
 
     @cached_property

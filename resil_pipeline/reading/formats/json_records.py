@@ -24,26 +24,28 @@ def recognizes(file: File) -> bool:
 def sheets(file: File) -> Iterator[Sheet]:
     text = plain_text(file.path, file.encoding, file.spare(), limit_lines=False)
     try:
-        sheet = _sheet(text.path)
+        sheet = _sheet(text.path, file.list_key)
     except RecursionError:
         raise Unreadable("is nested too deeply. Export one record a row.") from None
     sheet.notes += text.notes
     yield sheet
 
 
-def _sheet(path: Path) -> Sheet:
+def _sheet(path: Path, list_key: str | None) -> Sheet:
     if _is_json_lines(path):
-        return sheet_of_records(partial(_lines, path))
+        return sheet_of_records(partial(_lines, path), list_key=list_key)
     if path.stat().st_size > limits.DOCUMENT_BYTES:
         raise Unreadable(
             f"is JSON of over {limits.DOCUMENT_BYTES // limits.MEGABYTE} MB, which is the "
             "limit. Export it as JSON Lines or CSV."
         )
     document = _parse(path.read_bytes(), line=None)
+    if list_key and isinstance(document, dict):
+        return sheet_of_document(document, list_key=list_key)
     if grid := _as_grid(document):
         rows = [list(map(cell_text, row)) for row in grid]
         return Sheet(head=rows[: limits.ROWS_ABOVE_HEADER], rows=partial(iter, rows))
-    return sheet_of_document(_by_column(document) or document)
+    return sheet_of_document(_by_column(document) or document, list_key=list_key)
 
 
 def _is_json_lines(path: Path) -> bool:

@@ -6,9 +6,10 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+from resil_pipeline.errors import listed, quoted
 from resil_pipeline.reading import limits, words
 from resil_pipeline.reading.poll_time import names_reply_time
-from resil_pipeline.reading.sheet import Row, Sheet, Unreadable, cell_text, is_time
+from resil_pipeline.reading.sheet import OpenSetting, Row, Sheet, Unreadable, cell_text, is_time
 
 Record = dict[str, Any]
 Records = Callable[[], Iterable[Record]]
@@ -19,15 +20,18 @@ _SAMPLE = 200
 _HAS_MORE = re.compile(r"(?i)(^|\.)(exceededTransferLimit|has_?more|nextLink|next|next_?page\w*)$")
 
 
-def sheet_of_document(document: Any, name: str = "") -> Sheet:
-    """`name` is that of the document's root, if it has one."""
+def sheet_of_document(document: Any, name: str = "", list_key: str | None = None) -> Sheet:
+    """`name` is that of the document's root, if it has one. `list_key` is the setting `list`."""
     if document in ([], {}):
         return Sheet([], lambda: iter(()), has_keys=True, lists_nothing=not _is_error(name))
     if not isinstance(document, list | dict):
         raise _no_table()
-    if (members := _members(document)) is not None or isinstance(document, list):
+    named = _under_key(document, list_key) if list_key else []
+    if len(named) != 1 and (
+        (members := _members(document)) is not None or isinstance(document, list)
+    ):
         records = [flat(record) for record in members or document]
-        return sheet_of_records(lambda: records, name)
+        return sheet_of_records(lambda: records, name, list_key)
     whole = flat(document)
     lists = {key: found for key, value in whole.items() if (found := _members(value))}
     facts = {key: cell_text(v) for key, v in whole.items() if not isinstance(v, list | dict)}
@@ -37,15 +41,44 @@ def sheet_of_document(document: Any, name: str = "") -> Sheet:
     # A lone outage may list its areas, names or crews, but one whose lists have starts is a storm.
     if is_an_outage and not any(_has_starts(found) for found in lists.values()):
         lists = {}
+    if list_key and len(named) == 1:
+        sheet = sheet_of_document(named[0] or [], list_key)
+        sheet.lists_nothing &= not _has_failed(whole, name)
+        return _with_facts(sheet, facts)
+    if list_key and not any(_under_key(r, list_key) for own in lists.values() for r in own[:20]):
+        raise Unreadable(
+            f"has {'several lists' if named else 'no list'} under {quoted(list_key)}. Set list in "
+            f"resil.toml to one of {listed(lists) or 'its keys'}, under [[sources]] if only this "
+            "file differs."
+        )
     chosen = _choose(lists, is_a_record=own_times)
     if chosen is None:
         sheet = sheet_of_records(lambda: [_unwrapped(document)], name)
         sheet.is_one_record = True
     else:
         records = [flat(record) for record in chosen[1]]
-        sheet = sheet_of_records(lambda: records, chosen[0])
-    sheet.facts = facts
+        sheet = sheet_of_records(lambda: records, chosen[0], list_key)
     sheet.lists_nothing = _lists_nothing(whole, name, sheet)
+    return _with_facts(sheet, facts)
+
+
+def _under_key(document: Any, wanted: str, prefix: str = "") -> list[Any]:
+    """The values of the keys that are named so, alone or after those that they are within."""
+    found = []
+    for key, value in document.items() if isinstance(document, dict) else ():
+        if _is_key(prefix + key, wanted):
+            found.append(value)
+        else:
+            found += _under_key(value, wanted, f"{prefix}{key}.")
+    return found
+
+
+def _is_key(key: str, wanted: str) -> bool:
+    return f".{key}".casefold().endswith(f".{wanted}".casefold())
+
+
+def _with_facts(sheet: Sheet, facts: dict[str, str]) -> Sheet:
+    sheet.facts = facts
     sheet.notes += [
         f"says {key.rpartition('.')[2]}: more records were left behind. Fetch the rest, in pages."
         for key, text in facts.items()
@@ -54,11 +87,13 @@ def sheet_of_document(document: Any, name: str = "") -> Sheet:
     return sheet
 
 
-def sheet_of_records(records: Records, name: str = "") -> Sheet:
+def sheet_of_records(records: Records, name: str = "", list_key: str | None = None) -> Sheet:
     """Every key that occurs is a column. Where outages are listed within regions, days or polls,
     each is a row, which has the values of those too."""
     for _ in range(_DEPTH):
-        inner = _inner_list(list(islice(records(), _SAMPLE)))
+        sample = list(islice(records(), _SAMPLE))
+        named = (key for record in sample for key in record if list_key and _is_key(key, list_key))
+        inner = next(named, None) or _inner_list(sample)
         if inner is None:
             break
         records, name = partial(_unfolded, records, name or "parent", inner), inner
@@ -157,8 +192,11 @@ def _choose(
         or ([] if is_a_record else list(lists))
     )
     if len(likely) > 1:
-        raise Unreadable(
-            f"holds several lists of records ({', '.join(likely)}). Export the outages alone."
+        lines = " or ".join(f"list = {quoted(key)}" for key in likely)
+        raise OpenSetting(
+            f"holds several lists of records. Choose one under [records] in resil.toml: {lines}.",
+            "list",
+            {key: f"records: {len(lists[key]):,}" for key in likely},
         )
     return (likely[0], lists[likely[0]]) if likely else None
 
@@ -215,19 +253,22 @@ def _lists_nothing(whole: Record, name: str, sheet: Sheet) -> bool:
         value in ([], {}) or (value in (None, "") and _names_outages(key))
         for key, value in whole.items()
     )
-    has_failed = _is_error(name) or any(
-        (value and _is_error(key))
-        or (isinstance(value, str) and _is_error(value))
-        or (value is False and key.lower() in ("success", "ok"))
-        for key, value in whole.items()
-    )
     has_outage = any(
         (is_time(cell) and not names_reply_time(key) and "next" not in key.lower())
         or _counts_out(key, cell)
         for row in sheet.head[1:]
         for key, cell in zip(sheet.head[0], row, strict=True)
     )
-    return has_empty_list and not has_failed and not has_outage
+    return has_empty_list and not _has_failed(whole, name) and not has_outage
+
+
+def _has_failed(whole: Record, name: str) -> bool:
+    return _is_error(name) or any(
+        (value and _is_error(key))
+        or (isinstance(value, str) and _is_error(value))
+        or (value is False and key.lower() in ("success", "ok"))
+        for key, value in whole.items()
+    )
 
 
 def _names_outages(key: str) -> bool:

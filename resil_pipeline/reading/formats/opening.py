@@ -59,7 +59,7 @@ def blaming_the_file() -> Iterator[None]:
 
 
 def open_sheets(
-    path: Path, name: str, encoding: str | None, database: Database, spare_folder: Path
+    path: Path, name: str, encoding: str | None, database: Database, spare_folder: Path, list_key: str | None = None
 ) -> list[Sheet]:
     """Every table in a file. Unpacked and decoded copies go to `spare_folder`.
 
@@ -67,7 +67,7 @@ def open_sheets(
     """
     spares = (spare_folder / f"spare-{number}" for number in count())
     room = Room(spares, limits.unpacked_allowance(path.stat().st_size))
-    return list(_sheets(File(path, name, encoding, database, room, _sheets)))
+    return list(_sheets(File(path, name, encoding, database, room, _sheets, list_key)))
 
 
 def _sheets(file: File) -> Iterator[Sheet]:

@@ -8,7 +8,7 @@ import duckdb
 from resil_pipeline.engine.database import literal, one_file
 from resil_pipeline.reading import limits
 from resil_pipeline.reading.formats.file import File
-from resil_pipeline.reading.sheet import Row, Sheet, Unreadable
+from resil_pipeline.reading.sheet import Row, Sheet, Unreadable, sql_cell_text
 
 
 def recognizes(file: File) -> bool:
@@ -37,7 +37,7 @@ def sheets(file: File) -> Iterator[Sheet]:
             f"unpacks to {row_count:,} rows, over the limit for a file of its size. Split it."
         )
     texts = {
-        column["column_name"]: _as_text(f"#{i + 1}", column["column_type"])
+        column["column_name"]: sql_cell_text(f"#{i + 1}", column["column_type"])
         for i, column in enumerate(columns)
     }
     texts |= {name: f"{texts[name]} || 'Z'" for name in in_utc or () if name in texts}
@@ -67,17 +67,6 @@ def _partitions(file: File) -> dict[str, str]:
         unquote(name): unquote(value).replace("__HIVE_DEFAULT_PARTITION__", "")
         for name, _, value in pairs
     }
-
-
-def _as_text(column: str, column_type: str) -> str:
-    if column_type.startswith(("DOUBLE", "FLOAT", "DECIMAL")):
-        # As text, 1.234 might be over a thousand.
-        return rf"regexp_replace({column}::varchar, '\.\d{{3}}$', '\00')"
-    if column_type == "BLOB":
-        return f"coalesce(try(decode({column})), {column}::varchar)"
-    if column_type == "INTERVAL":
-        return f"to_seconds(epoch({column}))::varchar"
-    return f"{column}::varchar"
 
 
 def _damaged(error: duckdb.Error) -> Unreadable:

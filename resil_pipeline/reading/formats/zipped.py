@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from resil_pipeline.errors import listed
-from resil_pipeline.home.inbox import TABLE_SUFFIXES, is_ignored
+from resil_pipeline.home.inbox import is_ignored, is_named_like_table
 from resil_pipeline.reading.formats.file import File
 from resil_pipeline.reading.sheet import NoTable, Sheet, Unreadable
 
@@ -42,4 +42,4 @@ def sheets(file: File) -> Iterator[Sheet]:
 
 def _may_be_table(member_name: str) -> bool:
     path = PurePosixPath(member_name)
-    return path.suffix.lower() in TABLE_SUFFIXES and not any(map(is_ignored, path.parts))
+    return is_named_like_table(member_name) and not any(map(is_ignored, path.parts))

@@ -21,6 +21,7 @@ raw_outages = Table(
         Column(
             "row_digest", "ubigint", "A hash of all the row's cells, mapped or not.", repeats=False
         ),
+        Column("is_left_out", "boolean", "Whether the setting `where` is false for it."),
     ],
     source=INBOX,
 )
@@ -76,6 +77,7 @@ input_files = Table(
         Column("is_timed_by_arrival", "boolean", "Whether it is a poll that tells no time itself."),
         Column("estimate_offset_s", "integer", "The offset that the estimate's header states."),
         Column("estimated_offset_s", "integer", "The same for the time when that was given."),
+        Column("unread_headers", "varchar", "JSON: the headers of the columns that were not read."),
     ],
     source=INBOX,
     checks=[

@@ -21,8 +21,22 @@ parsed_rows = Table(
         Column("duplicate_of", "varchar", "The earlier row of its file that it equals."),
         Column("fault", "varchar", "The reason to set it aside that its own cells give."),
         Column("offending_cell", "varchar", "The cell that has that fault."),
+        Column("is_left_out", "boolean", "Whether the setting `where` is false for it."),
     ],
     source=INBOX,
+    checks=[
+        Check(
+            "statuses_are_known",
+            "Each status of the rows that count is a usual one, or is named in resil.toml.",
+            query="unknown_statuses",
+            expectations=[absent("statuses")],
+            finding="Rows count as outages although their status may mean otherwise: {statuses}.",
+            remedy=(
+                "Under [records] in resil.toml, list each under cancelled_statuses if nobody lost "
+                "power, or else under counted_statuses."
+            ),
+        ),
+    ],
 )
 
 skipped_files = Table(

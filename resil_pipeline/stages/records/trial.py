@@ -12,8 +12,8 @@ from resil_pipeline.reading.described import describe, store_input_files
 from resil_pipeline.reading.layout import drop_layout_rows
 from resil_pipeline.reading.load import Loaded, load_file
 from resil_pipeline.reading.raw_writer import RawWriter
-from resil_pipeline.reading.sheet import Unreadable
-from resil_pipeline.reading.spelling import Evidence, OpenSetting
+from resil_pipeline.reading.sheet import OpenSetting, Unreadable
+from resil_pipeline.reading.spelling import Evidence
 from resil_pipeline.stages.records import files as declared
 from resil_pipeline.stages.records.event_rule import choose_event_rule
 

@@ -209,6 +209,7 @@ select
     timezone is not null or start_shift_s is not null as is_start_instant,
     timezone is not null or if(end_wall is null, start_shift_s, end_shift_s) is not null
         as is_end_instant,
+    coalesce(is_left_out, false) as is_left_out,
     case
         when has_extra_cells then 'extra_cells'
         when started_at is null or (is_polls and later_at is null) then 'bad_start'

@@ -44,7 +44,12 @@ aliases as (
 )
 
 select
-    parsed_outages.* exclude (territory, file_rank, is_polls, is_start_instant, is_end_instant),
+    parsed_outages.* exclude (
+        territory, file_rank, is_polls, is_start_instant, is_end_instant, fault
+    ),
+    -- Rows that `where` leaves out may be about anything, and do not make their file unreadable.
+    if(is_left_out and parsed_outages.fault != 'not_restored', 'excluded', parsed_outages.fault)
+        as fault,
     coalesce(new_name, territory) as territory,
     started_at is not null and (is_start_instant or is_end_instant) as has_instant,
     started_at is not null and not (is_start_instant and is_end_instant) as has_wall_clock,

@@ -11,5 +11,6 @@ select
     end as is_cancelled,
     getvariable('settings.records.exclude_causes') != '[]'
     and coalesce(is_among(cause, getvariable('settings.records.exclude_causes')), false)
-        as is_excluded
+        as has_excluded_cause,
+    has_excluded_cause or is_left_out as is_excluded
 from vetted_rows

@@ -33,7 +33,7 @@ select
     end as reason,
     case reason
         when 'duplicate' then 'same as ' || duplicate_of
-        when 'excluded' then 'cause: ' || cause
+        when 'excluded' then if(has_excluded_cause, 'cause: ' || cause, 'where is false for it')
         when 'voided' then coalesce(why, 'by a decision in resil.toml')
         when 'superseded' then concat('replaced by ', winner_file, ' row ', winner_row)
         when 'cancelled' then 'status: ' || status
