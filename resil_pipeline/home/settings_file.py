@@ -56,12 +56,16 @@ def parse_config(text: str, path: Path, *, is_unfinished: bool = False) -> Confi
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().split("\n")[-1]
+        # The message is stored, and a line of an address or a header may hold a password.
+        named = (
+            "that line" if re.search("(?i)://|bearer|headers", line) else f"the line {quoted(line)}"
+        )
         raise Refusal(
-            f"{path} is not valid TOML: {error}. Mend the line {quoted(line)}; "
+            f"{path} is not valid TOML: {error}. Mend {named}; "
             'text goes in straight quotes, as in start = "Time Out".'
         ) from None
     except ValidationError as error:
-        raise Refusal(f"{path}{_explain(error)}") from None
+        raise Refusal(f"{path}{explain(error)}") from None
 
 
 def settings_text(path: Path) -> str:
@@ -72,7 +76,7 @@ def settings_text(path: Path) -> str:
     return re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
 
 
-def _explain(error: ValidationError) -> str:
+def explain(error: ValidationError) -> str:
     fault = error.errors()[0]
     keys = [part for part in fault["loc"] if isinstance(part, str) and part != str(EVERY_YEAR)]
     if fault["type"] == "value_error":

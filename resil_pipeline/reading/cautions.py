@@ -17,6 +17,15 @@ def may_count_customers(header: str) -> bool:
     return not is_other and (is_bare or words.says(header, words.CUSTOMERS))
 
 
+def counts_restored(header: str) -> bool:
+    """Where each row is a stage of restoration, these are its customers."""
+    return (
+        words.says(header, words.CUSTOMERS)
+        and words.says(header, words.END)
+        and words.says_only(header, words.CUSTOMERS, words.END)
+    )
+
+
 def unmapped_end(sheet: Sheet, header: Header) -> str | None:
     """A column that says when outages ended, or how long they lasted."""
     for name, cells in _unmapped(sheet, header):
@@ -30,7 +39,11 @@ def unmapped_end(sheet: Sheet, header: Header) -> str | None:
 def cautions(sheet: Sheet, header: Header) -> Iterator[str]:
     names = header.names()
     if not names.keys() & {"customers", "customers_out"} and (
-        found := [name for name in _counts(sheet, header) if may_count_customers(name)]
+        found := [
+            name
+            for name in _counts(sheet, header)
+            if may_count_customers(name) or counts_restored(name)
+        ]
     ):
         yield f"has no customers mapped, but {listed(found)} could be them. Set customers."
     if header.territories and (found := _missed_territories(sheet, header)):

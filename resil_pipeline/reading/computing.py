@@ -58,10 +58,11 @@ def _text(bound: Bound, column_type: str) -> str:
     """In a list, a value that is null differs from the null that try() gives for a failure."""
     cells = "".join(f", coalesce(to_json(c{i}), 'an empty cell')" for i in bound.columns)
     is_infinite = "not isfinite(found[1])" if column_type in ("DOUBLE", "FLOAT") else "false"
+    failure = f"{literal(_FAILED)} || concat_ws(', ', null{cells})"
     return f"""list_transform(
         [try([{bound.sql}])],
         lambda found: case
-            when found is null or {is_infinite} then {literal(_FAILED)} || concat_ws(', ', null{cells})
+            when found is null or {is_infinite} then {failure}
             else {sql_cell_text("found[1]", column_type)}
         end
     )[1]"""
@@ -73,7 +74,9 @@ def _refuse_failures(bound: Bound, column: int, header: Header, database: Databa
     if bound.setting in _SET_ASIDE:
         is_refused = f"count_if({fails}) > count_if(is_filled) / 2"
     else:
-        times = [header.positions[f][0] for f in ("start", "time", "polled") if f in header.positions]
+        times = [
+            header.positions[f][0] for f in ("start", "time", "polled") if f in header.positions
+        ]
         fails += f" and ({' or '.join(f'looks_like_time(c{i})' for i in times) or 'true'})"
         is_refused = f"bool_or({fails})"
     if database.value(f"select {is_refused} from computed_cells"):
@@ -92,7 +95,10 @@ def _has_decimal_comma(header: Header, mark: str | None, database: Database) -> 
     shown = dict(
         database.connection.execute(f"""
             select number_evidence(cell), min(cell)
-            from (select distinct tidy(unnest) as cell from sheet_cells, unnest([{", ".join(numbers)}]))
+            from (
+                select distinct tidy(given) as cell
+                from (select unnest([{", ".join(numbers)}]) as given from sheet_cells)
+            )
             group by all
         """).fetchall()
     )

@@ -48,7 +48,9 @@ def load_file(
 ) -> list[Loaded]:
     if not reading.headers.keys() & {"start", "time", "polled"}:
         raise Unreadable("matches no [[sources]] in resil.toml. Add a source for it.")
-    sheets = open_sheets(version.path, version.name, reading.encoding, database, spare, reading.list)
+    sheets = open_sheets(
+        version.path, version.name, reading.encoding, database, spare, reading.list
+    )
     tables, notes = choose_tables(sheets, reading)
     polls = [_poll(version, reading, sheet, header) for sheet, header in tables]
     loaded = []
@@ -105,7 +107,11 @@ def _load_directly(sheet: Sheet, header: Header, add: Callable[[str, int], bool]
 
 
 def _load_row_by_row(
-    sheet: Sheet, header: Header, add: Callable[[str, int], bool], add_few: Callable[[list[tuple[bool, Row]]], None], spare: Path
+    sheet: Sheet,
+    header: Header,
+    add: Callable[[str, int], bool],
+    add_few: Callable[[list[tuple[bool, Row]]], None],
+    spare: Path,
 ) -> None:
     width = len(header.cells)
     fitted = _fitted_rows(sheet, header)

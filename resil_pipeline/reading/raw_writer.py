@@ -40,7 +40,9 @@ class RawWriter:
         self._held_cells = 0
         database.load_macros()
 
-    def add(self, rows: str, row_count: int, header: Header, source_file: str, decimal_mark: str | None) -> bool:
+    def add(
+        self, rows: str, row_count: int, header: Header, source_file: str, decimal_mark: str | None
+    ) -> bool:
         """Take the rows under a header: c0, c1, ... and has_extra_cells, in the sheet's order.
 
         If the query gives another number of rows, none is taken and the result is False.

@@ -140,7 +140,7 @@ class Evidence:
             raise OpenSetting(
                 f"contradicts itself: {shown['day']} has the day first, and {shown['month']} "
                 f"the month. {_SET_DAY_FIRST} Dates that do not fit are then set aside.",
-"day_first",
+                "day_first",
             )
         if "day" in shown or "month" in shown:
             return "day" in shown
@@ -151,7 +151,7 @@ class Evidence:
         raise OpenSetting(
             f"has {shown['open']}, which could have the day or the month first, and no date in "
             f"the file settles it. {_SET_DAY_FIRST}",
-"day_first",
+            "day_first",
         )
 
 
@@ -233,5 +233,5 @@ def _has_decimal_comma(field: str, found: list[Found], sheet: Loaded) -> bool:
         f"has {undecided[0]['place']}, which could be a fraction or over a thousand, and its "
         'other numbers do not settle it. Set decimal_mark = "." or "," under [records] in '
         "resil.toml.",
-"decimal_mark",
+        "decimal_mark",
     )

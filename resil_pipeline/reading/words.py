@@ -25,7 +25,7 @@ def _any_of(*lines: str | Words) -> Words:
 # The words that databases run together, as in ENDDATETIME.
 _RUN_TOGETHER = re.compile(
     "start|begin|end|date|time|stamp|outage|event|incident|ticket|estimated|est|actual|restored|"
-    "restoration|restore|customers?|custs?|affected|count|number|num|qty|duration|last|updated|"
+    "restoration|restore|customers?|custs?|affect(?:ed)?|count|number|num|qty|duration|last|updated|"
     "update|modified|status|total|out|off|on|in|id|utc"
 )
 
@@ -142,7 +142,9 @@ LATITUDE = _any_of("lat latitud* breitengrad")
 LONGITUDE = _any_of("lon lng long longitud* langengrad")
 NOT_DURATION = _any_of(
     "cmi chi cml saidi caidi mw kw miles km m ms millis* days response travel temp temperatur* "
-    "lat latitud* lon lng longitude* x y coord*"
+    "lat latitud* lon lng longitude* x y coord* "
+    "shape geom* st perimeter wind gusts? speed mph kph knots rain* snow* precip* "
+    "ft feet met[er]{2}s? cable conductor wire"
 )
 
 # Amounts
@@ -180,6 +182,12 @@ CUSTOMER_CLASS = _any_of(
     "comerc* otros",
     "outros",
     "altri mt",
+)
+CUSTOMER_MINUTES = _any_of("cmi cml kundenminuten")
+CUSTOMER_HOURS = _any_of("chi kundenstunden")
+# Of a count that changes during the outage.
+STATISTIC = _any_of(
+    "max maxim* peak highest mean ave avg average median initial first last latest current"
 )
 # What a count is called by the program that summed it.
 BARE_COUNT = _any_of("sum count value total")
@@ -289,7 +297,7 @@ DIMENSION_FILLER = _any_of("conditions? failed damaged or dsc operating")
 # Words that leave a header's meaning as it is. Any other may narrow it, as in "Key customers".
 FILLER = _any_of(
     "of the at power electricity service supply full final local utc gmt ts dt dat ms ave avg "
-    "average original without max peak hh mm ss period is",
+    "average original without max peak hh mm ss hhmm hhmmss period is",
     "de du des d l la le en et courant electricite",
     "der die am um strom",
     "del el los luz suministro servicio",

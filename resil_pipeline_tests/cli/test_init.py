@@ -56,11 +56,11 @@ def init(resil, tmp_path):
         ),
         (
             {"Start": A, "Estimated restore": B, "Actual restore": C},
-            {"start": "Start", "end": "Actual restore"},
+            {"start": "Start", "end": "Actual restore", "estimate": "Estimated restore"},
         ),
         (
             {"Start (EST)": A, "ETR": B, "Restored (EST)": C},
-            {"start": "Start (EST)", "end": "Restored (EST)"},
+            {"start": "Start (EST)", "end": "Restored (EST)", "estimate": "ETR"},
         ),
         (
             {"Timestamp": A, "Customers Out": 5},
@@ -92,7 +92,7 @@ def test_columns_that_are_beyond_doubt_are_mapped(row, columns, init):
 )
 def test_times_in_doubt_are_listed_and_not_chosen(row, open_fields, init):
     settings, out = init(rows=[list(row), list(row.values())])
-    assert settings["columns"].keys() == {"start", "end"} - open_fields
+    assert settings["columns"].keys() - {"estimate"} == {"start", "end"} - open_fields
     assert all(f'"{header}"' in out for header in row)
 
 

@@ -15,6 +15,23 @@ polls as (
     select polled_at from input_files
 ),
 
+-- An id that only numbers the rows of each poll has other starts, and their outages other ids.
+ids as (
+    select count(distinct started_at) > 1 as has_moved
+    from parsed_outages
+    where is_polls and fault is null and outage_id is not null
+    group by territory, outage_id
+    having count(distinct polled_at) > 1 and bool_or(started_at < polled_at)
+),
+
+starts as (
+    select count(distinct outage_id) > 1 as is_renamed
+    from parsed_outages
+    where is_polls and fault is null and started_at < polled_at
+    group by territory, started_at
+    having count(*) = count(distinct polled_at)
+),
+
 shares as (
     select
         count(distinct outage_name) as outage_count,
@@ -25,6 +42,8 @@ shares as (
 )
 
 select
+    (select coalesce(avg(has_moved::int) > 0.5, false) from ids)
+    and (select coalesce(bool_or(is_renamed), false) from starts) as are_ids_row_numbers,
     coalesce(bool_or(sight_count > outage_count), false) as is_any_polled_twice,
     coalesce(
         bool_or(outage_count > 1000 and poll_count = (select count(polled_at) from polls)), false

@@ -241,7 +241,7 @@ def _unfolded(records: Records, name: str, inner: str) -> Iterator[Record]:
         yield from (own | member for member in members or ([{}] if _has_times([own]) else []))
 
 
-def _unwrapped(document: Record) -> Record:
+def _unwrapped(document: Any) -> Record:
     while len(document) == 1 and isinstance(inner := next(iter(document.values())), dict) and inner:
         document = inner
     return flat(document)

@@ -59,7 +59,12 @@ def blaming_the_file() -> Iterator[None]:
 
 
 def open_sheets(
-    path: Path, name: str, encoding: str | None, database: Database, spare_folder: Path, list_key: str | None = None
+    path: Path,
+    name: str,
+    encoding: str | None,
+    database: Database,
+    spare_folder: Path,
+    list_key: str | None = None,
 ) -> list[Sheet]:
     """Every table in a file. Unpacked and decoded copies go to `spare_folder`.
 

@@ -53,14 +53,16 @@ def as_excel_names_them(file: File) -> File:
                 moved.writestr(usual, package.read(name))
             moved.writestr("xl/_rels/workbook.xml.rels", _written(links))
             root = ElementTree.Element("Relationships")
-            kind = "http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument"
+            kind = (
+                "http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument"
+            )
             ElementTree.SubElement(root, "Relationship", Id="main", Type=kind, Target=MAIN_PART)
             moved.writestr("_rels/.rels", _written(root))
     return copy
 
 
 def _names(file: File) -> dict[str, str]:
-    """Each member by its name as a part, in which letter case and the kind of slash do not count."""
+    """Each member by its name as a part, whatever its letter case and slashes."""
     return {name.replace("\\", "/").lstrip("/").lower(): name for name in file.members}
 
 

@@ -29,7 +29,9 @@ def sheets(file: File) -> Iterator[Sheet]:
         )
     text = plain_text(file.path, file.encoding or _declared(file), file.spare(), limit_lines=False)
     root = _parse(text.path.read_bytes().lstrip())
-    sheet = sheet_of_document(_value(root, (), set(_repeated(root, ()))) or {}, root.tag, file.list_key)
+    sheet = sheet_of_document(
+        _value(root, (), set(_repeated(root, ()))) or {}, root.tag, file.list_key
+    )
     sheet.notes += text.notes
     yield sheet
 

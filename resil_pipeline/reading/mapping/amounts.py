@@ -1,14 +1,20 @@
 """Which columns hold an outage's customers and load."""
 
-from resil_pipeline.errors import listed
+import re
+
+from resil_pipeline.home.section import Expression
 from resil_pipeline.reading import words
-from resil_pipeline.reading.cautions import may_count_customers
+from resil_pipeline.reading.cautions import counts_restored, may_count_customers
 from resil_pipeline.reading.mapping.profile import Profile
 from resil_pipeline.reading.mapping.proposal import Line, Proposal
 
 
 def lines(field: str, columns: list[Profile]) -> list[Line]:
     return [Line(field, (column.header,)) for column in columns]
+
+
+def sql_name(column: Profile) -> str:
+    return '"' + column.header.replace('"', '""') + '"'
 
 
 def find_customers(columns: list[Profile]) -> tuple[list[Profile], list[Profile]]:
@@ -20,6 +26,9 @@ def find_customers(columns: list[Profile]) -> tuple[list[Profile], list[Profile]
         and not (column.is_dated or column.is_clock)
         and (column.cells.empty or column.cells["amount"].notna().mean() > 0.3)
     ]
+    whole = [c for c in found if c.says_only(words.CUSTOMERS, words.AFFECTED, words.STATISTIC)]
+    if whole[1:] and any(column.says(words.STATISTIC) for column in whole):
+        return [], [*whole, *(column for column in found if column not in whole)]
     plain = [column for column in found if column.says_only(words.CUSTOMERS, words.AFFECTED)]
     # "Total customers" beside "Customers out" is those served.
     plain = [column for column in plain if column.says(words.AFFECTED)] or plain
@@ -47,24 +56,32 @@ def propose_customers(columns: list[Profile], headings: list[str], proposal: Pro
     """`headings` are those above the columns, in a header of two rows."""
     plain, others = find_customers(columns)
     candidates = lines("customers", plain + others)
+    empty = lines("customers", [column for column in columns if column.cells.empty])
     classes = [column for column in others if column.says(words.CUSTOMER_CLASS)]
     is_certain = len(plain) == 1
     if not plain and len(classes) > 1:
         candidates.insert(0, Line("customers", tuple(column.header for column in classes)))
         [heading, *more] = {headings[column.index] for column in classes}
         is_certain = bool(heading) and not more and headings.count(heading) == len(classes)
-    proposal.settle("customers", candidates, is_certain=is_certain)
     if is_certain:
         proposal.suggestions += candidates[1:]
-    elif candidates:
-        named = dict.fromkeys(header for line in candidates for header in line.headers)
-        proposal.remarks.append(f"may have its customers in {listed(named)}. Choose in resil.toml.")
-    elif counts := _unexplained_counts(columns, proposal):
-        proposal.suggestions += lines("customers", counts)
-        proposal.remarks.append(
-            f"has no customers mapped, but {listed(c.header for c in counts)} could be them. If "
-            "so, set customers in resil.toml."
+    elif not (candidates := [line for line in candidates if line not in empty]):
+        candidates = _listed_counts(columns) + lines(
+            "customers", _unexplained_counts(columns, proposal)
         )
+    proposal.settle("customers", candidates, is_certain=is_certain)
+
+
+def _listed_counts(columns: list[Profile]) -> list[Line]:
+    """A record may list its areas, each with its customers. Such a cell is the list as text."""
+    found = []
+    for column in columns:
+        listing = "".join(cell for cell in column.cells["cell"][:20] if cell.startswith("[{"))
+        for key in dict.fromkeys(re.findall(r"'(\w+)': '?\d", listing)):
+            if may_count_customers(key):
+                counts = rf"regexp_extract_all({sql_name(column)}, '\W{key}\W+(\d+)', 1)"
+                found.append(Line("customers", (Expression(sql=f"list_sum({counts}::bigint[])"),)))
+    return found
 
 
 def _unexplained_counts(columns: list[Profile], proposal: Proposal) -> list[Profile]:
@@ -78,14 +95,19 @@ def _unexplained_counts(columns: list[Profile], proposal: Proposal) -> list[Prof
         words.STATUS,
         *words.DIMENSIONS.values(),
     )
-    return [
-        column
-        for column in columns
-        if column.is_count
-        and column.header not in mapped
-        and not (column.says(*known, *named, words.NOT_CUSTOMERS) or column.has_unit)
-        and not (len(column.cells) > 4 and column.cells["amount"].is_monotonic_increasing)
-    ]
+
+    def is_explained(column: Profile) -> bool:
+        # Of nested keys, those around the last say little of what it counts.
+        own = column.header.rpartition(".")[2] or column.header
+        if counts_restored(own):
+            return False
+        is_numbering = len(column.cells) > 4 and column.cells["amount"].is_monotonic_increasing
+        return (
+            words.says(own, *known, *named, words.NOT_CUSTOMERS) or column.has_unit or is_numbering
+        )
+
+    found = [c for c in columns if c.is_count and c.header not in mapped and not is_explained(c)]
+    return sorted(found, key=lambda column: not column.says(words.CUSTOMERS, words.AFFECTED))
 
 
 def propose_load(columns: list[Profile], proposal: Proposal) -> None:

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from resil_pipeline.errors import quoted
 from resil_pipeline.reading import words
 from resil_pipeline.reading.mapping.amounts import lines
 from resil_pipeline.reading.mapping.profile import Profile
@@ -30,13 +31,14 @@ def find_id(columns: list[Profile]) -> Profile | None:
 
 
 def _counts_rows(column: Profile) -> bool:
-    """Row numbers begin again in each export, and would hide an overlap between two."""
+    """Row numbers begin again in each export or poll, and would join unrelated outages."""
     amounts = column.cells["amount"]
-    return amounts.iloc[0] in (0, 1) and bool((amounts.diff().dropna() == 1).all())
+    first = amounts.iloc[0]
+    return first in (0, 1) and bool(((amounts.diff() == 1) | (amounts == first)).all())
 
 
-def _may_be_id(column: Profile) -> bool:
-    """Whatever its header, it has codes of one length, of which some come twice."""
+def _has_codes(column: Profile) -> bool:
+    """Whatever its header, it has codes of one length."""
     cells = column.cells["cell"]
     known = (words.CUSTOMERS, words.OTHER_MEASURE, words.DURATION, words.PLACE, words.CAUSE)
     if cells.empty or column.is_dated or column.is_clock or column.is_range or column.has_unit:
@@ -44,7 +46,6 @@ def _may_be_id(column: Profile) -> bool:
     lengths = cells.str.len()
     return (
         not column.says(*known, words.LOAD, *words.DIMENSIONS.values())
-        and len(cells) / 3 < column.distinct_count < len(cells)
         and bool(cells.str.fullmatch(r"[\w/-]*\d[\w/-]*").all())
         and 3 <= lengths.min() >= lengths.max() - 1
     )
@@ -53,7 +54,9 @@ def _may_be_id(column: Profile) -> bool:
 def propose_id(columns: list[Profile], proposal: Proposal) -> None:
     named = find_id(columns)
     if proposal.has("polled"):
-        proposal.chosen += lines("id", [named] if named else [])
+        coded = [c for c in columns if _has_codes(c) and not c.says(words.AFFECTED)]
+        coded.sort(key=lambda column: not column.says(words.ID))
+        proposal.settle("id", lines("id", [named] if named else coded), is_certain=bool(named))
         return
     revisions = [
         column
@@ -64,7 +67,8 @@ def propose_id(columns: list[Profile], proposal: Proposal) -> None:
     ]
     proposal.has_revisions = bool(revisions) and revisions[0].distinct_count > 1
     proposal.has_steps = any(column.says(words.STEP) for column in columns)
-    found = named or next((c for c in columns if _may_be_id(c) and c not in revisions), None)
+    repeating = [c for c in columns if len(c.cells) / 3 < c.distinct_count < len(c.cells)]
+    found = named or next((c for c in repeating if _has_codes(c) and c not in revisions), None)
     if found is None:
         return
     proposal.chosen += lines("id", [found])
@@ -100,6 +104,12 @@ def propose_labels(columns: list[Profile], proposal: Proposal) -> None:
     if statuses and statuses[0].says(words.CANCELLED):
         answers = statuses[0].cells["cell"].unique()
         proposal.cancelled_statuses = [a for a in answers if words.YES.fullmatch(_plain(a))]
+    for column in texts:
+        if column not in statuses[:1] and (cells := _cancelling(column)):
+            proposal.remarks.append(
+                f"has {quoted(cells[0])} in {quoted(column.header)}, which is not read as the "
+                "status. If such rows are no outages, leave them out with where in resil.toml."
+            )
     if not utilities:
         # Whether events should form by region is a choice of method, and so the user's.
         places = [c for c in texts if c.says(words.REGION, words.STATE) and c not in statuses]
@@ -129,24 +139,32 @@ def _is_message(column: Profile) -> bool:
     return is_constant + is_called_so + bool(length > 6) > 1
 
 
+def _cancelling(column: Profile) -> list[str]:
+    """Its cells that say that an outage never happened, unless they are remarks or about a crew."""
+    is_about_crew = column.says(words.CLERICAL) and not column.says(words.STATUS)
+    if is_about_crew or column.says(words.MESSAGE, words.CREW):
+        return []
+    cells = column.cells["cell"][column.cells["is_cancelled"]]
+    return [cell for cell in cells.unique() if len(cell.split()) <= 4]
+
+
 def _statuses(columns: list[Profile]) -> list[Profile]:
-    """First any that is seen to cancel an outage, whatever its header."""
+    """A plain header outranks what a few cells hold."""
 
-    def cancels(column: Profile) -> bool:
-        return bool(column.cells["is_cancelled"].any()) and not column.says(words.MESSAGE)
-
-    def is_status(column: Profile) -> bool:
+    def is_plain(column: Profile) -> bool:
         if column.says(words.CANCELLED) and column.says_only(words.CANCELLED):
             return not column.is_dated
         is_named = column.says(words.STATUS) or (
             column.says(words.STATE) and column.holds(words.STAGE_OF_WORK)
         )
-        is_plain = is_named and column.says_only(words.STATUS, words.STATE, words.NAME)
-        is_about_crew = column.says(words.CLERICAL) and not column.says(words.STATUS)
-        return column.is_text and (is_plain or (cancels(column) and not is_about_crew))
+        return (
+            column.is_text and is_named and column.says_only(words.STATUS, words.STATE, words.NAME)
+        )
 
-    found = [c for c in columns if is_status(c) and not c.says(words.CREW)]
-    return sorted(found, key=lambda c: (not c.says(words.CANCELLED), not cancels(c)))
+    found = [c for c in columns if is_plain(c) or (c.is_text and _cancelling(c))]
+    return sorted(
+        found, key=lambda c: (not is_plain(c), not c.says(words.CANCELLED), not _cancelling(c))
+    )
 
 
 def propose_end_type(columns: list[Profile], proposal: Proposal) -> None:

@@ -18,19 +18,35 @@ def propose_polls(
         return False
     ids = find_id(columns)
     polled = next((time for time in times if _is_of_polls(time, times, ids)), None)
-    others = [t for t in times if t is not polled and not t.says(words.UPDATED, words.POLL)]
-    starts = [time for time in others if "start" in time.roles]
-    unnamed = [time for time in others if not time.roles and not time.is_doubtful]
-    if len(starts[:1] + unnamed) > 1:
+    others = [time for time in times if time is not polled]
+    named, unnamed, reported = _possible_starts(others)
+    if len(named[:1] + unnamed) > 1:
         return False  # The other may be an end, in words that we do not know.
-    starts = starts or unnamed or [time for time in others if time.says(words.REPORTED)]
+    starts = named or unnamed or reported
     is_listed = bool(ids or any(time.roles or time.says(words.OUTAGE) for time in starts))
     if not is_listed or not (polled or is_file_timed):
         return False
     proposal.chosen.append(polled.line("polled") if polled else Line("polled", ()))
+    propose_start_of_polls(others, proposal)
+    return True
+
+
+def propose_start_of_polls(times: list[Time], proposal: Proposal) -> None:
+    """`times` are without that of the polls."""
+    named, unnamed, reported = _possible_starts([time for time in times if not time.is_empty])
+    starts = named or unnamed or reported
     is_certain = len(starts) == 1 or sum(not time.is_doubtful for time in starts) == 1
     proposal.settle("start", [time.line("start") for time in starts], is_certain=is_certain)
-    return True
+
+
+def _possible_starts(times: list[Time]) -> tuple[list[Time], list[Time], list[Time]]:
+    """Those that say so, those that say nothing, and those of a report."""
+    times = [time for time in times if not time.says(words.UPDATED, words.POLL)]
+    return (
+        [time for time in times if "start" in time.roles],
+        [time for time in times if not time.roles and not time.is_doubtful],
+        [time for time in times if time.says(words.REPORTED)],
+    )
 
 
 def _is_of_polls(time: Time, times: list[Time], ids: Profile | None) -> bool:

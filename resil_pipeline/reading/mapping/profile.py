@@ -91,6 +91,10 @@ class Profile:
     def distinct_count(self) -> int:
         return int(self.cells["cell"].nunique())
 
+    @property
+    def sample(self) -> str:
+        return ", ".join(cell[:25] for cell in self.cells["cell"].unique()[:3])
+
     def holds(self, pattern: Words) -> bool:
         """Whether any of its first labels has one of these words."""
         return any(words.says(cell, pattern) for cell in self.cells["cell"].unique()[:50])
@@ -132,7 +136,29 @@ def profile_columns(sheet: Sheet, headings: Headings, database: Database) -> lis
         for i, name in enumerate(names)
         if keys[i] and keys.count(keys[i]) == 1
     ]
+    if not any(column.is_date_alone for column in columns):
+        columns = [_as_count(c) if _only_looks_like_clocks(c) else c for c in columns]
     return [_as_clock(c) if _has_dummy_date(c, columns) else c for c in columns]
+
+
+def _only_looks_like_clocks(column: Profile) -> bool:
+    """With no date for it to go with, 541 under "West End" is a count."""
+    is_named_so = column.says_only(
+        words.TIME, words.START, words.END, words.SMALL_START, words.SMALL_END
+    )
+    return (
+        column.is_number
+        and (column.is_clock or column.is_dated)
+        and not is_named_so
+        and bool(column.cells["amount"].min() < 30_000 and column.cells["amount"].max() < 1e8)
+    )
+
+
+def _as_count(column: Profile) -> Profile:
+    moments = column.cells["moment"]
+    return replace(
+        column, cells=column.cells.assign(moment=moments.mask(moments.notna()), is_clock=False)
+    )
 
 
 def _has_dummy_date(column: Profile, columns: list[Profile]) -> bool:

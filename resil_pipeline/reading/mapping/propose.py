@@ -1,23 +1,38 @@
 """Proposing a mapping for one file."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from resil_pipeline.engine.database import Database
 from resil_pipeline.errors import listed
+from resil_pipeline.home.fields import END_FIELDS, SNAPSHOT_FIELDS
 from resil_pipeline.home.settings import Reading
 from resil_pipeline.reading import words
 from resil_pipeline.reading.cautions import unmapped_end
 from resil_pipeline.reading.choosing import choose_tables, refuse_what_has_no_table, shown_sheets
 from resil_pipeline.reading.formats.opening import blaming_the_file, open_sheets
-from resil_pipeline.reading.headings import guess_headings
+from resil_pipeline.reading.headings import Headings, guess_headings, header_key
 from resil_pipeline.reading.mapping.amounts import propose_customers, propose_load
+from resil_pipeline.reading.mapping.answers import as_word
+from resil_pipeline.reading.mapping.joins import remark_on_joins
 from resil_pipeline.reading.mapping.labels import propose_end_type, propose_id, propose_labels
-from resil_pipeline.reading.mapping.polls import propose_polls
+from resil_pipeline.reading.mapping.near_misses import (
+    could_also_be,
+    in_place_of_an_end,
+    with_a_year,
+)
+from resil_pipeline.reading.mapping.polls import propose_polls, propose_start_of_polls
 from resil_pipeline.reading.mapping.profile import Profile, profile_columns
-from resil_pipeline.reading.mapping.proposal import Proposal
-from resil_pipeline.reading.mapping.snapshots import propose_snapshots
+from resil_pipeline.reading.mapping.proposal import MEANINGS, Line, Proposal
+from resil_pipeline.reading.mapping.snapshots import (
+    find_readings,
+    propose_snapshots,
+    time_of_readings,
+)
 from resil_pipeline.reading.mapping.times import (
+    Time,
+    as_told,
     find_durations,
     find_estimates,
     find_times,
@@ -25,8 +40,17 @@ from resil_pipeline.reading.mapping.times import (
     propose_estimate,
     propose_times,
 )
+from resil_pipeline.reading.mapping.toml_text import set_flag, toml_line
 from resil_pipeline.reading.poll_time import find_poll_time
 from resil_pipeline.reading.sheet import Sheet, Unreadable, holds_time
+
+
+class NearMiss(Unreadable):
+    """The table has no end, but an answer to the proposal's question would read it."""
+
+    def __init__(self, message: str, proposal: Proposal) -> None:
+        super().__init__(message)
+        self.proposal = proposal
 
 
 @blaming_the_file()
@@ -37,9 +61,13 @@ def propose(
     earlier: Iterable[Proposal],
     database: Database,
     spare: Path,
+    told: Iterable[Line] = (),
 ) -> Proposal:
-    """An earlier proposal itself, if it fits the file. `given` has what the user set already."""
-    sheets = open_sheets(path, name, given.encoding, database, spare)
+    """An earlier proposal itself, if it fits the file. `given` has what the user set already.
+
+    Of the lines that the user has `told`, those apply whose columns the file has.
+    """
+    sheets = open_sheets(path, name, given.encoding, database, spare, given.list)
     if fitting := next((each for each in earlier if _fits(each, given, sheets)), None):
         return fitting
     shown, notes = shown_sheets(sheets, given.sheet)
@@ -47,10 +75,14 @@ def propose(
     faults = []
     for sheet in sorted(shown, key=lambda sheet: -sum(map(holds_time, sheet.head))):
         try:
-            return _propose(sheet, name, given, database)
+            headings = guess_headings(sheet)
+            columns = profile_columns(sheet, headings, database)
+            table = _Table(sheet, headings, columns, name, given, database)
+            return _propose(table, [line for line in told if table.has(line)])
         except Unreadable as fault:
             faults.append(fault)
-    raise Unreadable(" It ".join([str(faults[0]), *notes]))
+    faults[0].args = (" It ".join([str(faults[0]), *notes]),)
+    raise faults[0]
 
 
 def _fits(proposal: Proposal, given: Reading, sheets: list[Sheet]) -> bool:
@@ -68,41 +100,145 @@ def _fits(proposal: Proposal, given: Reading, sheets: list[Sheet]) -> bool:
     return not any(words.says(name, *telling) for name in new)
 
 
-def _propose(sheet: Sheet, name: str, given: Reading, database: Database) -> Proposal:
-    headings = guess_headings(sheet)
-    every = profile_columns(sheet, headings, database)
-    estimates = find_estimates(every)
-    columns = [column for column in every if column not in estimates]
-    times = find_times(columns) if headings.rows else name_by_order(find_times(columns))
+@dataclass(frozen=True)
+class _Table:
+    sheet: Sheet
+    headings: Headings
+    columns: list[Profile]
+    file_name: str
+    given: Reading
+    database: Database
+
+    def has(self, line: Line) -> bool:
+        return all(header_key(header) in self.headings.columns for header in line.named)
+
+    def as_written(self, line: Line) -> Line:
+        """With the letter case and spacing of the table's own headers."""
+        own = {header_key(column.header): column.header for column in self.columns}
+        headers = (own.get(header_key(h), h) if isinstance(h, str) else h for h in line.headers)
+        return replace(line, headers=tuple(headers))
+
+
+def _propose(table: _Table, lines: list[Line]) -> Proposal:
+    told = {line.field: table.as_written(line) for line in lines}
+    estimates = find_estimates(table.columns)
+    columns = [column for column in table.columns if column not in estimates]
+    times = find_times(columns) if table.headings.rows else name_by_order(find_times(columns))
     proposal = Proposal(estimates=[column.header for column in estimates if len(column.cells)])
-    proposal.headers = set(headings.names)
-    poll = find_poll_time(name, sheet, headings.index, given.timezone, given.day_first)
-    is_polls = propose_polls(times, columns, proposal, is_file_timed=False)
-    may_be_readings = not (is_polls or proposal.estimates)
-    if may_be_readings and (found := propose_snapshots(sheet, headings, times, columns, database)):
-        return found
-    if not (is_polls or (poll and propose_polls(times, columns, proposal, is_file_timed=True))):
-        if not times or len(times) + len(find_durations(columns)) < 2:
-            raise _no_outages(every, proposal.estimates if times else [])
-        propose_times(times, columns, proposal)
-        propose_end_type(every, proposal)
-    propose_estimate(estimates, proposal)
-    propose_id(columns, proposal)
-    propose_customers(columns, headings.upper, proposal)
-    propose_load(columns, proposal)
-    propose_labels(columns, proposal)
+    snapshots = _propose_kind(table, times, columns, told, proposal)
+    if snapshots is None:
+        propose_estimate(estimates, proposal)
+        propose_id(columns, proposal)
+        propose_customers(columns, table.headings.upper, proposal)
+        propose_load(columns, proposal)
+        propose_labels(columns, proposal)
+    proposal = snapshots or proposal
+    proposal.take(list(told.values()))
+    proposal.join_remark = remark_on_joins(table.columns, proposal)
+    return _with_samples(proposal, table)
+
+
+def _with_samples(proposal: Proposal, table: _Table) -> Proposal:
+    proposal.headers = set(table.headings.names)
+    proposal.samples = {column.header: column.sample for column in table.columns}
+    proposal.others = {name: could_also_be(name, table.columns) for name in proposal.questions}
     return proposal
 
 
-def _no_outages(columns: list[Profile], estimates: list[str]) -> Unreadable:
-    if estimates:
-        return Unreadable(
-            f"has no ends but estimates ({listed(estimates)}), which measure nothing. Export the "
-            "outages that are over, or give a series of such lists, each named for its time."
+def _propose_kind(
+    table: _Table,
+    times: list[Time],
+    columns: list[Profile],
+    told: dict[str, Line],
+    proposal: Proposal,
+) -> Proposal | None:
+    """Add the times of records or of polls to the proposal, or give one for snapshots."""
+    sheet, headings, given = table.sheet, table.headings, table.given
+    if told.keys() & set(SNAPSHOT_FIELDS):
+        return _told_snapshots(table, times, told)
+    if "polled" in told:
+        proposal.chosen.append(told["polled"])
+        propose_start_of_polls(as_told(times, told, columns), proposal)
+        return None
+    has_end = bool(told.keys() & set(END_FIELDS))
+    if not has_end:
+        if propose_polls(times, columns, proposal, is_file_timed=False):
+            return None
+        if not (proposal.estimates or "start" in told) and (found := find_readings(times, columns)):
+            return propose_snapshots(sheet, headings, found, times, columns, table.database)
+        poll = find_poll_time(
+            table.file_name, sheet, headings.index, given.timezone, given.day_first
         )
-    seen = [f"{column.header}: {''.join(column.cells['cell'][:1])}" for column in columns]
-    return Unreadable(
-        "is no table of outages: it needs a column of starts, and one of ends or durations. It "
-        f"begins {listed(seen) or 'with no header'}. If those are there, write times like "
-        "2024-03-25 14:05, or map them in resil.toml."
+        if poll and propose_polls(times, columns, proposal, is_file_timed=True):
+            return None
+    own = as_told(times, told, columns)
+    if not own or len(own) + len(find_durations(columns)) + has_end < 2:
+        raise _no_outages(table, times, columns, told, proposal.estimates if times else [])
+    propose_times(own, columns, proposal)
+    propose_end_type(table.columns, proposal)
+    if "end" in proposal.questions and not any("end" in time.roles for time in times):
+        proposal.questions["end"] += in_place_of_an_end(times, columns)
+    return None
+
+
+def _told_snapshots(table: _Table, times: list[Time], told: dict[str, Line]) -> Proposal:
+    named = told["customers_out"].headers if "customers_out" in told else ()
+    counts = [column for column in table.columns if column.header in named]
+    own = [time for time in times if time.line("time") == told.get("time")]
+    if counts and (own or (times and "time" not in told)):
+        readings = (time_of_readings(own or times), counts)
+        sheet, headings = table.sheet, table.headings
+        proposal = propose_snapshots(
+            sheet, headings, readings, times, table.columns, table.database
+        )
+        proposal.remarks.clear()
+        return proposal
+    proposal = Proposal()
+    proposal.settle("time", [time.line("time") for time in times], is_certain=len(times) == 1)
+    proposal.settle(
+        "customers_out", could_also_be("customers_out", table.columns), is_certain=False
     )
+    if not told.keys() | proposal.questions.keys() | {
+        line.field for line in proposal.chosen
+    } >= set(SNAPSHOT_FIELDS):
+        raise Unreadable("needs both time and customers_out to be read as snapshots. Give both.")
+    return proposal
+
+
+def _no_outages(
+    table: _Table,
+    times: list[Time],
+    columns: list[Profile],
+    told: dict[str, Line],
+    estimates: list[str],
+) -> Unreadable:
+    if not times and (lines := with_a_year(columns)):
+        return Unreadable(
+            "has times with no year, which only you can give. With the year in place of YYYY, "
+            f"these lines under [columns] in resil.toml read them: {_joined(lines)}."
+        )
+    offers = in_place_of_an_end(times, columns) if times and not told.keys() & {*END_FIELDS} else []
+    if not offers:
+        seen = [f"{c.header}: {''.join(c.cells['cell'][:1])}" for c in table.columns]
+        return Unreadable(
+            "is no table of outages: it needs a column of starts, and one of ends or durations. It "
+            f"begins {listed(seen) or 'with no header'}. If those are there, write times like "
+            "2024-03-25 14:05, or map them in resil.toml: docs/recipes.md has examples."
+        )
+    nearest = _propose(table, [*told.values(), offers[0]])
+    lines = [*nearest.chosen, *(candidates[0] for candidates in nearest.questions.values())]
+    fault = "is no table of outages as it stands, since it has no end or duration."
+    if estimates:
+        fault = f"has no ends but estimates ({listed(estimates)}), which measure nothing."
+    meaning = MEANINGS.get(offers[0].field, "outages with customer minutes or hours")
+    others = f" Else it may be read with {_joined(offers[1:4], ' or ')}." if offers[1:] else ""
+    message = (
+        f"{fault} It is nearest to {meaning}. If that is right, give `resil init` the answer "
+        f"{set_flag(as_word(offers[0]))}, or write these lines under [columns] in resil.toml: "
+        f"{_joined(lines)}.{others}"
+    )
+    return NearMiss(message, _with_samples(Proposal(questions={"end": offers}), table))
+
+
+def _joined(lines: list[Line], between: str = "; ") -> str:
+    return between.join(map(toml_line, lines))

@@ -18,17 +18,62 @@ from resil_pipeline.reading.mapping.times import Time
 from resil_pipeline.reading.sheet import Sheet
 
 
-def propose_snapshots(
-    sheet: Sheet, headings: Headings, times: list[Time], columns: list[Profile], database: Database
-) -> Proposal | None:
+def find_readings(times: list[Time], columns: list[Profile]) -> tuple[Time, list[Profile]] | None:
+    """The time and the counts, if they are plainly snapshots."""
     if not times or any(map(_is_duration, columns)):
         return None
-    time = next((time for time in times if time.says(words.POLL)), times[0])
-    if any(not (other is time or other.says(words.POLL) or other.is_doubtful) for other in times):
+    time = time_of_readings(times)
+    end = _interval_end(time, times)
+    if any(not (t in (time, end) or t.says(words.POLL) or t.is_doubtful) for t in times):
         return None
     counts = _counts(time, columns)
-    if not counts or not _are_readings(time, counts):
-        return None
+    if end and not end.says(words.POLL):
+        are_readings = all(c.says(words.OUT) or (c.cells["amount"] == 0).any() for c in counts)
+    else:
+        are_readings = _are_readings(time, counts)
+    return (time, counts) if counts and are_readings else None
+
+
+def time_of_readings(times: list[Time]) -> Time:
+    beginnings = [time for time in times if "end" not in time.roles] or times
+    return next((time for time in beginnings if time.says(words.POLL)), beginnings[0])
+
+
+def may_be_readings(time: Time, columns: list[Profile]) -> list[list[Profile]]:
+    """Each choice of columns that could count the customers out."""
+    counts = [c for c in columns if c.is_count and not c.says(words.ID, words.NOT_DURATION)]
+    counts = [c for c in counts if c.says(words.OUTAGE) or not c.says(words.OTHER_MEASURE)]
+    counts.sort(key=lambda column: not column.says(words.CUSTOMERS, words.OUTAGE, words.AFFECTED))
+    is_wide = len(counts) > 1 and time.moments.dropna().is_unique
+    return [[column] for column in counts[:4]] + [counts] * is_wide
+
+
+def _lengths_min(time: Time, end: Time) -> "pd.Series[float]":
+    return pd.Series((end.moments - time.moments).dropna().dt.total_seconds() / 60)
+
+
+def _interval_end(time: Time, times: list[Time]) -> Time | None:
+    """A time that is always one step after that of the reading."""
+    steps = time.moments.drop_duplicates().sort_values().diff().dropna().dt.total_seconds() / 60
+    for end in times:
+        if "end" in end.roles and end is not time and not end.is_empty:
+            lengths = _lengths_min(time, end)
+            is_fixed = len(lengths) and lengths.min() > 0 and lengths.min() > 0.9 * lengths.max()
+            follows_on = len(steps) > 2 and (steps - lengths.max()).abs().le(1).mean() > 0.6
+            if is_fixed and (follows_on or end.says(words.POLL)):
+                return end
+    return None
+
+
+def propose_snapshots(
+    sheet: Sheet,
+    headings: Headings,
+    readings: tuple[Time, list[Profile]],
+    times: list[Time],
+    columns: list[Profile],
+    database: Database,
+) -> Proposal:
+    time, counts = readings
     proposal = Proposal([time.line("time"), Line("customers_out", tuple(c.header for c in counts))])
     places = _places(time, columns, counts) if len(counts) == 1 else []
     chosen = _telling_apart(sheet, headings, places, database) if places else []
@@ -45,6 +90,11 @@ def propose_snapshots(
     ):
         proposal.remarks.append(f"has numbers in {listed(others)} too, taken for no territories.")
     _propose_step(time, counts, chosen, proposal)
+    if end := _interval_end(time, times):
+        # An interval may be written to end a second or a minute before the next.
+        length = float(_lengths_min(time, end).max())
+        is_step = proposal.step_min and 0 <= proposal.step_min - length <= 1
+        proposal.step_min, proposal.is_step_needed = proposal.step_min if is_step else length, True
     return proposal
 
 
@@ -52,7 +102,7 @@ def _is_duration(column: Profile) -> bool:
     """Among columns named for places, "Ore City" is none."""
     units = (words.SECONDS, words.MINUTES, words.HOURS, words.TIME, words.END, words.OUT)
     is_unit = column.has_unit and not column.is_clock and column.says_only(*units)
-    return is_unit or column.says(words.DURATION)
+    return is_unit or (column.says(words.DURATION) and not column.says(words.NOT_DURATION))
 
 
 def _counts(time: Time, columns: list[Profile]) -> list[Profile]:
@@ -174,4 +224,4 @@ def _propose_step(
         if step and (steps % step == 0).mean() > 0.95:
             proposal.step_min = step
             has_zeros = any((column.cells["amount"] == 0).any() for column in counts)
-            proposal.are_zeros_absent = not has_zeros and (steps > step).sum() > 2 + len(steps) / 50
+            proposal.is_step_needed = not has_zeros and (steps > step).sum() > 2 + len(steps) / 50

@@ -1,7 +1,7 @@
 """Which columns hold an outage's start and its end or duration."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -50,7 +50,7 @@ class Time:
         return pd.Series(moments.dt.normalize() + clocks)
 
 
-def _roles(column: Profile) -> frozenset[str]:
+def roles_of(column: Profile) -> frozenset[str]:
     if column.says(words.ESTIMATED_END):
         return _END
     for start, end in [(words.START, words.END), (words.SMALL_START, words.SMALL_END)]:
@@ -64,11 +64,11 @@ def _roles(column: Profile) -> frozenset[str]:
 def find_estimates(columns: list[Profile]) -> list[Profile]:
     """The times and durations that are foreseen. Beside a real start, so is a planned end."""
     timed = [c for c in columns if c.is_dated or c.is_clock or c.cells.empty]
-    has_real_start = any(_roles(c) == _START and not c.says(words.PLANNED) for c in timed)
+    has_real_start = any(roles_of(c) == _START and not c.says(words.PLANNED) for c in timed)
     return [
         column
         for column in columns
-        if _roles(column) != _START
+        if roles_of(column) != _START
         and (column in timed or column.says(words.DURATION, words.END) or column.has_unit)
         and (column.says(words.ESTIMATE) or (has_real_start and column.says(words.PLANNED)))
     ]
@@ -86,7 +86,13 @@ def propose_estimate(estimates: list[Profile], proposal: Proposal) -> None:
     ends = ends or [
         Time((column,), _END)
         for column in estimates
-        if column.cells.empty and _roles(column) == _END and not _says_when_given(column.header)
+        if column.cells.empty and roles_of(column) == _END and not _says_when_given(column.header)
+    ]
+    # A crew's ETA is when it arrives.
+    ends = [
+        time
+        for time in ends
+        if not time.says(words.CREW) or time.roles <= roles_of(time.columns[0])
     ]
     lines = [time.line("estimate") for time in ends]
     proposal.chosen += lines[:1]
@@ -104,7 +110,7 @@ def find_times(columns: list[Profile]) -> list[Time]:
     dates = [column for column in columns if column.is_date_alone]
     if ranges := _ranges(columns, dates):
         return ranges
-    times = [Time((c,), _roles(c)) for c in columns if c.is_dated and c not in dates]
+    times = [Time((c,), roles_of(c)) for c in columns if c.is_dated and c not in dates]
     clocks = [column for column in columns if column.is_clock]
     times += _in_two_pairs(dates, clocks) or [
         time for clock in clocks if (time := _with_its_date(clock, dates, columns))
@@ -112,12 +118,14 @@ def find_times(columns: list[Profile]) -> list[Time]:
     used = {column for time in times for column in time.columns}
     taken = {time.roles for time in times if not time.is_doubtful}
     times += [
-        Time((date,), _roles(date))
+        Time((date,), roles_of(date))
         for date in dates
-        if date not in used and (_roles(date) not in taken or date.midnight_share < 1)
+        if date not in used and (roles_of(date) not in taken or date.midnight_share < 1)
     ]
     # An end that no outage has reached yet is still the end.
-    times += [Time((c,), _roles(c)) for c in columns if c.cells.empty and _names_a_time(c)]
+    filled = {time.roles for time in times if not time.is_doubtful}
+    empty = [Time((c,), roles_of(c)) for c in columns if c.cells.empty and _names_a_time(c)]
+    times += [time for time in empty if time.roles not in filled]
     return sorted(times, key=lambda time: time.is_doubtful)
 
 
@@ -135,16 +143,16 @@ def _ranges(columns: list[Profile], dates: list[Profile]) -> list[Time]:
 
 
 def _with_its_date(clock: Profile, dates: list[Profile], columns: list[Profile]) -> Time | None:
-    roles = _roles(clock)
-    own = [d for d in dates if _roles(d) == roles or (not roles and d.index == clock.index - 1)]
-    shared = [date for date in dates if not _roles(date)] or [
-        column for column in columns if column.is_dated and _roles(column) == _START
+    roles = roles_of(clock)
+    own = [d for d in dates if roles_of(d) == roles or (not roles and d.index == clock.index - 1)]
+    shared = [date for date in dates if not roles_of(date)] or [
+        column for column in columns if column.is_dated and roles_of(column) == _START
     ]
     if not (fitting := own or shared or (dates if not roles else [])):
         return None
     date = min(fitting, key=lambda date: (date.is_doubtful, _apart(date, clock)))
     is_guess = sum(not each.is_doubtful for each in fitting) > 1 and _apart(date, clock) > 2
-    return Time((date, clock), roles or _roles(date), is_guess)
+    return Time((date, clock), roles or roles_of(date), is_guess)
 
 
 def _in_two_pairs(dates: list[Profile], clocks: list[Profile]) -> list[Time]:
@@ -152,7 +160,7 @@ def _in_two_pairs(dates: list[Profile], clocks: list[Profile]) -> list[Time]:
     dates = [date for date in dates if not date.is_doubtful]
     if len(dates) != 2 or len(clocks) != 2 or dates[1].index - dates[0].index != 1:
         return []
-    if any(map(_roles, dates)) or list(map(_roles, clocks)) != [_START, _END]:
+    if any(map(roles_of, dates)) or list(map(roles_of, clocks)) != [_START, _END]:
         return []
     start, end = Time((dates[0], clocks[0]), _START), Time((dates[1], clocks[1]), _END)
     spans = (end.moments - start.moments).dropna().dt.total_seconds()
@@ -178,7 +186,7 @@ class Duration:
     def may_exceed_a_day(self) -> bool:
         day = {"duration_s": 86_400, "duration_min": 1440}.get(self.line.field, 24)
         spans = self.column.cells["cell"].str.match(
-            r"(2[4-9]|[3-9]\d|\d{3,}) ?[:h]|[1-9]\d* ?[djtg]"
+            r"(2[4-9]|[3-9]\d|\d{3,}) ?[:h]|\+?0*[1-9]\d*(?: ?[djtg]|[. ]\d+:)|P.*[1-9]\d*D"
         )
         return bool((self.column.cells["amount"] >= day).any() or spans.any())
 
@@ -215,6 +223,20 @@ def name_by_order(times: list[Time]) -> list[Time]:
         if start.columns[0] is not end.columns[0] and (spans >= 0).mean() > 0.9:
             return [Time(start.columns, _START), Time(end.columns, _END)]
     return times
+
+
+def as_told(times: list[Time], told: dict[str, Line], columns: list[Profile]) -> list[Time]:
+    """Without the times that the user has mapped, and with a stand-in for such a start."""
+    used = [line.headers for line in told.values() if line.field != "start"]
+    times = [
+        time for time in times if time.line("").headers not in used or time.columns[-1].is_range
+    ]
+    if "start" not in told or not columns:
+        return times
+    own = [time for time in times if time.line("start") == told["start"]][:1]
+    blank = replace(columns[0], header="start", cells=columns[0].cells[:0])
+    start = Time(own[0].columns if own else (blank,), _START)
+    return [start, *(time for time in times if time not in own and time.roles != _START)]
 
 
 def propose_times(times: list[Time], columns: list[Profile], proposal: Proposal) -> None:
@@ -254,6 +276,11 @@ def propose_times(times: list[Time], columns: list[Profile], proposal: Proposal)
         )
         others = [time for time in unnamed if not is_start_certain or time != starts[0]]
         end_lines = [each.line for each in durations] + [time.line("end") for time in others]
+    if not is_end_certain:
+        empty = [time.line("end") for time in times if time.is_empty]
+        end_lines = [line for line in end_lines if line not in empty] or end_lines
+    if not is_start_certain:
+        starts = [time for time in starts if not time.is_empty] or starts
     proposal.settle("start", [time.line("start") for time in starts], is_certain=is_start_certain)
     proposal.settle("end", end_lines, is_certain=is_end_certain)
 

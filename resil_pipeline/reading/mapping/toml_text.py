@@ -1,16 +1,30 @@
 """Writing what was found as a commented resil.toml, or adding it to the user's own."""
 
 import json
+import shlex
 import tomllib
 from dataclasses import dataclass, field
 from typing import Any
 
 import tomlkit
 
-from resil_pipeline.home.fields import END_FIELDS, LOAD_FIELDS
+from resil_pipeline.home.fields import RECORD_FIELDS, RIVAL_FIELDS, SNAPSHOT_FIELDS
+from resil_pipeline.home.section import Expression
 from resil_pipeline.reading.mapping.proposal import Line, Proposal
 
-_RIVALS = ({*END_FIELDS, "polled"}, set(LOAD_FIELDS))
+_RECORDS = {
+    "day_first": (True, "true if 03/04 is 3 April, false if it is March 4"),
+    "decimal_mark": (",", "where 1.234 could be read in two ways"),
+    "same_name": ("accumulate", "keep the history of a file that keeps one name"),
+    "repeated_ids": ("latest", 'for rows of one id: "latest", "continued" or "steps"'),
+    "cancelled_statuses": (["Void"], "nobody lost power, besides the usual words"),
+    "counted_statuses": (["Billed"], "these count, and need no warning"),
+    "open_statuses": (["Open"], "still out, so that the end is only an estimate"),
+    "changes_only": (False, "false if every export lists all that is still out"),
+    "exclude_causes": (["Planned"], "outages with these causes do not count"),
+    "where": ("Kind <> 'Test'", "only these rows count: see docs/recipes.md"),
+}
+"""An example of each setting, and what to say of it."""
 
 
 @dataclass
@@ -30,10 +44,25 @@ class Findings:
 
 
 def toml_line(line: Line) -> str:
-    if not line.headers:
-        return f"{line.field} = true  # each file or version is one poll"
-    value = line.headers[0] if len(line.headers) == 1 else list(line.headers)
-    return f"{line.field} = {_value(value)}"
+    return f"{line.field} = {toml_value(line.headers) if line.headers else 'true'}"
+
+
+def _remarked(line: Line) -> str:
+    return toml_line(line) + ("" if line.headers else "  # each file or version is one poll")
+
+
+def toml_value(headers: tuple[str | Expression, ...]) -> str:
+    if not isinstance(only := headers[0], Expression):
+        return _value(list(headers) if headers[1:] else only)
+    # Between single quotes, the SQL's own quotes and backslashes stay as they are.
+    quotes = "'''" if "'" in only.sql else "'"
+    is_plain = only.sql.isprintable() and "'''" not in only.sql and not only.sql.endswith("'")
+    return f"{{ sql = {quotes + only.sql + quotes if is_plain else _value(only.sql)} }}"
+
+
+def set_flag(word: str) -> str:
+    """An answer, to paste into a command."""
+    return f"--set {shlex.quote(word)}"
 
 
 def _value(value: object) -> str:
@@ -42,10 +71,10 @@ def _value(value: object) -> str:
 
 
 def column_lines(proposal: Proposal) -> list[str]:
-    lines = [toml_line(line) for line in proposal.chosen]
+    lines = [_remarked(line) for line in proposal.chosen]
     for name, candidates in proposal.questions.items():
         lines.append(f"# Choose the {name}: take the # off one of these lines.")
-        lines += [f"# {toml_line(line)}" for line in candidates]
+        lines += [f"# {_remarked(line)}" for line in candidates]
     mapped = {header for line in proposal.chosen for header in line.headers}
     if left := [header for header in proposal.estimates if header not in mapped]:
         lines.append(f"# Left out, since an estimate is no end: {_value(left)[1:-1]}")
@@ -61,8 +90,21 @@ def toml_text(found: Findings, given: str = "") -> str:
     return _added_to(given, tomllib.loads(text), found) if given.strip() else text
 
 
+def with_answers(given: str, lines: list[Line], records: dict[str, Any]) -> str:
+    """The user's resil.toml with these settings, and without the columns that the lines replace."""
+    document = tomlkit.parse(given)
+    fields = {line.field for line in lines}
+    fields = fields.union(*(rivals for rivals in RIVAL_FIELDS if rivals & fields))
+    for name in fields.union(RECORD_FIELDS if fields & set(SNAPSHOT_FIELDS) else ()):
+        document.get("columns", {}).pop(name, None)
+    for key, value in records.items():
+        document.setdefault("records", tomlkit.table())[key] = value
+    return tomlkit.dumps(document)
+
+
 def _new_text(found: Findings) -> str:
-    def record(key: str, example: object, remark: str) -> str:
+    def record(key: str) -> str:
+        example, remark = _RECORDS.get(key, (None, "as you answered"))
         line = f"{key} = {_value(found.records.get(key, example))}  # {remark}"
         return line if key in found.records else f"# {line}"
 
@@ -82,14 +124,7 @@ def _new_text(found: Findings) -> str:
         ),
         "",
         "[records]",
-        record("day_first", True, "true if 03/04 is 3 April, false if it is March 4"),
-        record("decimal_mark", ",", "where 1.234 could be read in two ways"),
-        record("same_name", "accumulate", "keep the history of a file that keeps one name"),
-        record("repeated_ids", "latest", 'for rows of one id: "latest", "continued" or "steps"'),
-        record("cancelled_statuses", ["Void"], "besides the usual words"),
-        record("open_statuses", ["Open"], "still out, so that the end is only an estimate"),
-        record("changes_only", False, "false if every export lists all that is still out"),
-        record("exclude_causes", ["Planned"], "outages with these causes do not count"),
+        *map(record, _RECORDS | found.records),
         "",
         "[events]  # for where something is always out, which chains weeks into one event",
         *([f"{key} = {value:g}" for key, value in found.events.items()] or ["# cap_hours = 3"]),
@@ -100,7 +135,7 @@ def _new_text(found: Findings) -> str:
     if any(proposal.has("territory") and not proposal.has("time") for proposal in found.every):
         lines += ["", "[pools]  # figures for several territories as one", '# "All" = ["*"]']
     if feeds := [proposal for proposal in found.every if proposal.has("time")]:
-        is_set = all(p.are_zeros_absent and p.step_min == feeds[0].step_min for p in feeds)
+        is_set = all(p.is_step_needed and p.step_min == feeds[0].step_min for p in feeds)
         lines += [
             "",
             "[snapshots]",
@@ -123,7 +158,7 @@ def _added_to(given: str, new: dict[str, Any], found: Findings) -> str:
     document = tomlkit.parse(given if given.endswith("\n") else f"{given}\n")
     own = tomllib.loads(given)
     taken = set(own.get("columns", ()))
-    taken = taken.union(*(rivals for rivals in _RIVALS if rivals & taken))
+    taken = taken.union(*(rivals for rivals in RIVAL_FIELDS if rivals & taken))
     new["columns"] = {key: value for key, value in new["columns"].items() if key not in taken}
     if sources := new.pop("sources", None):
         # Only the first source that matches a file applies, so ours repeat what the user's say.

@@ -3,23 +3,31 @@
 import re
 import tempfile
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from resil_pipeline.engine.database import Database, connect
 from resil_pipeline.errors import Refusal, listed
-from resil_pipeline.home.fields import END_FIELDS
 from resil_pipeline.home.folder import Home, replacing
 from resil_pipeline.home.settings import Config, Source
 from resil_pipeline.home.settings_file import parse_config, settings_text
-from resil_pipeline.reading.mapping.proposal import Proposal
+from resil_pipeline.reading.mapping.answers import Answer, settings_of
+from resil_pipeline.reading.mapping.proposal import Line, Proposal
 from resil_pipeline.reading.mapping.propose import propose
-from resil_pipeline.reading.mapping.toml_text import Findings, toml_line, toml_text
-from resil_pipeline.reading.sheet import NoTable, Unreadable
+from resil_pipeline.reading.mapping.toml_text import Findings, toml_text, with_answers
+from resil_pipeline.reading.sheet import NoTable, OpenSetting, Unreadable
+from resil_pipeline.stages.records.questions import (
+    Question,
+    about_files,
+    about_setting,
+    about_statuses,
+    refuse_unknown_headers,
+)
+from resil_pipeline.stages.records.statuses import settle_statuses
 from resil_pipeline.stages.records.trial import Trial, try_reading
 
-_ANSWERS = {"start": {"start"}, "end": {*END_FIELDS, "polled"}, "customers": {"customers"}}
 _RULES = {
     "continued": "Rows of one id follow on from each other, and count as one outage",
     "latest": "Rows of one id tell of one outage, and only the latest counts",
@@ -32,6 +40,8 @@ class Configured:
     """By the name of the first file of each kind."""
     questions: list[str] = field(default_factory=list)
     """What the user must settle before a run."""
+    to_ask: list[Question] = field(default_factory=list)
+    """With `may_ask`, what to ask before configuring again."""
     warnings: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     """The files that could not be read, each with its fault. A run tells of them itself."""
@@ -39,6 +49,10 @@ class Configured:
     why_event_rule: str | None = None
     rows: list[dict[str, Any]] = field(default_factory=list)
     """The first few, as they are read."""
+    unread: dict[str, list[str]] = field(default_factory=dict)
+    """For each file, the headers of the columns that were not read."""
+    statuses: list[dict[str, Any]] = field(default_factory=list)
+    """Those of the trial, each with its fate."""
     is_written: bool = False
 
     def stop_if_in_doubt(self) -> None:
@@ -46,29 +60,58 @@ class Configured:
             raise Refusal(f"{' '.join(self.questions)} Then run again.")
 
 
-def configure(home: Home, files: dict[str, Path], *, anew: bool = False) -> Configured:
-    """Add what the files show to resil.toml, whose own settings stand unless it is made `anew`."""
+def configure(
+    home: Home,
+    files: dict[str, Path],
+    *,
+    anew: bool = False,
+    answers: Sequence[Answer] = (),
+    may_ask: bool = False,
+) -> Configured:
+    """Add what the files show to resil.toml, whose own settings stand unless it is made `anew`.
+
+    With `may_ask`, nothing is written while there is a question.
+    """
     own_text = "" if anew else settings_text(home.config_file)
-    given = parse_config(own_text, home.config_file, is_unfinished=True)
+    parse_config(own_text, home.config_file, is_unfinished=True)
+    settings = settings_of(list(answers))
+    answered = with_answers(own_text, [a.line for a in answers if a.line], settings)
+    given = parse_config(answered, home.config_file, is_unfinished=True)
+    own_text = answered if own_text.strip() else ""
     with (
         tempfile.TemporaryDirectory() as spare,
         connect(memory_limit="2GB", temp_directory=str(Path(spare, "spill"))) as database,
     ):
-        proposals, faults = _propose(files, given, database, Path(spare))
-        if not proposals and "start" in given.columns.headers():
+        proposals, faults = _propose(files, given, answers, database, Path(spare))
+        firsts = {id(each): name for name, each in reversed(proposals.items())}
+        done = Configured({name: proposals[name] for name in reversed(firsts.values())})
+        refuse_unknown_headers(answers, proposals, faults)
+        asked = about_files(done.proposals, faults)
+        if may_ask and asked:
+            return Configured({}, to_ask=asked[:1])
+        if not proposals and "start" in given.columns.headers() and not answers:
             return Configured({})  # The run judges the files by what the user has mapped.
         _refuse_if_none_is_read(files, faults)
         found = _findings(proposals, given)
-        firsts = {id(each): name for name, each in reversed(proposals.items())}
-        done = Configured({name: proposals[name] for name in reversed(firsts.values())})
-        done.questions = _questions(done.proposals, home)
+        found.records |= settings
+        done.questions = [question.message for question in asked if question.is_needed]
+        done.warnings = [question.message for question in asked if not question.is_needed]
         # Settings of the user's own stay as they are until the times are beyond doubt.
         done.is_written = not (done.questions and own_text.strip())
         if not done.questions:
-            config = parse_config(toml_text(found, own_text), home.config_file, is_unfinished=True)
-            trial = try_reading({n: files[n] for n in proposals}, config, database, Path(spare))
+            trial = _try(
+                found, own_text, {n: files[n] for n in proposals}, home, database, Path(spare)
+            )
             _refuse_if_none_is_read(files, faults := trial.faults | faults)
             _learn(trial, given, found, done)
+            if own_text and "cancelled_statuses" in found.records:
+                more = {"cancelled_statuses": found.records["cancelled_statuses"]}
+                own_text = with_answers(own_text, [], more)
+            open_settings = [about_setting(*each) for each in trial.open_settings.items()]
+            done.questions += [question.message for question in open_settings[:3]]
+            asked = [q for q in open_settings[:1] if q.options] or about_statuses(done.statuses)
+            if may_ask and asked:
+                return Configured({}, to_ask=asked)
     done.warnings += [f"{n} {r}" for n, each in done.proposals.items() for r in each.remarks]
     done.passed_over = [f"{name} {fault}" for name, fault in faults.items()]
     if done.is_written:
@@ -78,32 +121,64 @@ def configure(home: Home, files: dict[str, Path], *, anew: bool = False) -> Conf
 
 
 def _propose(
-    files: dict[str, Path], given: Config, database: Database, spare: Path
+    files: dict[str, Path],
+    given: Config,
+    answers: Sequence[Answer],
+    database: Database,
+    spare: Path,
 ) -> tuple[dict[str, Proposal], dict[str, Unreadable]]:
     """A proposal for each file that can be read. Files of one kind share one."""
     proposals: dict[str, Proposal] = {}
     kinds: dict[int, Proposal] = {}
     faults = {}
-    answered = given.columns.headers().keys()
+    own = [Line(*each) for each in given.columns.headers().items()]
     # The largest file has the most evidence.
     for name, path in sorted(files.items(), key=lambda file: -file[1].stat().st_size):
+        told = own + [a.line for a in answers if a.line and a.file_name in (None, name)]
+        reading = given.reading(name)
         try:
-            proposal = propose(path, name, given.reading(name), kinds.values(), database, spare)
+            proposal = propose(path, name, reading, kinds.values(), database, spare, told)
         except Unreadable as fault:
             faults[name] = fault
             continue
-        if not kinds:
-            for asked in [asked for asked in _ANSWERS if _ANSWERS[asked] & answered]:
-                proposal.questions.pop(asked, None)
-            proposal.remarks = [] if "customers" in answered else proposal.remarks
         proposals[name] = kinds[id(proposal)] = proposal
     return proposals, faults
+
+
+def _try(
+    found: Findings,
+    own_text: str,
+    files: dict[str, Path],
+    home: Home,
+    database: Database,
+    spare: Path,
+) -> Trial:
+    """A second time without the id, if that turns out to number the rows of each poll."""
+    config = parse_config(toml_text(found, own_text), home.config_file, is_unfinished=True)
+    trial = try_reading(files, config, database, spare)
+    for proposal in found.every if trial.are_ids_row_numbers else ():
+        ids = [line for line in proposal.chosen if line.field == "id" and line not in proposal.told]
+        if ids and proposal.has("polled") and proposal.has("start"):
+            proposal.withdraw("id")
+            proposal.remarks.append(
+                f"has ids in {listed(ids[0].named)} that pass from one outage to another. They "
+                "are not read, so an outage is known by its start and place."
+            )
+            database.connection.execute("drop view parsed_rows")
+            database.drop_temporaries()
+            return _try(found, own_text, files, home, database, spare)
+    return trial
 
 
 def _refuse_if_none_is_read(files: dict[str, Path], faults: dict[str, Unreadable]) -> None:
     if len(faults) == len(files):
         name = min(faults, key=lambda name: isinstance(faults[name], NoTable))
-        raise Refusal(f"{name} {faults[name]}")
+        fault = faults[name]
+        raise Refusal(
+            about_setting(name, fault).message
+            if isinstance(fault, OpenSetting)
+            else f"{name} {fault}"
+        )
 
 
 def _findings(proposals: dict[str, Proposal], given: Config) -> Findings:
@@ -122,25 +197,12 @@ def _findings(proposals: dict[str, Proposal], given: Config) -> Findings:
                 found.given_sources[files] = source.model_dump(mode="json", exclude_unset=True)
     if any(each.has("polled") for each in found.every):
         found.records["same_name"] = "accumulate"
-    if statuses := sorted({status for each in found.every for status in each.cancelled_statuses}):
-        found.records["cancelled_statuses"] = statuses
     return found
-
-
-def _questions(proposals: dict[str, Proposal], home: Home) -> list[str]:
-    return [
-        f"The {field} in {name} is in doubt: choose under [columns] in {home.config_file} "
-        f"among {'; '.join(map(toml_line, candidates))}."
-        for name, proposal in proposals.items()
-        for field, candidates in proposal.questions.items()
-        if field in ("start", "end")
-    ]
 
 
 def _learn(trial: Trial, given: Config, found: Findings, done: Configured) -> None:
     """Settle what only the whole files can show."""
-    done.rows, done.day_first = trial.rows, trial.day_first
-    done.questions += trial.questions[:3]
+    done.rows, done.day_first, done.unread = trial.rows, trial.day_first, trial.unread
     found.events, done.why_event_rule = trial.event_rule, trial.why_event_rule
     if trial.day_first is not None:
         found.records["day_first"] = trial.day_first
@@ -150,13 +212,17 @@ def _learn(trial: Trial, given: Config, found: Findings, done: Configured) -> No
             f"Rows with the status {listed(trial.open_statuses)} are taken as still out, and their "
             "ends as estimates (open_statuses in resil.toml)."
         )
+    done.statuses = settle_statuses(trial.statuses, given.records, found)
     rule: str | None = given.records.repeated_ids
     if "repeated_ids" not in given.records.model_fields_set and (
         rule := _rule_for_repeats(trial.repeats, found.every)
     ):
         found.records["repeated_ids"] = rule
         done.warnings.append(f'{_RULES[rule]} (repeated_ids = "{rule}" in resil.toml).')
-    is_only_polls = all(each.has("polled") for each in found.every) and not given.columns.headers()
+    is_only_polls = all(
+        each.has("polled") and not any(line.field in ("start", "polled") for line in each.told)
+        for each in found.every
+    )
     for name, proposal in done.proposals.items():
         if rule != "latest":
             proposal.withdraw("updated")
@@ -165,9 +231,11 @@ def _learn(trial: Trial, given: Config, found: Findings, done: Configured) -> No
                 "has revisions, which all count until you map id and updated and set "
                 'repeated_ids = "latest".'
             )
+        if proposal.join_remark and rule in (None, "separate"):
+            proposal.remarks.append(proposal.join_remark)
         if proposal.doubtful_id and not rule:
             proposal.withdraw("id")
-        if is_only_polls and not trial.is_any_polled_twice and not trial.questions:
+        if is_only_polls and not trial.is_any_polled_twice and not trial.open_settings:
             ends = (
                 f"only estimates ({listed(proposal.estimates)})"
                 if proposal.estimates

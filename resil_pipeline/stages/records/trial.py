@@ -27,12 +27,18 @@ _WHY_CAP_POLLS = (
 class Trial:
     day_first: bool | None = None
     """The order of day and month, if all files that depend on it agree."""
-    questions: list[str] = field(default_factory=list)
+    open_settings: dict[str, OpenSetting] = field(default_factory=dict)
+    """By the file that raises the question."""
     faults: dict[str, Unreadable] = field(default_factory=dict)
     rows: list[dict[str, Any]] = field(default_factory=list)
     repeats: dict[str, int] = field(default_factory=dict)
     """The row of sql/reading/repeats.sql."""
+    statuses: list[dict[str, Any]] = field(default_factory=list)
+    """The rows of sql/records/configuring/trial_statuses.sql."""
+    unread: dict[str, list[str]] = field(default_factory=dict)
+    """For each file, the headers of the columns that were not read."""
     is_any_polled_twice: bool = False
+    are_ids_row_numbers: bool = False
     open_statuses: list[str] = field(default_factory=list)
     """Those of the newest rows that have an end, and yet seem to be still out."""
     event_rule: dict[str, float] = field(default_factory=dict)
@@ -51,25 +57,31 @@ def try_reading(files: dict[str, Path], config: Config, database: Database, spar
         try:
             version = Version(name, 1, "", path, is_newest=True)
             sheets += load_file(version, config.reading(name), database, writer, spare)
+        except OpenSetting as question:
+            trial.open_settings[name] = question
         except Unreadable as fault:
             trial.faults[name] = fault
+    trial.unread = {s.version.name: list(s.header.unread.values()) for s in reversed(sheets)}
     writer.flush()
     drop_layout_rows(sheets, database)
     store_input_files([describe(sheet) for sheet in sheets], database)
     described = _decide_spelling(sheets, database, trial)
     orders = {row["day_first"] for row in described} - {None}
-    if len(orders) == 1 and not trial.questions:
+    if len(orders) == 1 and not trial.open_settings:
         trial.day_first = orders.pop()
     store_input_files(described, database)
     database.keep("reading/parts/parsed_outages")
     trial.rows = database.select(
-        "from parsed_outages where fault is null order by source_file, source_row limit 5"
+        "from parsed_outages where fault is null and not is_left_out "
+        "order by source_file, source_row limit 5"
     )
     [trial.repeats] = database.rows("reading/repeats")
     database.connection.execute("create temp view parsed_rows as from parsed_outages")
     trial.open_statuses = [row["status"] for row in database.rows("records/parts/open_statuses")]
+    trial.statuses = database.rows("records/configuring/trial_statuses")
     [polls] = database.rows("reading/poll_evidence")
     trial.is_any_polled_twice = polls["is_any_polled_twice"]
+    trial.are_ids_row_numbers = polls["are_ids_row_numbers"]
     if not (config.events.cap_hours or config.events.within_km):
         trial.event_rule, trial.why_event_rule = choose_event_rule(database)
         if polls["is_always_out"] and not trial.event_rule:
@@ -85,7 +97,7 @@ def _decide_spelling(
         try:
             described.append(describe(sheet) | asdict(evidence.decide(sheet)))
         except OpenSetting as question:
-            trial.questions.append(f"{sheet.source_file} {question}")
+            trial.open_settings[sheet.source_file] = question
         except Unreadable as fault:
             trial.faults[sheet.version.name] = fault
     return described

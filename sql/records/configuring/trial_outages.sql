@@ -9,5 +9,6 @@ select
 from parsed_outages
 where
     fault is null
+    and not is_left_out
     and restored_at is not null
     and not coalesce(customers > 0 and restored_at >= started_at + interval 365 day, false)

@@ -1,0 +1,81 @@
+"""What the user has said of the files: with --set, or in answer to a question."""
+
+import json
+import tomllib
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import ValidationError
+
+from resil_pipeline.errors import Refusal, nearest, quoted
+from resil_pipeline.home.section import Expression
+from resil_pipeline.home.settings import Columns, Records
+from resil_pipeline.home.settings_file import explain
+from resil_pipeline.reading.mapping.proposal import Line
+from resil_pipeline.reading.mapping.toml_text import toml_value
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A key of [columns] or of [records], and its value."""
+
+    key: str
+    value: Any
+    file_name: str | None = None
+    """The file that was asked about. Without one, it is for each file that has the columns."""
+
+    @property
+    def line(self) -> Line | None:
+        if self.key not in Columns.model_fields:
+            return None
+        mapped = Columns.model_validate({self.key: self.value} if self.value else {}).headers()
+        return Line(self.key, mapped.get(self.key, ()))
+
+
+def parse_answer(word: str, file_name: str | None = None) -> Answer:
+    """From FIELD=HEADER. A list, an expression, true and false are written as in resil.toml."""
+    key, is_pair, text = (part.strip() for part in word.partition("="))
+    known = [*Columns.model_fields, *Records.model_fields]
+    if not is_pair or key not in known:
+        raise Refusal(
+            f"{quoted(word)} is no answer. Write FIELD=HEADER, such as start=Begin; the nearest "
+            f"field is {nearest(key, known)[0]}."
+        )
+    value: Any = text
+    is_switch = key == "polled" or key not in Columns.model_fields
+    if text.startswith(("[", "{", '"')) or (is_switch and text in ("true", "false")):
+        with suppress(tomllib.TOMLDecodeError):
+            value = text if key == "where" else tomllib.loads(f"value = {text}")["value"]
+    section = Columns if key in Columns.model_fields else Records
+    try:
+        section.model_validate({key: value} if value or is_switch else {})
+    except ValidationError as error:
+        raise Refusal(f"The answer {quoted(word)}{explain(error)}") from None
+    return Answer(key, value, file_name)
+
+
+def as_word(line: Line) -> str:
+    """What parse_answer takes for this line."""
+    [header, *more] = line.headers or ["true" if line.field == "polled" else ""]
+    if isinstance(header, Expression):
+        # Without single quotes of its own, the word reads well within those of a shell.
+        return f"{line.field}={{sql={json.dumps(header.sql, ensure_ascii=False)}}}"
+    is_bare = not more and not header.startswith(("[", "{", '"'))
+    return f"{line.field}={header if is_bare else toml_value(line.headers)}"
+
+
+def listing_word(key: str, text: str) -> str:
+    """The answer that adds one text to a list under [records]."""
+    return f"{key}={json.dumps([text], ensure_ascii=False)}"
+
+
+def settings_of(answers: list[Answer]) -> dict[str, Any]:
+    """For [records]. Lists add up."""
+    settings: dict[str, Any] = {}
+    for answer in answers:
+        if answer.line is None:
+            earlier = settings.get(answer.key, [])
+            is_list = isinstance(answer.value, list)
+            settings[answer.key] = [*earlier, *answer.value] if is_list else answer.value
+    return settings

@@ -1,0 +1,125 @@
+"""What a first reading must ask, each choice as the word that --set takes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from resil_pipeline.errors import Refusal, listed, nearest, quoted
+from resil_pipeline.reading.headings import header_key
+from resil_pipeline.reading.mapping.answers import Answer, as_word, listing_word
+from resil_pipeline.reading.mapping.proposal import MEANINGS, Line, Proposal
+from resil_pipeline.reading.mapping.propose import NearMiss
+from resil_pipeline.reading.mapping.toml_text import set_flag, toml_line
+from resil_pipeline.reading.sheet import OpenSetting, Unreadable
+from resil_pipeline.stages.records.statuses import UNKNOWN
+
+_SETTINGS = {
+    "day_first": {"true": "03/04 is 3 April", "false": "03/04 is March 4"},
+    "decimal_mark": {".": "1,234 is over a thousand", ",": "1.234 is over a thousand"},
+}
+
+
+@dataclass(frozen=True)
+class Option:
+    word: str
+    label: str
+    sample: str
+
+
+@dataclass(frozen=True)
+class Question:
+    text: str
+    """For a terminal, above the options."""
+    message: str
+    """For where nobody can be asked: the same, with the ways to answer."""
+    options: list[Option]
+    others: list[Option] = field(default_factory=list)
+    """Less likely, and shown on request."""
+    file_name: str | None = None
+    is_needed: bool = True
+    """Whether no run can go on without an answer."""
+
+
+def about_files(proposals: dict[str, Proposal], faults: dict[str, Unreadable]) -> list[Question]:
+    """A file that is no table as it stands is asked about only if there is no other."""
+    for name, fault in () if proposals else faults.items():
+        if isinstance(fault, NearMiss):
+            return _about_columns(name, fault.proposal)
+        if isinstance(fault, OpenSetting):
+            return [about_setting(name, fault)]
+    return [question for name, each in proposals.items() for question in _about_columns(name, each)]
+
+
+def _about_columns(name: str, proposal: Proposal) -> list[Question]:
+    """Those about times come first."""
+    questions = [_about_field(name, asked, proposal) for asked in proposal.questions]
+    return sorted(questions, key=lambda question: not question.is_needed)
+
+
+def _about_field(name: str, asked: str, proposal: Proposal) -> Question:
+    def option(line: Line) -> Option:
+        samples = [proposal.samples.get(header, "") for header in line.named]
+        told = filter(None, [MEANINGS.get(line.field), " | ".join(samples[:3])])
+        return Option(as_word(line), toml_line(line), ": ".join(told))
+
+    lines, is_needed = proposal.questions[asked], proposal.needs(asked)
+    options = list(map(option, lines))
+    command = "resil init" if is_needed else "resil init --force"
+    ways = (
+        f"Choose under [columns] in resil.toml among {'; '.join(o.label for o in options)}, or "
+        f"give `{command}` the answer, such as {set_flag(options[0].word)}."
+    )
+    text = f"The {asked} in {name} {'are' if asked == 'customers' else 'is'} in doubt."
+    message = f"{text} {ways}"
+    if not is_needed:
+        named = listed(dict.fromkeys(header for line in lines for header in line.named))
+        it = "them" if asked == "customers" else "it"
+        message = f"{name} has no {asked} mapped, but {named} could be {it}. {ways}"
+        options.append(Option(f"{asked}=", "none of these", ""))
+    others = [option(line) for line in proposal.others.get(asked, []) if line not in lines]
+    return Question(text, message, options, others, name, is_needed)
+
+
+def about_setting(name: str, fault: OpenSetting) -> Question:
+    choices = fault.choices or _SETTINGS.get(fault.setting, {})
+    options = [
+        Option(f"{fault.setting}={value}", f"{fault.setting} = {value}", sample)
+        for value, sample in choices.items()
+    ]
+    flags = " or ".join(set_flag(option.word) for option in options)
+    message = f"{name} {fault}" + (f" `resil init` also takes {flags}." if options else "")
+    return Question(f"{name} {fault}", message, options)
+
+
+def about_statuses(statuses: list[dict[str, Any]]) -> list[Question]:
+    """Where many are unknown, the cells are free text, and the run's warning will do."""
+    unknown = [row for row in statuses if row["fate"] == UNKNOWN]
+    return [_about_status(row["status"], row["row_count"]) for row in unknown if len(unknown) <= 10]
+
+
+def _about_status(status: str, row_count: int) -> Question:
+    options = [
+        Option(listing_word("counted_statuses", status), "yes", "they count as outages"),
+        Option(listing_word("cancelled_statuses", status), "no", "they are set aside"),
+    ]
+    text = f"Did the rows with the status {quoted(status)}, {row_count:,} in all, cut anybody off?"
+    return Question(text, text, options, is_needed=False)
+
+
+def refuse_unknown_headers(
+    answers: Sequence[Answer], proposals: dict[str, Proposal], faults: dict[str, Unreadable]
+) -> None:
+    near = [fault.proposal for fault in faults.values() if isinstance(fault, NearMiss)]
+    every = [*proposals.values(), *near]
+    known = sorted({header for each in every for header in each.headers})
+    keys = {
+        *map(header_key, known),
+        *(header_key(h) for e in every for t in e.told for h in t.named),
+    }
+    for answer in answers if every else ():
+        for header in answer.line.named if answer.line else ():
+            if header_key(header) not in keys:
+                raise Refusal(
+                    f"The answer for {answer.key} names {quoted(header)}, and no file has that "
+                    f"column. The nearest are {listed(nearest(header, known))}."
+                )

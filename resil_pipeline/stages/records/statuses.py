@@ -1,0 +1,41 @@
+"""What becomes of the rows of each status, for a first run to read back."""
+
+from typing import Any
+
+from resil_pipeline.home.settings import Records
+from resil_pipeline.reading.mapping.toml_text import Findings
+
+COUNTS = "counts"
+UNKNOWN = "counts, but is not known"
+
+
+def settle_statuses(
+    statuses: list[dict[str, Any]], given: Records, found: Findings
+) -> list[dict[str, Any]]:
+    """Add those of work that was called off to cancelled_statuses, and give each row its fate.
+
+    The rows are those of sql/records/configuring/trial_statuses.sql.
+    """
+    counted = {s.lower() for s in (*given.counted_statuses, *(given.open_statuses or ()))}
+    called_off = {row["status"] for row in statuses if row["is_called_off"]}
+    called_off.update(*(each.cancelled_statuses for each in found.every))
+    cancelled = {*given.cancelled_statuses, *(s for s in called_off if s.lower() not in counted)}
+    if cancelled:
+        found.records["cancelled_statuses"] = sorted(cancelled)
+    own = given.model_dump(exclude_unset=True, exclude={"cancelled_statuses"})
+    records = Records.model_validate(found.records | own)
+    return [row | {"fate": _fate(row, records)} for row in statuses]
+
+
+def _fate(row: dict[str, Any], records: Records) -> str:
+    def is_among(statuses: tuple[str, ...] | None) -> bool:
+        return (row["status"] or "").lower() in map(str.lower, statuses or ())
+
+    if row["is_excluded"]:
+        return "set aside as excluded"
+    if row["is_cancelled"] or is_among(records.cancelled_statuses):
+        return "set aside as cancelled"
+    if is_among(records.open_statuses):
+        return "still out"
+    is_known = row["status"] is None or row["is_usual"] or is_among(records.counted_statuses)
+    return COUNTS if is_known else UNKNOWN
