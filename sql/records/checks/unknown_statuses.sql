@@ -18,9 +18,8 @@ select
     ) || if(count(*) > 20, format(' and {:,} more', count(*) - 20), '') as statuses
 from statuses
 anti join listed_as_open on lower(status) = open_status
-where not (
-    is_usual_status(status) or is_open_status(status) or is_cancelled_status(status)
-    or is_among(status, getvariable('settings.records.cancelled_statuses'))
-    or is_among(status, getvariable('settings.records.counted_statuses'))
-)
+where
+    not is_usual_status(status) and not is_open_status(status) and not is_cancelled_status(status)
+    and not is_among(status, getvariable('settings.records.cancelled_statuses'))
+    and not is_among(status, getvariable('settings.records.counted_statuses'))
 having count(*) > 0

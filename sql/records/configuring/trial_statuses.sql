@@ -2,7 +2,8 @@
 with lines as (
     select
         *,
-        is_left_out or coalesce(is_among(cause, getvariable('settings.records.exclude_causes')), false)
+        is_left_out
+        or coalesce(is_among(cause, getvariable('settings.records.exclude_causes')), false)
             as is_excluded,
         fault is null and restored_at is not null as is_outage,
         epoch(restored_at - started_at) / 3600 as duration_hours
