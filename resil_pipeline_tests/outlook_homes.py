@@ -18,9 +18,17 @@ end = "restored_at"
 territory = "territory"
 customers = "customers"
 id = "outage_id"
+estimate = "estimate"
+
+[dimensions]
+town = "town"
+
+[outlook]
+by = ["town"]
 
 [pools]
 valley = ["Riverside", "Hamlet"]
+mixed = ["Riverside", "Map"]
 
 [snapshots]
 step_min = 15
@@ -38,6 +46,10 @@ ZONE = "America/New_York"
 def _history():
     """Two simulated territories, and two that begin in their worst storm. Times are UTC."""
     outages = pd.concat(simulate_outages(0, years=2, territory_count=2)).drop_duplicates()
+    outages = outages.assign(
+        town="Town " + (outages.latitude * 5 % 5).astype(int).astype(str),
+        estimate=outages.started_at + pd.Timedelta(hours=3),
+    )
     riverside = outages[outages.territory == "Riverside"]
     times = pd.date_range("2025-01-01", "2025-12-01", freq="3h")
     backlog = sum(

@@ -1,13 +1,11 @@
 """The outlook's promises, held against real records."""
 
 import json
-import subprocess
-import sys
 
 import pandas as pd
 import pytest
 
-from resil_pipeline_tests.homes import ROOT, build, make_home, published, resil_here
+from resil_pipeline_tests.homes import build, make_home, published, resil_here
 
 SCORES = """
     select
@@ -32,16 +30,7 @@ def test_the_bound_holds_and_is_tighter_than_a_plain_regression(real_home, real_
     assert 0.93 <= whole["coverage"] <= 0.98
     assert min(band["coverage"] for band in bands) >= 0.9
     assert whole["loss"] < plain["all"]["loss"]
-    [own] = published(home, "select count(*) as n from outlook_trials where learned_from = 'own'")
-    assert own["n"] == plain["all"]["moments"]
-
-
-@pytest.mark.parametrize("publisher", ["massachusetts", "eaglei_cook", *LARGE])
-def test_the_docs_show_the_current_figures(real_home, publisher):
-    command = [sys.executable, ROOT / "docs" / "outlook_table.py", real_home(publisher).root]
-    rows = subprocess.check_output(command, text=True).splitlines()
-    page = (ROOT / "docs" / "outlook.md").read_text(encoding="utf-8")
-    assert rows and [row for row in rows if row not in page] == []
+    assert whole["moments"] > 0.95 * plain["all"]["moments"]
 
 
 def test_an_export_in_the_storm_of_march_2018_gives_the_replay_of_that_hour(

@@ -1,9 +1,14 @@
 """Outlooks in the terminal."""
 
-from resil_pipeline.cli.terminal import say, say_table
+from collections import defaultdict
+
+from resil_pipeline.cli.forecasting import percent, say_json
+from resil_pipeline.cli.terminal import say, say_table, tell
 from resil_pipeline.engine.database import Database
+from resil_pipeline.method.outlook.backlog import Etr
+from resil_pipeline.method.outlook.outlook import Outlook
 from resil_pipeline.results import outlook_words as words
-from resil_pipeline.results.outlooks import Answer, Question, answers
+from resil_pipeline.results.outlooks import Answer, Question, Row, answers, as_json
 
 _MOST_TERRITORIES = 5
 
@@ -22,26 +27,124 @@ def say_outlooks(database: Database) -> None:
                 each.territory,
                 words.backlog(each) + (" (dropout?)" if each.is_possible_dropout else ""),
                 words.expected_time(each),
-                words.promised_time(each),
+                _to_announce(each),
             )
             for each in shown
         ]
-        say_table([("Territory", "Now", "Expect", "95% bound"), *rows], text_columns=4)
+        say_table([("Territory", "Now", "Expect", "Announce"), *rows], text_columns=4)
     if len(others) > len(shown):
         say(f"  and {len(others) - len(shown):,} more")
     say()
 
 
+def say_as_json(found: list[Answer], etrs: list[Row], *, is_replay: bool) -> None:
+    """Each caution goes to stderr, once for its territory."""
+    records = [
+        each.record() | ({"observed_min": each.observed_min} if is_replay else {}) for each in found
+    ]
+    say_json([*records, *map(as_json, etrs)])
+    cautions = (
+        f"{each.outlook.territory}: {said}"
+        for each in found
+        for said in words.cautions(each.outlook)
+    )
+    for caution in dict.fromkeys(cautions):
+        tell(caution)
+
+
+def say_answers(found: list[Answer], *, is_replay: bool) -> None:
+    for position, answer in enumerate(found):
+        if position:
+            say()
+        say_answer(answer, is_replay=is_replay)
+
+
 def say_answer(answer: Answer, *, is_replay: bool = False) -> None:
     outlook = answer.outlook
-    age = "the newest record by then" if is_replay else words.age(outlook)
-    say(f"{outlook.territory}: {words.backlog(outlook)}, as of {words.as_of(outlook)} ({age}).")
-    for line in (
+    lines = (
         words.expected(outlook),
+        f"{outlook.territory}: {words.backlog(outlook)}, {_as_of(outlook, is_replay)}.",
         words.announcement(answer),
         words.what_happened(answer) if is_replay and outlook.customers_out != 0 else None,
         *words.cautions(outlook),
         words.evidence(answer),
-    ):
-        if line:
-            say(f"  {line}")
+    )
+    first, *others = filter(None, lines)
+    say(first)
+    for line in others:
+        say(f"  {line}")
+
+
+def say_labels(found: list[Answer], *, is_replay: bool) -> None:
+    """A table for each territory."""
+    by_territory = defaultdict(list)
+    for answer in found:
+        by_territory[answer.outlook.territory].append(answer)
+    for position, (territory, own) in enumerate(by_territory.items()):
+        first = own[0].outlook
+        if position:
+            say()
+        say(
+            f"{territory}, by {own[0].dimension}: when {percent(first.customers_share)} of the "
+            f"customers out will be back, {_as_of(first, is_replay)}."
+        )
+        for caution in words.cautions(first):
+            say(f"  {caution}")
+        rows = [
+            (
+                str(each.label),
+                *_times(each.outlook, each.observed_min, is_replay),
+                _count(each.outlook.open_outages),
+                _count(each.outlook.customers_out),
+            )
+            for each in own
+        ]
+        header = (str(own[0].dimension).capitalize(), *_headers(first, is_replay))
+        say_table([(*header, "Outages", "Customers"), *rows], text_columns=len(header))
+
+
+def say_etrs(found: list[Row], *, is_replay: bool) -> None:
+    """A table for each territory."""
+    by_territory = defaultdict(list)
+    for row in found:
+        by_territory[row["territory"]].append((row, Etr._make(row[name] for name in Etr._fields)))
+    for position, (territory, own) in enumerate(by_territory.items()):
+        first = own[0][1]
+        if position:
+            say()
+        say(f"{territory}: the ETR of each open outage, {_as_of(first, is_replay)}.")
+        if first.is_growing:
+            say(f"  {words.GROWING}")
+        rows = [
+            (
+                row["outage_id"] or f"{row['source_file']} row {row['source_row']}",
+                *_times(etr, row.get("observed_min"), is_replay),
+                _count(etr.customers),
+            )
+            for row, etr in own
+        ]
+        header = ("Outage", *_headers(first, is_replay))
+        say_table([(*header, "Customers"), *rows], text_columns=len(header))
+
+
+def _as_of(outlook: Outlook | Etr, is_replay: bool) -> str:
+    age = "the newest record by then" if is_replay else words.age(outlook)
+    return f"as of {words.as_of(outlook)} ({age})"
+
+
+def _headers(outlook: Outlook | Etr, is_replay: bool) -> list[str]:
+    later = "Do not announce yet" if outlook.is_growing else "Announce"
+    return ["Expect", f"{later} ({percent(outlook.confidence)})", *["Restored"] * is_replay]
+
+
+def _times(outlook: Outlook | Etr, observed_min: float | None, is_replay: bool) -> list[str]:
+    actual = [words.actual_time(outlook, observed_min)] * is_replay
+    return [words.expected_time(outlook), words.promised_time(outlook), *actual]
+
+
+def _count(number: float | None) -> str:
+    return "" if number is None else f"{number:,.0f}"
+
+
+def _to_announce(outlook: Outlook) -> str:
+    return "not yet: still growing" if outlook.is_growing else words.promised_time(outlook)

@@ -77,7 +77,7 @@ def demo_records(seed: int = 1) -> pd.DataFrame:
     records = pd.concat([years, _storm_under_way(seed, len(years) + 1)], ignore_index=True)
     row, column = ((records[name] + 0.4) % 1 // 0.2 for name in ("latitude", "longitude"))
     row, column = (each.clip(upper=3).astype(int) for each in (row, column))
-    quarter = pd.array(TOWN_PREFIXES).take((row // 2 * 2 + column // 2).to_numpy())
+    quarter = (row // 2 * 2 + column // 2).map(dict(enumerate(TOWN_PREFIXES)))
     hours = np.where(records["cause"].isin(["Wind", "Lightning", "Ice"]), 12, 3)
     return records.assign(
         feeder=records["territory"].str[0] + "-" + (4 * row + column + 101).astype(str),

@@ -4,11 +4,16 @@ import math
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
+from resil_pipeline.method.outlook.backlog import Etr
 from resil_pipeline.method.outlook.forecast import Outlook
 from resil_pipeline.results.outlooks import Answer, size_band
 
-# Moments are three hours apart, so fewer than these are just a few storms.
-_FEW_MOMENTS = 100
+GROWING = (
+    "The storm is still growing: outages begin much faster than they are restored, so the times "
+    "are likely to move later."
+)
+# The forecasts of one storm stand or fall together, so it is the storms that count.
+_FEW_STORMS = 20
 _BORROWED_FROM = {"pools": "its pools", "home": "the home's other territories"}
 
 
@@ -20,12 +25,12 @@ def backlog(outlook: Outlook) -> str:
     return f"{_counted(outlook.customers_out, 'customer')} out{outages}"
 
 
-def as_of(outlook: Outlook) -> str:
-    time = _local(outlook, 0)
+def as_of(outlook: Outlook | Etr) -> str:
+    time = time_after(outlook, 0)
     return f"{time:%A} {time.day} {time:%B %Y, %H:%M %Z}".strip()
 
 
-def age(outlook: Outlook) -> str:
+def age(outlook: Outlook | Etr) -> str:
     """How old the newest record is. With no zone, it is taken to be on this machine's clock."""
     now = datetime.now(UTC).replace(tzinfo=None) if outlook.timezone else datetime.now()
     minutes = (now - outlook.as_of) / timedelta(minutes=1)
@@ -41,11 +46,12 @@ def duration(minutes: float) -> str:
     return _counted(round(minutes), "minute")
 
 
-def expected(outlook: Outlook) -> str | None:
+def expected(outlook: Outlook, name: str | None = None) -> str | None:
+    """`name` is that of the place, where it is not the territory."""
     if (minutes := outlook.remaining_median_min) is None:
         return None
     return (
-        f"Expect {_share(outlook)} to be restored in about {duration(minutes)}, around "
+        f"Expect {_share_in(outlook, name)} to be restored in about {duration(minutes)}, around "
         f"{expected_time(outlook)}."
     )
 
@@ -54,23 +60,30 @@ def announcement(answer: Answer) -> str | None:
     outlook = answer.outlook
     if (minutes := outlook.remaining_bound_min) is None:
         return None
-    return (
-        f"Announce{' with caution' if answer.is_doubtful else ''}: {_share(outlook)} restored by "
-        f"{promised_time(outlook)} (within {_counted(math.ceil(minutes / 60), 'hour')}), with "
-        f"{_percent(outlook.confidence)} confidence."
+    promise = (
+        f"{_share_in(outlook, answer.label)} restored by {promised_time(outlook)} (within "
+        f"{_counted(math.ceil(minutes / 60), 'hour')}), with {_percent(outlook.confidence)} "
+        "confidence."
     )
+    if outlook.is_growing:
+        return f"Do not announce a time yet. As things stand, it would be {promise}"
+    return f"Announce{' with caution' if answer.is_doubtful else ''}: {promise}"
 
 
-def expected_time(outlook: Outlook) -> str:
+def expected_time(outlook: Outlook | Etr) -> str:
     """To the nearest quarter of an hour."""
     minutes = outlook.remaining_median_min
-    return "" if minutes is None else _day_and_time(_rounded_up(outlook, max(minutes - 7.5, 0)))
+    return "" if minutes is None else _said(outlook, _rounded_up(outlook, max(minutes - 7.5, 0)))
 
 
-def promised_time(outlook: Outlook) -> str:
+def promised_time(outlook: Outlook | Etr) -> str:
     """A promise is rounded up, never to the nearest."""
     minutes = outlook.remaining_bound_min
-    return "" if minutes is None else _day_and_time(_rounded_up(outlook, minutes))
+    return "" if minutes is None else _said(outlook, _rounded_up(outlook, minutes))
+
+
+def actual_time(outlook: Outlook | Etr, minutes: float | None) -> str:
+    return "" if minutes is None else _said(outlook, time_after(outlook, minutes))
 
 
 def what_happened(answer: Answer) -> str:
@@ -79,35 +92,39 @@ def what_happened(answer: Answer) -> str:
         return f"What happened: the records do not yet show {_share(outlook)} restored."
     verdict = ""
     if outlook.remaining_bound_min is not None:
-        verdict = (
-            f" The bound {'held' if minutes <= outlook.remaining_bound_min else 'was missed'}."
-        )
+        verdict = "kept" if minutes <= outlook.remaining_bound_min else "missed"
+        verdict = f" The time to announce was {verdict}."
     return (
         f"What happened: it took {duration(minutes)}, until "
-        f"{_day_and_time(_local(outlook, minutes))}.{verdict}"
+        f"{actual_time(outlook, minutes)}.{verdict}"
     )
 
 
 def evidence(answer: Answer) -> str | None:
     """How the bound did in the backtest at this size."""
     outlook, score = answer.outlook, answer.backtest
-    if outlook.remaining_bound_min is None:
+    if outlook.remaining_bound_min is None or answer.label is not None or answer.is_pool:
         return None
     if size_band(outlook) is None:
-        return "The backtest tries no backlog of under 10 outages."
+        return "The backtest tries nothing with under 10 outages open."
     if score is None:
-        return "The backtest could not try the bound on a backlog of this size here."
+        return "The backtest has no past forecast of this size here."
     if outlook.open_outages is None and outlook.customers_out < score["fewest_customers"]:
         return f"The backtest tried only storms, with {score['fewest_customers']:,.0f} or more out."
     size = "in storms" if score["size_band"] == "all" else f"with {score['size_band']} outages open"
-    count = score["moment_count"]
-    verdict = " That is too few to tell how well it holds." if count < _FEW_MOMENTS else ""
+    count, storms = score["moment_count"], score["storm_count"]
+    verdict = ""
+    if storms < _FEW_STORMS:
+        verdict = (
+            f" They come from only {_counted(storms, 'storm')}, which is too few to tell how well "
+            "it holds."
+        )
     if answer.has_failed_backtest:
         verdict = " That falls well short, so allow more time."
     return (
-        f"In the backtest, the {_percent(score['confidence'])} bound for 90% held at "
-        f"{round(score['coverage'] * count):,} of {_counted(count, 'moment')} {size} "
-        f"({score['coverage']:.1%}).{verdict}"
+        f"In the backtest, the time to announce (90% restored, {_percent(score['confidence'])} "
+        f"confidence) held in {round(score['coverage'] * count):,} of "
+        f"{_counted(count, 'past forecast')} {size} ({score['coverage']:.1%}).{verdict}"
     )
 
 
@@ -123,8 +140,16 @@ def cautions(outlook: Outlook) -> list[str]:
             "Later exports lack some of these outages, which may be restored already. So there is "
             "no time to announce until changes_only is set under [records] in resil.toml."
         )
+    if outlook.is_growing:
+        found.append(GROWING)
     if outlook.customers_out == 0:
         return found
+    if outlook.remaining_median_min is None and outlook.learned_from is not None:
+        return [
+            *found,
+            f"There is no outlook for {_share(outlook)}: it would be over 30 days away, or the "
+            "records hold too few such restorations.",
+        ]
     if outlook.remaining_median_min is None:
         return [
             *found,
@@ -133,15 +158,29 @@ def cautions(outlook: Outlook) -> list[str]:
         ]
     if outlook.remaining_bound_min is None and not outlook.has_unconfirmed_outages:
         found.append(
-            f"There is no bound at {_percent(outlook.confidence)}: the records hold too few past "
-            "restorations. Ask for a lower confidence, or add earlier records."
+            f"There is no time to announce at {_percent(outlook.confidence)}: it would be over 30 "
+            "days away, or the records hold too few restorations. Ask for a lower confidence."
         )
+    return found + _grounds(outlook)
+
+
+def _grounds(outlook: Outlook) -> list[str]:
+    """What the outlook rests on, where that is not a long past of the territory's own."""
+    if outlook.learned_from == "prior":
+        return [
+            "This rests on other utilities' storms, since the records hold no time with about as "
+            "many outages open. Add earlier records to fit it to your own."
+        ]
+    found = []
     if outlook.is_extrapolated:
-        found.append("This backlog lies beyond the data: none that it learned from was as large.")
+        found.append("This lies beyond the data: no storm in the records was as large.")
     if source := _BORROWED_FROM.get(outlook.learned_from or ""):
         found.append(f"It has too little history of its own, so this borrows from {source}.")
     if outlook.is_history_short:
-        found.append("This is rough, since it rests on few past backlogs. Add earlier records.")
+        others = "" if outlook.open_outages is None else ", and it leans on other utilities' storms"
+        found.append(
+            f"This is rough: the records hold few times like this one{others}. Add earlier records."
+        )
     return found
 
 
@@ -151,21 +190,30 @@ def _share(outlook: Outlook) -> str:
     return f"{'all' if share == 1 else _percent(share)} of these {things}"
 
 
-def _local(outlook: Outlook, minutes: float) -> datetime:
+def _share_in(outlook: Outlook, name: str | None) -> str:
+    share = outlook.customers_share
+    things = "outages open" if outlook.customers_out is None else "customers out"
+    return (
+        f"{'all' if share == 1 else _percent(share)} of the {things} in {name or outlook.territory}"
+    )
+
+
+def time_after(outlook: Outlook | Etr, minutes: float) -> datetime:
     time = outlook.as_of + timedelta(seconds=round(minutes * 60))
     if outlook.timezone is None:
         return time
     return time.replace(tzinfo=UTC).astimezone(ZoneInfo(outlook.timezone))
 
 
-def _rounded_up(outlook: Outlook, minutes: float) -> datetime:
+def _rounded_up(outlook: Outlook | Etr, minutes: float) -> datetime:
     """The local time that many minutes on, at the next quarter of an hour."""
     past_hour = outlook.as_of.minute + outlook.as_of.second / 60
-    return _local(outlook, math.ceil((past_hour + minutes) / 15) * 15 - past_hour)
+    return time_after(outlook, math.ceil((past_hour + minutes) / 15) * 15 - past_hour)
 
 
-def _day_and_time(time: datetime) -> str:
-    return f"{time:%A} {time.day} {time:%B, %H:%M %Z}".strip()
+def _said(outlook: Outlook | Etr, time: datetime) -> str:
+    year = "" if time.year == time_after(outlook, 0).year else f" {time.year}"
+    return f"{time:%A} {time.day} {time:%B}{year}, {time:%H:%M %Z}".strip()
 
 
 def _percent(share: float) -> str:

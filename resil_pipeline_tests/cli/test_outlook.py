@@ -15,7 +15,7 @@ from resil_pipeline.engine.published import open_published
 from resil_pipeline.home.folder import Home
 from resil_pipeline.method.outlook.forecast import Outlook
 from resil_pipeline.results import outlook_words
-from resil_pipeline.results.outlooks import Answer
+from resil_pipeline.results.outlooks import Answer, group_outlook
 from resil_pipeline_tests import outlook_homes
 from resil_pipeline_tests.homes import COLUMNS, at, build, make_home, published, resil_here
 from resil_pipeline_tests.outlook_homes import NEWCOMER, ZONE, records, storm_peak
@@ -33,18 +33,23 @@ def export(built_once):
     return outlook_homes.storm_export(built_once)
 
 
-def ask(home, *words):
+def listed(home, *words):
     outcome = resil_here("outlook", "--home", home.root, "--json", *words)
     assert outcome.status == 0, outcome.err
-    return {row["territory"]: row for row in json.loads(outcome.out)}
+    return json.loads(outcome.out)
+
+
+def ask(home, *words):
+    return {row["territory"]: row for row in listed(home, *words)}
 
 
 def read(home, *words):
     return resil_here("outlook", "--home", home.root, *words).out
 
 
-def minutes_until_90(territory, time):
+def minutes_until_90(territory, time, town=None):
     out = records().query("territory == @territory and started_at <= @time < restored_at")
+    out = out[out.town == town] if town else out
     out = out.sort_values("restored_at")
     done = out[10 * out.customers.cumsum() >= 9 * out.customers.sum()].restored_at.iloc[0]
     return (done - time).total_seconds() / 60
@@ -59,6 +64,76 @@ def test_a_replay_is_exactly_what_an_export_of_that_time_gave(whole, export, wor
         replayed = ask(whole, "--at", time, *words)
         assert all(row.pop("observed_min") > 0 for row in replayed.values())
         assert replayed == then
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["--by", "town"],
+        ["--by", "cause"],
+        ["--by", "outage"],
+        ["--territory", "valley", "--together"],
+    ],
+)
+def test_a_replay_of_any_group_is_what_an_export_of_that_time_gave(whole, export, words):
+    then, replayed = listed(export, *words), listed(whole, "--at", f"{storm_peak()}Z", *words)
+    assert all(row.pop("observed_min") > 0 for row in replayed)
+    for row in (*then, *replayed):
+        row.pop("source_row", None)
+    assert then and replayed == then
+
+
+def test_each_town_and_each_outage_has_its_customers_and_what_happened(whole):
+    words = ["--territory", "Riverside", "--at", f"{storm_peak()}Z"]
+    towns, etrs = (listed(whole, *words, "--by", by) for by in ("town", "outage"))
+    as_of = datetime.fromisoformat(towns[0]["as_of"])
+    out = records().query("territory == 'Riverside' and started_at <= @as_of < restored_at")
+    assert {row["label"]: (row["customers_out"], row["observed_min"]) for row in towns} == {
+        town: approx((own.customers.sum(), minutes_until_90("Riverside", as_of, town)))
+        for town, own in out.groupby("town")
+    }
+    assert {row["outage_id"]: (row["customers"], row["observed_min"]) for row in etrs} == {
+        str(row.outage_id): approx((row.customers, (row.restored_at - as_of).total_seconds() / 60))
+        for row in out.itertuples()
+    }
+    assert {row["confidence"] for row in etrs} == {0.8}
+    assert towns[0]["label"] in read(whole, *words, "--by", "town")
+    assert len(read(whole, *words, "--by", "outage").splitlines()) > len(out)
+
+
+def test_rows_that_are_named_get_the_outlook_of_their_town_or_pool(export):
+    [town, *_], [pool] = (
+        listed(export, "--by", "town"),
+        listed(export, "--territory", "valley", "--together"),
+    )
+    rows = published(export, "from open_outage_labels where territory in ('Riverside', 'Hamlet')")
+    own = [
+        row
+        for row in rows
+        if (row["territory"], row["label"]) == (town["territory"], town["label"])
+    ]
+    with open_published(export) as database:
+        for chosen, expected in ((own, town), (rows, pool)):
+            named = [(row["source_file"], row["source_row"]) for row in chosen]
+            found = group_outlook(database, named, 0.9, 0.95)
+            assert found.open_outages == len(chosen) == expected["open_outages"]
+            assert found.remaining_bound_min == expected["remaining_bound_min"]
+        assert group_outlook(database, [("no such.csv", 2)], 0.9, 0.95) is None
+
+
+def test_the_utility_s_estimates_are_scored_beside_the_etrs_of_the_settled_history(whole):
+    own = records().query("territory == 'Riverside' and restored_at <= '2025-12-01'")
+    own = own[own.started_at > own.started_at.sort_values().iloc[len(own) * 2 // 5]]
+    minutes = (own.restored_at - own.started_at).dt.total_seconds() / 60
+    trials = pd.DataFrame(published(whole, "from estimate_trials where territory = 'Riverside'"))
+    assert sorted(trials.outage_id.astype(int)) == sorted(own.outage_id)
+    [score] = published(
+        whole, "from estimate_scores where (territory, size_band) = ('Riverside', 'all')"
+    )
+    assert score["own_kept_share"] == approx((minutes <= 180).mean())
+    assert score["own_miss_factor"] == approx(np.exp(np.log((minutes + 30) / 210).abs().mean()))
+    assert 0.75 < score["kept_share"] < 0.85
+    assert score["miss_factor"] < score["own_miss_factor"]
 
 
 def test_a_replay_of_polls_with_changing_counts_is_what_the_polls_so_far_gave(tmp_path):
@@ -79,10 +154,16 @@ def test_a_replay_of_polls_with_changing_counts_is_what_the_polls_so_far_gave(tm
         for name, rows in (("whole", polls), ("export", [row for row in polls if row[0] <= time]))
     )
     [then], [replayed] = ask(export).values(), ask(whole, "--at", time).values()
-    listed = [row[3] for row in polls if row[0] == time]
-    assert (then["open_outages"], then["customers_out"]) == (len(listed), sum(listed))
+    out = [row[3] for row in polls if row[0] == time]
+    assert (then["open_outages"], then["customers_out"]) == (len(out), sum(out))
     assert then["remaining_bound_min"] and replayed.pop("observed_min")
     assert replayed == then
+    keys = ("outage_id", "started_at", "customers", "remaining_bound_min")
+    etrs = [
+        sorted([row[key] for key in keys] for row in listed(home, "--by", "outage", "--at", time))
+        for home in (export, whole)
+    ]
+    assert etrs[0] == etrs[1] and len(etrs[0]) == len(out)
 
 
 def test_a_replay_says_what_happened_where_the_records_tell(whole, export):
@@ -125,18 +206,42 @@ def test_a_bound_that_failed_in_the_backtest_is_announced_with_caution(coverage,
     assert ("with caution" in said) == is_cautious
 
 
-def test_a_territory_with_little_history_borrows_and_says_so(export):
+def test_a_growing_storm_has_figures_but_no_time_to_announce():
+    outlook = Outlook("A", at(0), at(0), None, 40, 50, 0.9, 0.95, 60, 180, is_growing=True)
+    said = outlook_words.announcement(Answer(outlook, None))
+    assert said.startswith("Do not announce") and "in A restored by Saturday 1 June, 03:00" in said
+    assert "still growing" in outlook_words.cautions(outlook)[0]
+
+
+def test_a_date_in_another_year_has_it_and_no_time_is_over_30_days_away():
+    as_of, day = datetime(2024, 12, 31, 12), 1440
+    outlook = Outlook("A", as_of, as_of, None, 1, 5, 0.9, 0.95).with_times(0.9, day, 30 * day + 1)
+    assert outlook_words.expected_time(outlook) == "Wednesday 1 January 2025, 12:00"
+    assert (outlook.remaining_bound_min, outlook.restored_bound_local) == (None, None)
+    assert "over 30 days" in outlook_words.cautions(outlook)[0]
+
+
+def test_many_past_forecasts_of_few_storms_are_called_few():
+    outlook = Outlook("A", at(0), at(0), None, 120, 50, 0.9, 0.95, 60, 180)
+    score = {"size_band": "100+", "confidence": 0.95, "coverage": 0.99, "moment_count": 300}
+    few, many = (
+        outlook_words.evidence(Answer(outlook, score | {"storm_count": n})) for n in (6, 40)
+    )
+    assert "only 6 storms" in few and "too few" not in many
+
+
+def test_a_territory_with_little_history_rests_on_the_prior_and_says_so(export):
     found = ask(export)
-    assert found[NEWCOMER]["learned_from"] == "home"
+    assert found[NEWCOMER]["learned_from"] == "prior"
     assert found[NEWCOMER]["remaining_bound_min"] > found[NEWCOMER]["remaining_median_min"] > 0
-    assert (found["Hamlet"]["learned_from"], found["Map"]["learned_from"]) == ("pools", "own")
+    assert (found["Hamlet"]["learned_from"], found["Map"]["learned_from"]) == ("prior", "own")
     said = read(export, "--territory", "valley")
-    assert "borrows from its pools" in said and "Map" not in said
+    assert "rests on other utilities' storms" in said and "Map" not in said
     assert "\x1b" not in read(export)
 
 
 def test_trials_are_the_moments_after_the_first_cut_and_the_backtest_scores_them(whole):
-    own = records().query("territory == 'Riverside'")
+    own = records().query("territory == 'Riverside' and restored_at <= '2025-12-01'")
     cut = own.started_at.sort_values().iloc[len(own) * 2 // 5]
     times = pd.date_range(cut.ceil("3h"), "2026-01-01", freq="3h").to_numpy()[:, None]
     counts = ((own.started_at.to_numpy() <= times) & (times < own.restored_at.to_numpy())).sum(1)
@@ -161,8 +266,20 @@ def test_trials_are_the_moments_after_the_first_cut_and_the_backtest_scores_them
             ]
         )
     )
-    said = read(whole, "--territory", "Riverside", "--at", f"{trials.moment_at[small.index[0]]}Z")
-    assert f"held at {(over <= 0).sum()} of {len(small)} moments with 10-29 outages open" in said
+    tried = trials[trials.open_outages < 30]
+    assert score["bound_factor"] == approx(
+        np.exp(np.log(tried.bound_min / tried.observed_min).mean())
+    )
+    assert score["storm_count"] == tried.moment_at.dt.to_period("W").nunique()
+
+    time = tried.moment_at.iloc[-1]
+    is_settled = (
+        tried.moment_at + pd.to_timedelta(tried.observed_min, "min")
+        <= time.to_period("M").start_time
+    )
+    held = (over[is_settled] <= 0).sum()
+    said = read(whole, "--territory", "Riverside", "--at", f"{time}Z")
+    assert f"held in {held} of {is_settled.sum()} past forecasts with 10-29 outages open" in said
 
 
 def test_the_summary_opens_with_the_worst_territory_and_a_calm_one_has_no_outlook(
@@ -171,7 +288,8 @@ def test_the_summary_opens_with_the_worst_territory_and_a_calm_one_has_no_outloo
     with open_published(export) as database:
         say_outlooks(database)
     lines = capsys.readouterr().out.splitlines()
-    assert " customers out" in lines[0] and lines[2].startswith("  Announce")
+    assert lines[0].startswith("Expect 90% of the customers out in ")
+    assert "nnounce" in lines[2]
     assert any(line.startswith("  Hamlet") for line in lines)
     assert "no customer out" in read(whole, "--territory", "Hamlet")
     assert ask(whole, "--territory", "Hamlet") == {}
@@ -201,16 +319,18 @@ def test_what_is_open_and_what_is_said_with_nothing_to_learn_from(tmp_path):
         "map.csv": [("time", "out"), (at(-30), 9000), (at(-15), 9100), (at(0), 0)],
     }
     home = build(make_home(tmp_path, settings, files))
-    keys = ("open_outages", "customers_out", "remaining_bound_min", "is_possible_dropout")
+    keys = ("open_outages", "customers_out", "learned_from", "is_possible_dropout")
     assert {name: [row[key] for key in keys] for name, row in ask(home).items()} == {
-        "Town": [2, 57, None, False],
-        "Lines": [1, None, None, False],
+        "Town": [2, 57, "prior", False],
+        "Lines": [1, None, "prior", False],
         "Map": [None, 0, None, True],
     }
     assert len(published(home, "from open_outages")) == 4
     said = read(home)
-    assert "too few past restorations" in said and "may be a dropout" in said
-    assert "Lines: 1 outage open" in said and "Announce" not in said
+    etrs = {row["outage_id"]: row["customers"] for row in listed(home, "--by", "outage")}
+    assert etrs == {"in steps": 50, "old": 7, None: None}
+    assert "rests on other utilities" in said and "may be a dropout" in said
+    assert "Lines: 1 outage open" in said and "Announce:" not in said
 
 
 @pytest.mark.parametrize(
@@ -222,6 +342,9 @@ def test_what_is_open_and_what_is_said_with_nothing_to_learn_from(tmp_path):
         (["--confidence", "95"], 2, "from 0.5 to 0.99"),
         (["--customers-share", "nan"], 2, "above 0 and at most 1"),
         (["--territory", "Riversid"], 1, "Riverside"),
+        (["--by", "twon"], 1, "town"),
+        (["--together"], 2, "needs a pool"),
+        (["--territory", "mixed", "--together"], 1, "partly from snapshots"),
     ],
 )
 def test_a_question_with_no_answer_is_refused(export, words, status, message):
@@ -260,3 +383,4 @@ def test_the_demo_ends_in_a_storm_under_way(demo_home):
     [row] = ask(demo_home).values()
     assert row["open_outages"] > 100 and row["learned_from"] == "own"
     assert row["remaining_bound_min"] > row["remaining_median_min"] > 120
+    assert len(listed(demo_home, "--by", "outage")) == row["open_outages"]

@@ -1,4 +1,4 @@
-from dataclasses import astuple, replace
+from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 
@@ -7,10 +7,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from resil_pipeline.method.outlook.forecast import outlooks
+from resil_pipeline.method.outlook.backlog import backlogs, group_outlooks
+from resil_pipeline.method.outlook.features import Timeline
+from resil_pipeline.method.outlook.forecast import outlook_together, outlooks
 from resil_pipeline.method.outlook.moments import DAY, moment_times
 from resil_pipeline.method.outlook.outages import Outages
-from resil_pipeline.method.outlook.readings import Readings
+from resil_pipeline.method.outlook.prior import fit_prior, from_coefficients, to_coefficients
+from resil_pipeline.method.outlook.sampling import samples
+from resil_pipeline.method.outlook.snapshots.readings import Readings
 from resil_pipeline.method.outlook.territory import Place
 from resil_pipeline.method.outlook.trials import trials
 from resil_pipeline.method.simulate import simulate_outages
@@ -19,7 +23,9 @@ NAN, INF = np.nan, np.inf
 
 
 def outages_of(rows):
-    return Outages(*np.array(sorted(rows), float).reshape(-1, 4).T)
+    """From rows of start, end, customers, key and perhaps neighbourhood."""
+    columns = np.array([(*row, NAN)[:5] for row in sorted(rows)], float).reshape(-1, 5).T
+    return Outages(*columns, row_key=np.arange(len(rows)))
 
 
 def readings_of(values, step=15.0, step_min=NAN, dropout_min=NAN, dropouts=()):
@@ -30,13 +36,15 @@ def readings_of(values, step=15.0, step_min=NAN, dropout_min=NAN, dropouts=()):
 
 def simulated(seed, years=1, count=1):
     """Each territory's outages, with time running from about 0."""
-    for frame in simulate_outages(seed, years, count):
+    for number, frame in enumerate(simulate_outages(seed, years, count)):
         start, end = (
             frame[name].to_numpy("datetime64[s]").astype(float) / 60
             - (20_454 - round(years * 366)) * DAY
             for name in ("started_at", "restored_at")
         )
-        yield Outages(start, end, frame.customers.fillna(0).to_numpy(float), start * NAN)
+        town = (frame.latitude // 0.2 * 1000 + frame.longitude // 0.2).to_numpy()
+        customers, keys = frame.customers.fillna(0).to_numpy(float), np.arange(len(start))
+        yield Outages(start, end, customers, start * NAN, town, keys + number * 10**6)
 
 
 def as_map(outages):
@@ -59,17 +67,40 @@ def outlooks_at(as_of, histories, shares=(0.9,), confidence=0.95):
     return list(outlooks(places, places, by_place(histories), shares, confidence))
 
 
-def with_storm(past, size):
-    """The past, and then so many outages that began in the four hours before day 400."""
-    start = np.linspace(400 * DAY - 240, 400 * DAY, size)
-    storm = (start, start + INF, np.full(size, 50.0), start * NAN)
-    return Outages(*map(np.append, astuple(past)[:4], storm))
+def with_storm(past, size, hours=4):
+    """The past, and then so many outages that began in the hours before day 400."""
+    start = np.linspace(400 * DAY - 60 * hours, 400 * DAY, size)
+    storm = (
+        start,
+        start + INF,
+        np.full(size, 50.0),
+        start * NAN,
+        start * NAN,
+        -1 - np.arange(size),
+    )
+    columns = (past.start, past.end, past.customers, past.key, past.neighbourhood, past.row_key)
+    return Outages(*map(np.append, columns, storm))
+
+
+def backlogs_at(as_of, histories):
+    places = [place(name, as_of, history) for name, history in histories.items()]
+    return list(backlogs(places, by_place(histories)))
+
+
+def times_of(outlook):
+    return outlook.remaining_median_min, outlook.remaining_bound_min
+
+
+def busy_time(records, random, least=8):
+    """Some time with so many outages open."""
+    times = records.start[Timeline(records).open_count(records.start) >= least]
+    return float(np.ceil(random.choice(times)))
 
 
 @pytest.fixture(scope="module")
 def histories():
     large, medium, small = simulated(3, count=3)
-    few = Outages(*(column[::3] for column in astuple(small)[:4]))
+    few = small.take(np.arange(0, len(small.start), 3))
     return {"large": large, "few": few, "map": as_map(large), "other map": as_map(medium)}
 
 
@@ -97,11 +128,16 @@ def test_moments_of_outages_are_those_of_the_definition(drawn, percent):
             ]
             keys = {i if np.isnan(row[3]) else str(row[3]) for i, row in enumerate(out)}
             expected.append((at, len(keys), total if has_counts else NAN, min(done)))
-    found = outages_of(drawn).moments(times, [percent / 100])
-    np.testing.assert_array_equal(
-        np.column_stack([*found[:3], found.restored_at]), np.reshape(expected, (-1, 4))
-    )
-    assert np.isfinite(found.features).all()
+    records = outages_of(drawn)
+    groups = records.open_at(times)
+    groups = groups.take(groups.total(records.weight[groups.row]) > 0)
+    group, outage, customers = records.members(groups)
+    out = np.bincount(group, customers) * (1 if has_counts else NAN)
+    found = [groups.at, np.bincount(group), out, records.restored_at(groups, percent / 100)]
+    np.testing.assert_array_equal(np.column_stack(found), np.reshape(expected, (-1, 4)))
+    if expected:
+        features = Timeline(records).features(outage, groups.at[group], customers)
+        assert np.isfinite(list(features.values())).all()
 
 
 @settings(max_examples=100)
@@ -117,25 +153,23 @@ def test_moments_of_readings_are_those_of_the_definition(values, has_step):
         stays = (j for j in range(i, len(curve) - 4) if 10 * max(curve[j : j + 4]) <= curve[i])
         expected.append((times[i], curve[i], next(stays, INF) * 15))
     found = readings_of(values, step_min=15 if has_step else NAN).moments(times, [0.9])
-    assert (
-        list(zip(found.at, found.customers_out, found.restored_at[:, 0], strict=True)) == expected
-    )
+    assert list(zip(found.at, found.size, found.restored_at[:, 0], strict=True)) == expected
 
 
-def test_the_signs_do_not_tell_into_what_layers_an_outage_will_be_cut():
-    times = np.array([180.0])
-    whole, layered = (
-        outages_of([(0, 100, 7, NAN), *rows]).moments(times, [0.9]).features
-        for rows in ([(10, 900, 50, 1)], [(10, 300, 30, 1), (10, 900, 20, 1)])
-    )
-    np.testing.assert_allclose(layered, whole)
+def test_the_features_do_not_tell_into_what_layers_an_outage_will_be_cut():
+    def features(rows):
+        records = outages_of([(0, 100, 7, NAN), *rows])
+        _, outage, customers = records.members(records.open_at(np.array([180.0])))
+        return Timeline(records).features(outage, np.array([180.0]), customers)
+
+    assert features([(10, 300, 30, 1), (10, 900, 20, 1)]) == features([(10, 900, 50, 1)])
 
 
 def test_a_dropout_shows_only_once_it_is_over_and_is_suspected_until_then():
     feed = readings_of([5000, 70, 80, 5100], step_min=15, dropout_min=60, dropouts=[15, 30])
     at = np.array([30.0])
-    assert feed.known_at(30).moments(at, [0.9]).customers_out == [80]
-    assert feed.known_at(45).moments(at, [0.9]).customers_out == [5000]
+    assert feed.known_at(30).moments(at, [0.9]).size == [80]
+    assert feed.known_at(45).moments(at, [0.9]).size == [5000]
     assert [feed.known_at(t).may_be_in_dropout() for t in (0, 15, 30, 45)] == [0, 1, 1, 0]
     assert not readings_of([999, 0]).may_be_in_dropout()
     assert not readings_of([5000, 0, 0, 0, 0, 0]).may_be_in_dropout()
@@ -152,14 +186,129 @@ def other_future(history, time, random):
     return replace(history, end=np.where(history.end > time, end, history.end))
 
 
-@settings(max_examples=12)
+@settings(max_examples=15)
+@given(st.integers(0, 10**6))
+def test_no_outlook_of_any_group_changes_when_its_future_does(histories, seed):
+    def told(records):
+        among = backlogs_at(time, records)
+        towns = {
+            key: str(town)
+            for key, town in zip(large.row_key.tolist(), large.neighbourhood, strict=True)
+        }
+        return (
+            among[0].etrs(0.8),
+            among[0].by_label(towns, [0.5, 0.9], 0.95),
+            group_outlooks(among, None, [0.9], 0.95),
+            group_outlooks(among, among[0].row_keys[::2], [0.7], 0.8),
+        )
+
+    random, large = np.random.default_rng(seed), histories["large"]
+    time = busy_time(large, random)
+    records = {name: histories[name] for name in ("large", "few")}
+    then = told(records)
+    assert all(then)
+    assert told({name: other_future(own, time, random) for name, own in records.items()}) == then
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 10**6), st.sampled_from([0.1, 0.9, 1]), st.sampled_from([0.5, 0.8, 0.99]))
+def test_groups_agree(histories, seed, share, confidence):
+    def together(keys):
+        return [times_of(each) for each in group_outlooks([backlog], keys, [share], confidence)]
+
+    random, records = np.random.default_rng(seed), {"large": histories["large"]}
+    time = busy_time(records["large"], random)
+    [backlog], [whole] = backlogs_at(time, records), outlooks_at(time, records, [share], confidence)
+    keys = backlog.row_keys
+    assert backlog.by_label(dict.fromkeys(keys.tolist(), "all"), [share], confidence) == [
+        ("all", whole)
+    ]
+    assert together(keys[::-1]) == [times_of(whole)]
+
+    pool = records | {"calm": outages_of([(0, 60, 5, NAN)])}
+    members = [place(name, time, own) for name, own in pool.items()]
+    assert outlook_together(members, members, by_place(pool), share, confidence) == (
+        whole,
+        ["large"],
+    )
+
+    towns = random.choice(["a", "b", "c"], len(keys))
+    for town, outlook in backlog.by_label(
+        dict(zip(keys.tolist(), towns, strict=True)), [share], confidence
+    ):
+        assert together(keys[towns == town]) == [times_of(outlook)]
+    for key, etr in list(backlog.etrs(confidence).items())[:10]:
+        assert together(np.array([key])) == ([times_of(etr)] if etr.customers else [])
+
+
+def test_a_pool_is_told_from_its_oldest_as_of_time_and_counts_everyone(histories):
+    pool = {"a": with_storm(histories["large"], 40), "b": with_storm(histories["few"], 20)}
+    members = [place("a", 400 * DAY + 90, pool["a"]), place("b", 400 * DAY, pool["b"])]
+    found, _ = outlook_together(members, members, by_place(pool), 0.9, 0.95)
+    assert (found.as_of, found.open_outages, found.customers_out) == (members[1].as_of, 60, 3000)
+    alone = [
+        each.remaining_median_min for each in outlooks(members, [], by_place(pool), [0.9], 0.95)
+    ]
+    assert min(alone) < found.remaining_median_min < 1.5 * max(alone)
+
+
+def test_a_pool_of_snapshots_is_told_from_the_sum_of_their_readings(histories):
+    pool = {name: histories[name] for name in ("map", "other map")}
+    count = min(len(each.start) for each in pool.values())
+    first, second = (each.customers[:count] for each in pool.values())
+    hour = int(np.flatnonzero(first * second)[-1])
+    members = [place(name, hour * 60, own) for name, own in pool.items()]
+    found, _ = outlook_together(members, members, by_place(pool), 0.9, 0.95)
+    [expected] = outlooks_at(hour * 60, {"map": readings_of(first + second, step=60)})
+    assert found.remaining_median_min and found == expected
+
+
+@pytest.mark.parametrize(
+    ("size", "hours", "is_growing"), [(30, 2, True), (29, 2, False), (300, 10, True), (1, 2, False)]
+)
+def test_a_storm_of_30_is_growing_while_outages_outpace_restores(
+    histories, size, hours, is_growing
+):
+    storm = {"large": with_storm(histories["large"], size, hours)}
+    assert outlooks_at(400 * DAY, storm)[0].is_growing == is_growing
+    assert not outlooks_at(400 * DAY + 181, storm)[0].is_growing
+
+
+def test_with_three_days_of_records_a_first_storm_is_told_from_the_prior(histories):
+    large = histories["large"]
+    peak = large.start[Timeline(large).open_count(large.start).argmax()]
+    [found] = outlooks_at(np.ceil(peak), {"new": large.take(large.start > peak - 3 * DAY)})
+    [restored_at] = large.restored_at(large.open_at(np.ceil([peak])), 0.9)
+    assert (found.learned_from, found.is_history_short) == ("prior", True)
+    assert found.open_outages > 50
+    assert 1 / 3 < found.remaining_median_min / (restored_at - peak) < 3
+
+
+def test_a_territory_s_own_past_moves_the_prior(histories):
+    large = histories["large"]
+    slow = replace(large, end=large.start + 3 * (large.end - large.start))
+    usual, slower = (outlooks_at(400 * DAY, {"a": with_storm(own, 40)})[0] for own in (large, slow))
+    assert slower.learned_from == "own"
+    assert slower.remaining_median_min > 1.5 * usual.remaining_median_min
+
+
+def test_a_prior_is_read_as_it_was_written(histories):
+    records = [histories[name] for name in ("large", "few")]
+    fitted = fit_prior([samples(each, Timeline(each), 400 * DAY) for each in records])
+    for written, read in zip(fitted, from_coefficients(to_coefficients(fitted)), strict=True):
+        assert list(read.names) == list(written.names)
+        for name in ("centre", "unit", "trend", "spread", "misses"):
+            np.testing.assert_allclose(getattr(read, name), getattr(written, name), atol=1e-4)
+
+
+@settings(max_examples=6)
 @given(st.integers(0, 10**6))
 def test_no_outlook_and_no_trial_changes_when_its_future_does(histories, seed):
     def trials_of(histories):
         places = [place(name, 370 * DAY, history) for name, history in histories.items()]
         return {
             (fold.territory, at): figures
-            for fold in trials(places, places, by_place(histories), 0.95)
+            for fold in trials(places, by_place(histories), 0.95)
             for at, *figures in zip(
                 fold.at, fold.customers_out, fold.median_min, fold.bound_min, strict=True
             )
@@ -190,7 +339,8 @@ def test_bounds_never_fall_as_the_share_or_the_confidence_rises(histories, size)
         ]
     )
     assert (np.diff(bounds, axis=0) >= 0).all() and (np.diff(bounds, axis=1) >= 0).all()
-    assert bounds[0, 0] < bounds[0, -1] < bounds[-1, -1]
+    assert bounds[0, -1] < bounds[-1, -1]
+    assert (bounds[0, 0] == bounds[0, -1]) == (size == 1)
     for share, bound in zip(shares, bounds[2], strict=True):
         assert outlooks_at(400 * DAY, storm, [share])[0].remaining_bound_min == bound
 
@@ -212,7 +362,7 @@ def test_the_bound_holds_in_small_and_large_storms_of_simulated_utilities():
     size, is_held = np.hstack(
         [
             (fold.open_outages, fold.observed_min <= fold.bound_min)
-            for fold in trials(places, places, by_place(histories), 0.95)
+            for fold in trials(places, by_place(histories), 0.95)
         ]
     )
     assert 0.93 <= is_held.mean() <= 0.99

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from resil_pipeline.method.outlook import reservoir as sampling
 from resil_pipeline.method.outlook.moments import DAY, MOMENT_STEP, Moments
-from resil_pipeline.method.outlook.reservoir import SAMPLE_SIZE, Reservoir
+from resil_pipeline.method.outlook.snapshots import reservoir as sampling
+from resil_pipeline.method.outlook.snapshots.reservoir import SAMPLE_SIZE, Reservoir
 
 
 def territories(seed, count=40, moments=2000):
@@ -13,7 +13,7 @@ def territories(seed, count=40, moments=2000):
         at = np.arange(moments) * MOMENT_STEP
         over_at = (at + random.exponential(2 * DAY, moments))[:, None]
         size = number * moments + np.arange(moments, dtype=float)
-        yield f"T{number}", Moments(at, size, size, size, size[:, None], over_at, over_at)
+        yield f"T{number}", Moments(at, size, size[:, None], over_at, over_at)
 
 
 def sample(lenders, known_by):

@@ -2,13 +2,10 @@
 with misses as (
     select
         territory,
-        case
-            when open_outages is null then 'all'
-            when open_outages < 30 then '10-29'
-            when open_outages < 100 then '30-99'
-            else '100+'
-        end as size_band,
+        size_band_of(open_outages) as size_band,
         confidence,
+        date_trunc('week', moment_at) as week_at,
+        ln(bound_min / observed_min) as bound_ratio,
         observed_min <= bound_min as is_covered,
         ln((observed_min + 30) / (bound_min + 30)) as over_bound,
         ln((observed_min + 30) / (median_min + 30)) as over_median
@@ -23,7 +20,9 @@ select
     count_if(is_covered) / count(*) as coverage,
     exact_sum(greatest(confidence * over_bound, (confidence - 1) * over_bound)) / count(*)
         as pinball_loss,
-    exp(exact_sum(abs(over_median)) / count(*)) as miss_factor
+    exp(exact_sum(abs(over_median)) / count(*)) as miss_factor,
+    exp(exact_sum(bound_ratio) / count(*)) as bound_factor,
+    count(distinct week_at) as storm_count
 from misses
 group by territory, size_band, confidence
 order by territory, size_band = '100+', size_band

@@ -1,22 +1,18 @@
 """`resil outlook`."""
 
+from dataclasses import replace
 from datetime import datetime
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
 from resil_pipeline.cli.forecasting import (
-    ConfidenceOption,
     JsonOption,
     TerritoryOption,
     checking_usage,
-    say_json,
 )
 from resil_pipeline.cli.terminal import HomeOption, say, tell
 from resil_pipeline.errors import quoted
-
-if TYPE_CHECKING:
-    from resil_pipeline.results.outlooks import Answer
 
 
 def outlook(
@@ -29,37 +25,63 @@ def outlook(
             help='Replay a moment, such as "2024-03-08 09:00": local, unless it has an offset.',
         ),
     ] = None,
-    confidence: ConfidenceOption = 0.95,
+    by: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DIMENSION",
+            help="An outlook for each label, such as each town. With `outage`, each outage's ETR.",
+        ),
+    ] = None,
+    together: Annotated[
+        bool, typer.Option("--together", help="One outlook for the whole pool in --territory.")
+    ] = False,
+    confidence: Annotated[
+        float | None,
+        typer.Option(
+            metavar="P",
+            help="How often the time to announce should hold: 0.95, or for ETRs outage_confidence.",
+        ),
+    ] = None,
     customers_share: Annotated[
         float, typer.Option(metavar="Q", help="The share of the customers out to be restored.")
     ] = 0.9,
     as_json: JsonOption = False,
 ) -> None:
     """Say when the customers who are out now will be back."""
-    from resil_pipeline.cli.outlook_summary import say_answer
+    from resil_pipeline.cli import outlook_summary
     from resil_pipeline.engine.published import open_published
     from resil_pipeline.home.folder import Home
-    from resil_pipeline.results import outlook_words, outlooks
+    from resil_pipeline.results import outlooks
 
     with checking_usage():
-        question = outlooks.Question(territory, _time(at), confidence, customers_share)
+        asked = outlooks.TABLED_CONFIDENCE if confidence is None else confidence
+        question = outlooks.Question(territory, _time(at), asked, customers_share, by, together)
+    answers, etrs, is_replay = [], [], at is not None
     with open_published(Home.find(home)) as database:
-        answers = outlooks.answers(database, question)
-        notes = [] if answers else [outlooks.why_none(database, question)]
+        if not outlooks.is_by_outage(database, by):
+            answers = outlooks.answers(database, question)
+        elif confidence is None:
+            etrs = outlooks.etrs(
+                database, replace(question, confidence=outlooks.etr_confidence(database))
+            )
+        else:
+            etrs = outlooks.etrs(database, question)
+        notes = [] if answers or etrs else [outlooks.why_none(database, question)]
         if database.value("select is_simulated from publication"):
             notes.insert(0, "These data are simulated. They describe no real utility.")
     for note in notes:
         (tell if as_json else say)(note)
     if as_json:
-        say_json([_record(answer, is_replay=at is not None) for answer in answers])
-        for answer in answers:
-            for caution in outlook_words.cautions(answer.outlook):
-                tell(f"{answer.outlook.territory}: {caution}")
+        outlook_summary.say_as_json(answers, etrs, is_replay=is_replay)
         return
-    for number, answer in enumerate(answers):
-        if number or notes:
-            say()
-        say_answer(answer, is_replay=at is not None)
+    if notes and (answers or etrs):
+        say()
+    if by is None:
+        outlook_summary.say_answers(answers, is_replay=is_replay)
+    elif etrs:
+        outlook_summary.say_etrs(etrs, is_replay=is_replay)
+    else:
+        outlook_summary.say_labels(answers, is_replay=is_replay)
 
 
 def _time(text: str | None) -> datetime | None:
@@ -76,11 +98,3 @@ def _time(text: str | None) -> datetime | None:
             'offset as "2024-03-08 09:00-05:00".'
         )
     return time
-
-
-def _record(answer: "Answer", *, is_replay: bool) -> dict[str, Any]:
-    record = {
-        key: value.isoformat() if isinstance(value, datetime) else value
-        for key, value in answer.outlook._asdict().items()
-    }
-    return record | ({"observed_min": answer.observed_min} if is_replay else {})

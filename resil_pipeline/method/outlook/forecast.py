@@ -1,44 +1,25 @@
-"""Each territory's outlook at its as-of time."""
+"""The outlook of each territory, and of several together, at their as-of times."""
 
-from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, timedelta
-from typing import NamedTuple
-from zoneinfo import ZoneInfo
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from resil_pipeline.method.arrays import Floats
-from resil_pipeline.method.outlook.moments import Moments, moment_times
-from resil_pipeline.method.outlook.readings import Readings
-from resil_pipeline.method.outlook.territory import Histories, History, Place, to_minutes
-from resil_pipeline.method.outlook.training import ModelRequest, TrainingSet, TrainingSets
+from resil_pipeline.method.arrays import Integers
+from resil_pipeline.method.outlook.backlog import backlogs, group_outlooks
+from resil_pipeline.method.outlook.moments import USUAL_SHARE
+from resil_pipeline.method.outlook.outages import Outages, completing_share
+from resil_pipeline.method.outlook.outlook import Outlook, figure, local_time, with_nobody_out
+from resil_pipeline.method.outlook.snapshots.forecast import snapshot_outlooks
+from resil_pipeline.method.outlook.snapshots.readings import Readings, summed
+from resil_pipeline.method.outlook.territory import Histories, Place, histories_of, to_minutes
 
-USUAL_SHARE = 0.9
+__all__ = ["USUAL_SHARE", "Outlook", "local_time"]
+
 TABLED_SHARES = (0.5, USUAL_SHARE, 0.99)
-# Each of these shares has a model of its own, and the others lie between them.
-LEARNED_SHARES = (0.1, 0.25, 0.5, 0.75, USUAL_SHARE, 0.95, 0.99, 1.0)
 
 
-class Outlook(NamedTuple):
-    """A row of the table outlooks, which describes the fields."""
-
-    territory: str
-    as_of: datetime
-    as_of_local: datetime
-    timezone: str | None
-    open_outages: int | None
-    customers_out: float | None
-    customers_share: float
-    confidence: float
-    remaining_median_min: float | None = None
-    remaining_bound_min: float | None = None
-    restored_median_local: datetime | None = None
-    restored_bound_local: datetime | None = None
-    is_extrapolated: bool = False
-    learned_from: str | None = None
-    is_history_short: bool = False
-    is_possible_dropout: bool = False
-    has_unconfirmed_outages: bool = False
+class MixedPool(ValueError):
+    """Some members have outage records and others snapshots, which cannot be told together."""
 
 
 def outlooks(
@@ -48,107 +29,99 @@ def outlooks(
     shares: Sequence[float],
     confidence: float,
 ) -> list[Outlook]:
-    """For each asked place with customers out, and each share. It may borrow from all `places`."""
-    learned = _shares_around([*shares, USUAL_SHARE])
-    usual = learned.index(USUAL_SHARE)
-
-    def moments_of(place: Place, history: History) -> Moments:
-        as_of = to_minutes(place.as_of)
-        known = history.known_at(as_of)
-        return known.moments(moment_times(known.start.min(initial=as_of), as_of), learned)
-
-    training_sets = TrainingSets(places, histories, moments_of, usual)
-    found: list[Outlook] = []
-
-    def backlogs() -> Iterator[tuple[tuple[Place, Outlook, Moments], ModelRequest]]:
-        for place, history in histories(asked):
-            as_of = to_minutes(place.as_of)
-            known = history.known_at(as_of)
-            nobody_out = _with_nobody_out(place, known, confidence)
-            if known.has_customers_out():
-                own = training_sets.add_history(place, history)
-                now = own.take(np.array([-1]))
-                yield (place, nobody_out, now), ModelRequest(place, own, as_of, now.size[0])
-            elif nobody_out.is_possible_dropout:
-                found.extend(nobody_out._replace(customers_share=share) for share in shares)
-
-    for (place, nobody_out, now), training_set, has_enough in training_sets.assign(backlogs()):
-        minutes = _in_order(training_set, now, learned, confidence)
-        model = training_set.model(usual) if training_set else None
-        for share in shares:
-            median, bound = (_figure(np.interp(share, learned, each)) for each in minutes.T)
-            bound = None if place.has_unconfirmed_outages else bound
-            outlook = nobody_out._replace(
-                open_outages=None if place.is_snapshots else int(now.open_outages[0]),
-                customers_out=_figure(now.customers_out[0]),
-                customers_share=share,
-                remaining_median_min=median,
-                remaining_bound_min=bound,
-                restored_median_local=_local_after(place, median),
-                restored_bound_local=_local_after(place, bound),
-                is_extrapolated=model is None or bool(now.size[0] > model.largest_size),
-                learned_from=training_set.source if training_set else None,
-                is_history_short=not has_enough,
-            )
-            found.append(outlook)
+    """For each asked place with customers out, and each share. Snapshots borrow from `places`."""
+    found = snapshot_outlooks(asked, places, histories, shares, confidence)
+    for backlog in backlogs(asked, histories):
+        found += group_outlooks([backlog], None, shares, confidence)
+    told = {each.territory for each in found}
+    found += [
+        with_nobody_out(place, confidence)._replace(customers_share=share)
+        for place in asked
+        if place.is_possible_dropout and place.territory not in told
+        for share in shares
+    ]
     return sorted(found, key=lambda each: each.territory)
 
 
-def _with_nobody_out(place: Place, known: History, confidence: float) -> Outlook:
-    return Outlook(
-        territory=place.territory,
-        as_of=place.as_of,
-        as_of_local=local_time(place.as_of, place.timezone),
-        timezone=place.timezone,
-        open_outages=None,
-        customers_out=0.0,
-        customers_share=USUAL_SHARE,
-        confidence=confidence,
-        is_possible_dropout=place.is_possible_dropout
-        or (isinstance(known, Readings) and known.may_be_in_dropout()),
-        has_unconfirmed_outages=place.has_unconfirmed_outages,
-    )
+def outlook_together(
+    members: Sequence[Place],
+    places: Sequence[Place],
+    histories: Histories,
+    share: float,
+    confidence: float,
+) -> tuple[Outlook | None, list[str]]:
+    """One outlook for all customers who are out in these places, and the places that have some."""
+    among = [each for each in backlogs(members, histories) if each.has_customers_in(each.row_keys)]
+    feeds = {
+        place: known
+        for place, history in histories_of(Readings, histories, members)
+        if (known := history.known_at(to_minutes(place.as_of))).has_customers_out()
+    }
+    if among and feeds:
+        raise MixedPool
+    if len(feeds) > 1:
+        oldest = min(feeds, key=lambda place: place.as_of)
+        total = summed(list(feeds.values()), to_minutes(oldest.as_of))
+        found = snapshot_outlooks(
+            [oldest], [], lambda asked: [(each, total) for each in asked], [share], confidence
+        )
+    elif feeds:
+        found = snapshot_outlooks(list(feeds), places, histories, [share], confidence)
+    else:
+        found = group_outlooks(among, None, [share], confidence)
+    names = [place.territory for place in [*feeds, *(each.place for each in among)]]
+    if not found:
+        return None, names
+    # A member whose feed has dropped out shows nobody out, and leaves the total in doubt.
+    is_doubted = any(place.is_possible_dropout for place in members)
+    return found[0]._replace(is_possible_dropout=is_doubted or found[0].is_possible_dropout), names
 
 
-def observed_minutes(history: History, at: datetime, until: datetime, share: float) -> float | None:
-    """How long it really took from `at`, as far as was known at `until`."""
-    times = np.array([to_minutes(at)])
-    taken = history.known_at(to_minutes(until)).moments(times, [share]).restored_at - times
-    return _figure(taken.item()) if taken.size else None
+class Hindsight:
+    """What became of those who were out at earlier as-of times, as far as is known today."""
+
+    def __init__(self, then: Iterable[Place], today: Sequence[Place], histories: Histories) -> None:
+        self._at = {place.territory: to_minutes(place.as_of) for place in then}
+        self._feeds: dict[str, Readings] = {}
+        self._rows: dict[str, Outages] = {}
+        for place, history in histories([each for each in today if each.territory in self._at]):
+            known = history.known_at(to_minutes(place.as_of))
+            if isinstance(known, Readings):
+                self._feeds[place.territory] = known
+            else:
+                rows = known.open_at(np.array([self._at[place.territory]])).row
+                self._rows[place.territory] = known.take(rows)
+
+    def minutes(
+        self, territories: Sequence[str], share: float, row_keys: Integers | None = None
+    ) -> float | None:
+        """How long that share took, of these territories together, or only of some of the rows."""
+        at = min(self._at[name] for name in territories)
+        if feeds := [self._feeds[name] for name in territories if name in self._feeds]:
+            total = summed(feeds, min(each.until for each in feeds)) if feeds[1:] else feeds[0]
+            taken = total.moments(np.array([at]), [share]).restored_at - at
+            return figure(taken.item()) if taken.size else None
+        own = [_chosen(self._rows[name], row_keys) for name in territories]
+        end = np.concatenate([each.end for each in own])
+        if not len(end):
+            return None
+        order = np.argsort(end)
+        customers = np.concatenate([each.weight for each in own])[order]
+        [completing] = completing_share(np.zeros_like(order), customers, share)
+        return figure(end[order[completing]] - at)
+
+    def outage_minutes(self) -> dict[int, float | None]:
+        """By the key of each row that was open, how long its outage took."""
+        return {
+            key: figure(end - self._at[name])
+            for name, rows in self._rows.items()
+            for key, end in zip(rows.row_key.tolist(), rows.outage_end, strict=True)
+        }
 
 
-def local_time(time: datetime, timezone: str | None) -> datetime:
-    if timezone is None:
-        return time
-    return time.replace(tzinfo=UTC).astimezone(ZoneInfo(timezone)).replace(tzinfo=None)
-
-
-def _shares_around(shares: Sequence[float]) -> list[float]:
-    lowest = max((each for each in LEARNED_SHARES if each <= min(shares)), default=0)
-    highest = min(each for each in LEARNED_SHARES if each >= max(shares))
-    return [each for each in LEARNED_SHARES if lowest <= each <= highest]
-
-
-def _in_order(
-    training_set: TrainingSet | None, now: Moments, shares: list[float], confidence: float
-) -> Floats:
-    """The median and bound for each share. The usual share's, which the backtest tries, stand as
-    they are, and the others give way so that none falls as the share rises."""
-    minutes = np.full((len(shares), 2), np.nan)
-    for column in range(len(shares)):
-        if training_set and (model := training_set.model(column)):
-            [minutes[column]] = model.minutes(now, confidence)
-    usual = shares.index(USUAL_SHARE)
-    minutes[usual:] = np.maximum.accumulate(minutes[usual:])
-    minutes[usual::-1] = np.fmin.accumulate(minutes[usual::-1])
-    return minutes
-
-
-def _figure(value: float) -> float | None:
-    return round(float(value), 6) if np.isfinite(value) else None
-
-
-def _local_after(place: Place, minutes: float | None) -> datetime | None:
-    if minutes is None:
-        return None
-    return local_time(place.as_of + timedelta(seconds=round(minutes * 60)), place.timezone)
+def _chosen(rows: Outages, row_keys: Integers | None) -> Outages:
+    """With each row that is chosen go the other layers of its outage."""
+    if row_keys is None:
+        return rows
+    is_chosen = np.isin(rows.row_key, row_keys)
+    return rows.take(is_chosen | (rows.is_layered & np.isin(rows.key, rows.key[is_chosen])))

@@ -12,16 +12,15 @@ HOUR = 60.0
 DAY = 24 * HOUR
 WEEK = 7 * DAY
 MOMENT_STEP = 3 * HOUR
+USUAL_SHARE = 0.9
 LONGEST_OPEN = time_limits.LONGEST_OPEN.total_seconds() / 60
 
 
 class Moments(NamedTuple):
-    """Times with a customer out, one to a row."""
+    """Times at which snapshots show a customer out, one to a row."""
 
     at: Floats
-    open_outages: Floats
-    customers_out: Floats
-    # The backlog: open outages or, for snapshots, customers out.
+    # The customers out.
     size: Floats
     # A column for each input of the model. None looks past its moment.
     features: Floats

@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from resil_pipeline.method.outlook.outages import Outages
-from resil_pipeline.method.outlook.readings import Readings
+from resil_pipeline.method.outlook.snapshots.readings import Readings
 
 History = Outages | Readings
+Kind = TypeVar("Kind", Outages, Readings)
 _EPOCH = datetime(1970, 1, 1)
 
 
@@ -29,10 +30,6 @@ class Place(NamedTuple):
     is_possible_dropout: bool = False
     has_unconfirmed_outages: bool = False
 
-    @property
-    def storm_size(self) -> int:
-        return (Readings if self.is_snapshots else Outages).storm_size
-
 
 Histories = Callable[[Sequence[Place]], Iterable[tuple[Place, History]]]
 """Gives each of some places with its history, which need not all fit in memory at once."""
@@ -40,6 +37,18 @@ Histories = Callable[[Sequence[Place]], Iterable[tuple[Place, History]]]
 
 def to_minutes(time: datetime) -> float:
     return (time - _EPOCH) // timedelta(microseconds=1) / 60e6
+
+
+def from_minutes(minutes: float) -> datetime:
+    return _EPOCH + timedelta(milliseconds=round(minutes * 60e3))
+
+
+def histories_of(
+    kind: type[Kind], histories: Histories, places: Sequence[Place]
+) -> Iterator[tuple[Place, Kind]]:
+    """Those of the places that have this kind of history."""
+    own = [place for place in places if place.is_snapshots == (kind is Readings)]
+    return ((place, each) for place, each in histories(own) if isinstance(each, kind))
 
 
 def histories_from(
@@ -60,4 +69,13 @@ def _history(place: Place, records: Mapping[str, NDArray[Any]]) -> History:
     if place.is_snapshots:
         settings = np.array([place.step_min, place.min_customers, place.dropout_min], float)
         return Readings(start, customers, records["is_dropout"], to_minutes(place.as_of), *settings)
-    return Outages(start, records["end_min"], customers, records["outage_number"], place.is_layered)
+    return Outages(
+        start=start,
+        end=records["end_min"],
+        customers=customers,
+        key=records["outage_number"],
+        neighbourhood=records["neighbourhood"],
+        row_key=records["row_key"],
+        is_layered=place.is_layered,
+        timezone=place.timezone,
+    )

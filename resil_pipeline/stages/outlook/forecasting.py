@@ -1,27 +1,83 @@
-"""Each territory's outlook and its trials, as frames."""
+"""The outlooks of territories, labels and outages, and their trials, as frames."""
+
+from collections.abc import Callable, Iterable
 
 import numpy as np
 import pandas as pd
 
 from resil_pipeline.engine.territory_rows import TerritoryRows
 from resil_pipeline.method.models import CONFIDENCE
+from resil_pipeline.method.outlook.backlog import Etr, backlogs, group_outlooks
 from resil_pipeline.method.outlook.forecast import TABLED_SHARES, outlooks
-from resil_pipeline.method.outlook.territory import Histories, Place, histories_from
-from resil_pipeline.method.outlook.trials import trials
+from resil_pipeline.method.outlook.outages import Outages
+from resil_pipeline.method.outlook.outlook import Outlook
+from resil_pipeline.method.outlook.prior import shipped_prior
+from resil_pipeline.method.outlook.territory import Place, histories_from, histories_of
+from resil_pipeline.method.outlook.trials import Backtest, trials
+
+Forecaster = Callable[[Iterable[tuple[str, int]], float, float], Outlook | None]
+"""Gives the outlook of some rows of open_outages, by file and row, for a share and a confidence."""
 
 
 def tabulate_outlooks(
     outlook_places: pd.DataFrame, outlook_records: TerritoryRows, live_territories: pd.DataFrame
 ) -> pd.DataFrame:
-    territories = _territories(outlook_places, outlook_records, live_territories)
-    return pd.DataFrame(outlooks(*territories, TABLED_SHARES, CONFIDENCE))
+    asked, places = places_in(outlook_places, live_territories), _places(outlook_places)
+    histories = histories_from(outlook_records.of)
+    return pd.DataFrame(outlooks(asked, places, histories, TABLED_SHARES, CONFIDENCE))
+
+
+def tabulate_label_outlooks(
+    outlook_places: pd.DataFrame, outlook_records: TerritoryRows, asked_labels: pd.DataFrame
+) -> pd.DataFrame:
+    by_territory = asked_labels.groupby("territory")
+    rows = []
+    for backlog in backlogs(
+        places_in(outlook_places, asked_labels), histories_from(outlook_records.of)
+    ):
+        for dimension, own in by_territory.get_group(backlog.place.territory).groupby("dimension"):
+            labels = dict(zip(own["row_key"], own["label"], strict=True))
+            rows += [
+                {"dimension": dimension, "label": label, **outlook._asdict()}
+                for label, outlook in backlog.by_label(
+                    labels, TABLED_SHARES, own["confidence"].iloc[0]
+                )
+            ]
+    return pd.DataFrame(rows)
+
+
+def tabulate_outage_outlooks(
+    outlook_places: pd.DataFrame, outlook_records: TerritoryRows, open_rows: pd.DataFrame
+) -> pd.DataFrame:
+    etrs: dict[int, Etr] = {}
+    for backlog in backlogs(
+        places_in(outlook_places, open_rows), histories_from(outlook_records.of)
+    ):
+        etrs |= backlog.etrs(open_rows["confidence"].iloc[0])
+    names = open_rows.set_index("row_key")[["source_file", "source_row", "outage_id"]]
+    return pd.DataFrame(etrs.values(), index=list(etrs)).join(names).reset_index(drop=True)
+
+
+def group_forecaster(
+    outlook_places: pd.DataFrame, outlook_records: TerritoryRows, open_rows: pd.DataFrame
+) -> Forecaster:
+    """Its models are fitted once, for the territories of `open_rows`."""
+    among = list(backlogs(places_in(outlook_places, open_rows), histories_from(outlook_records.of)))
+    key_of = open_rows.set_index(["source_file", "source_row"])["row_key"].to_dict()
+
+    def ask(rows: Iterable[tuple[str, int]], share: float, confidence: float) -> Outlook | None:
+        keys = np.array([key_of[row] for row in rows if row in key_of], np.int64)
+        return next(iter(group_outlooks(among, keys, [share], confidence)), None)
+
+    return ask
 
 
 def tabulate_trials(
-    outlook_places: pd.DataFrame, outlook_records: TerritoryRows, tried_territories: pd.DataFrame
+    settled_places: pd.DataFrame, settled_records: TerritoryRows, settled_histories: pd.DataFrame
 ) -> pd.DataFrame:
-    territories = _territories(outlook_places, outlook_records, tried_territories)
-    folds = sorted(trials(*territories, CONFIDENCE), key=lambda fold: (fold.territory, fold.fold))
+    places = places_in(settled_places, settled_histories[settled_histories["record_count"] > 0])
+    found = trials(places, histories_from(settled_records.of), CONFIDENCE)
+    folds = sorted(found, key=lambda fold: (fold.territory, fold.fold))
     if not folds:
         return pd.DataFrame()
     owner = np.repeat(np.arange(len(folds)), [len(fold.at) for fold in folds])
@@ -44,15 +100,33 @@ def tabulate_trials(
     )
 
 
-def _territories(
-    places: pd.DataFrame, records: TerritoryRows, asked: pd.DataFrame
-) -> tuple[list[Place], list[Place], Histories]:
-    """The places that are asked for, all places, and how to get their histories."""
+def tabulate_estimate_trials(
+    settled_places: pd.DataFrame,
+    settled_records: TerritoryRows,
+    settled_histories: pd.DataFrame,
+    settled_estimates: pd.DataFrame,
+) -> pd.DataFrame:
+    places = places_in(
+        settled_places, settled_histories.merge(settled_estimates["territory"].drop_duplicates())
+    )
+    by_territory = settled_estimates.groupby("territory")
+    found = []
+    for place, records in histories_of(Outages, histories_from(settled_records.of), places):
+        own = by_territory.get_group(place.territory).sort_values(["estimated_at", "outage_id"])
+        etrs = Backtest(records, shipped_prior()).etrs(
+            own["row_key"].to_numpy(), own["estimated_min"].to_numpy(), own["confidence"].iloc[0]
+        )
+        tried = own.assign(open_outages=etrs[:, 0], median_min=etrs[:, 1], bound_min=etrs[:, 2])
+        found.append(tried.dropna(subset="median_min").drop(columns=["row_key", "estimated_min"]))
+    return pd.concat(found) if found else pd.DataFrame()
+
+
+def places_in(places: pd.DataFrame, asked: pd.DataFrame | None = None) -> list[Place]:
+    """All, or those whose territory is in `asked`."""
+    if asked is not None:
+        places = places[places["territory"].isin(asked["territory"])]
     plain = places.astype(object).where(places.notna(), None)
-    listed = [
+    return [
         place._replace(as_of=pd.Timestamp(place.as_of).to_pydatetime())
         for place in map(Place._make, plain.itertuples(index=False))
     ]
-    names = set(asked["territory"])
-    own = [place for place in listed if place.territory in names]
-    return own, listed, histories_from(records.of)

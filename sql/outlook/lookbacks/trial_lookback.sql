@@ -1,22 +1,30 @@
--- One row per territory, since the past of any may train another's model. Those are rebuilt that
--- changed, or that may need others: one with enough past at its first split has it at the later
--- ones too. It reads outlook_trials as it was.
-with self_trained as (
-    select territory from outlook_trials
-    where fold = 1 and learned_from = 'own' and not is_history_short
-    except
+-- One row per territory whose backtests are run again: those whose settled history changed. Since
+-- territories with snapshots learn from each other, a change in one (or its loss) brings all.
+with unsettled as (
     select territory from changed
+    where table_name = 'settled_histories'
 ),
 
-known as (
+with_records as (
     select territory from territories
-    where not is_pool
+    where not is_snapshots
+),
+
+retried as (
+    select territory from unsettled
     union distinct
-    select territory from changed
+    select territory from settled_histories
+    where
+        territory not in (select territory from with_records)
+        and exists (
+            select territory from unsettled
+            except
+            select territory from with_records
+        )
 )
 
 select
     territory,
-    if(territory in (select territory from self_trained), null, timestamp '-infinity') as since,
+    timestamp '-infinity' as since,
     timestamp '-infinity' as read_since
-from known
+from retried

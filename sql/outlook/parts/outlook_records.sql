@@ -1,20 +1,28 @@
 -- One row per outage record, and per territory and time with snapshots, with its times in minutes.
-with records as (
+-- A neighbourhood is a square of a tenth of a degree, or else a label.
+with labelled as (
+    select
+        source_file,
+        source_row,
+        (label_texts::json::map (varchar, varchar))[getvariable('neighbourhood_dimension')] as label
+    from raw_outages
+    where getvariable('neighbourhood_dimension') is not null
+),
+
+records as (
     select
         territory,
         started_at,
         restored_at,
         customers,
-        outage_key
-    from validated_outages
-    where not is_snapshots
-    union all by name
-    select
-        territory,
-        started_at,
-        customers,
-        outage_key
-    from unended_outages
+        outage_key,
+        row_key,
+        coalesce(
+            floor(10 * latitude) * 10000 + floor(10 * longitude),
+            if(label != '', hash(label)::double, null)
+        ) as neighbourhood
+    from outlook_rows
+    left join labelled using (source_file, source_row)
     union all by name
     select
         territory,
@@ -30,5 +38,7 @@ select
     coalesce(records.customers, 0) as customers,
     coalesce(epoch_us(restored_at) / 60e6, 'infinity'::double) as end_min,
     if(outage_key is null, 'nan'::double, hash(outage_key)::double) as outage_number,
+    coalesce(records.neighbourhood, 'nan'::double) as neighbourhood,
+    coalesce(records.row_key, 0) as row_key,
     coalesce(is_dropout, false) as is_dropout
 from records

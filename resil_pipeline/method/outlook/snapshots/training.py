@@ -7,10 +7,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from resil_pipeline.method.outlook.model import TimeLeft
 from resil_pipeline.method.outlook.moments import DAY, WEEK, Moments, joined
-from resil_pipeline.method.outlook.reservoir import Reservoir
-from resil_pipeline.method.outlook.territory import Histories, History, Place
+from resil_pipeline.method.outlook.snapshots.model import TimeLeft
+from resil_pipeline.method.outlook.snapshots.readings import STORM_SIZE, Readings
+from resil_pipeline.method.outlook.snapshots.reservoir import Reservoir
+from resil_pipeline.method.outlook.territory import Histories, Place, histories_of
 
 # With fewer moments than this of at least half a storm's size, a territory borrows.
 ENOUGH_MOMENTS = 100
@@ -52,8 +53,8 @@ class ModelRequest(NamedTuple):
 
 
 Task = TypeVar("Task")
-_Group = tuple[bool, str | None]
-"""The territories of one kind in any of some pools, or with no pools given in the home."""
+_Group = str | None
+"""The territories in any of some pools, or with no pools given in the home."""
 
 
 class TrainingSets:
@@ -63,7 +64,7 @@ class TrainingSets:
         self,
         places: Sequence[Place],
         histories: Histories,
-        moments_of: Callable[[Place, History], Moments],
+        moments_of: Callable[[Place, Readings], Moments],
         column: int,
     ) -> None:
         self._histories = histories
@@ -77,13 +78,13 @@ class TrainingSets:
         self._sampled: set[str] = set()
         self._borrowed = lru_cache(maxsize=len(self._members))(self._borrow)
 
-    def add_history(self, place: Place, history: History) -> Moments:
+    def add_history(self, place: Place, history: Readings) -> Moments:
         """A territory's moments. Those that others may borrow are kept, to spare a second look."""
         moments = self._moments_of(place, history)
         groups = [group for group, members in self._members.items() if place.territory in members]
         if groups and place.territory not in self._sampled:
             self._sampled.add(place.territory)
-            is_large = moments.size >= place.storm_size / 2
+            is_large = moments.size >= STORM_SIZE / 2
             parts = (moments.take(is_large), moments.take(~is_large))
             for group in groups:
                 for reservoir, part in zip(self._reservoirs[group], parts, strict=True):
@@ -107,13 +108,13 @@ class TrainingSets:
             yield task, *self._choose(request, own)
 
     def _count(self, training_set: TrainingSet, request: ModelRequest) -> int:
-        return training_set.count(self._column, min(request.size, request.place.storm_size / 2))
+        return training_set.count(self._column, min(request.size, STORM_SIZE / 2))
 
     def _choose(self, request: ModelRequest, own: TrainingSet) -> tuple[TrainingSet | None, bool]:
         """The first training set with enough moments, else the largest that gives a model."""
         tried = [own]
-        for source, pools in (("pools", request.place.pools), ("home", None)):
-            if (group := (request.place.is_snapshots, pools)) in self._members:
+        for source, group in (("pools", request.place.pools), ("home", None)):
+            if group in self._members:
                 # Borrowing up to the start of the day lets many territories share one model.
                 tried.append(
                     training_set := self._borrowed(source, group, request.known_by // DAY * DAY)
@@ -132,7 +133,7 @@ class TrainingSets:
         unseen = [
             place for name, place in self._members[group].items() if name not in self._sampled
         ]
-        for place, history in self._histories(unseen):
+        for place, history in histories_of(Readings, self._histories, unseen):
             self.add_history(place, history)
         samples = (reservoir.sample(known_by) for reservoir in self._reservoirs[group])
         return TrainingSet(source, joined(samples), known_by)
@@ -141,14 +142,13 @@ class TrainingSets:
 def _find_groups(places: Sequence[Place]) -> dict[_Group, dict[str, Place]]:
     """Those with several members, each by name."""
     pools_of = cache(lambda pools: set(json.loads(pools)))
-    wanted = {(place.is_snapshots, pools) for place in places for pools in (place.pools, None)}
+    own = [place for place in places if place.is_snapshots]
     groups = {
-        (is_snapshots, pools): {
+        pools: {
             place.territory: place
-            for place in places
-            if place.is_snapshots == is_snapshots
-            and (pools is None or pools_of(pools) & pools_of(place.pools))
+            for place in own
+            if pools is None or pools_of(pools) & pools_of(place.pools)
         }
-        for is_snapshots, pools in wanted
+        for pools in {None, *(place.pools for place in own)}
     }
     return {group: members for group, members in groups.items() if len(members) > 1}

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -21,6 +20,7 @@ from resil_pipeline.method.outlook.moments import (
     time_of_day,
 )
 
+STORM_SIZE = 100
 # A fall counts as a restoration once it has lasted this long.
 STAY = HOUR
 # A dropout is a fall from at least this many customers to under a tenth of them.
@@ -40,8 +40,6 @@ class Readings:
     min_customers: float
     dropout_min: float
 
-    storm_size: ClassVar[int] = 100
-
     def known_at(self, time: float) -> "Readings":
         """The readings as an export of that time had them: no dropout shows before it is over."""
         count = np.searchsorted(self.start, time, side="right")
@@ -55,18 +53,15 @@ class Readings:
             until=time,
         )
 
-    def accepted(self) -> "Readings":
-        return self
-
     def has_customers_out(self) -> bool:
         return bool(self._out_at(np.array([self.until])).any())
 
-    def outage_starts(self) -> Floats:
+    def counted_times(self) -> Floats:
         return self.start[~self.is_dropout]
 
     def least_tested_size(self, split: float) -> float:
         usual = np.median(self.customers[~self.is_dropout & (self.start <= split)])
-        return max(self.storm_size, 10 * float(usual))
+        return max(STORM_SIZE, 10 * float(usual))
 
     def may_be_in_dropout(self) -> bool:
         """Whether the feed has fallen so far, so lately, that it may yet come back."""
@@ -98,8 +93,6 @@ class Readings:
         restored_at = self._fallen_at(at, out[:, None] * (1 - np.array(shares)) + 1e-6)
         return Moments(
             at=at,
-            open_outages=np.full(len(at), np.nan),
-            customers_out=out,
             size=out,
             features=np.column_stack(features),
             restored_at=restored_at,
@@ -138,6 +131,17 @@ class Readings:
         found = _first_at_most(highest, count_up_to(time, at)[:, None] - 1, level)
         fallen_at: Floats = np.append(time[1:], np.inf)[found]
         return np.where(fallen_at + STAY <= self.until, fallen_at, np.inf)
+
+
+def summed(several: Sequence[Readings], until: float) -> Readings:
+    """The readings of a feed that would cover them all."""
+    curves = [each._curve for each in several]
+    times, when = np.unique(np.concatenate([time[1:] for time, _ in curves]), return_inverse=True)
+    out = np.cumsum(
+        np.bincount(when, np.concatenate([np.diff(out) for _, out in curves])), dtype=float
+    )
+    total = Readings(times, out.round(6), np.zeros(len(times), bool), until, np.nan, 0, np.nan)
+    return total.known_at(until)
 
 
 def _first_at_most(values: Floats, first: Integers, level: Floats) -> Integers:

@@ -1,0 +1,206 @@
+"""What is known of an open outage at some time: of itself, its territory and its neighbourhood.
+
+No feature looks past its time. Most are logarithms of ratios, which mean the same at any utility.
+"""
+
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from resil_pipeline.method.arrays import Floats, Integers
+from resil_pipeline.method.outlook.moments import (
+    DAY,
+    HOUR,
+    LONGEST_OPEN,
+    MOMENT_STEP,
+    WEEK,
+    log_minutes,
+    recent_peak,
+)
+from resil_pipeline.method.outlook.outages import Outages
+from resil_pipeline.method.outlook.regression import Features
+
+# A mean of a few lengths is drawn toward a wider mean, which counts as this many.
+_WIDER_WEIGHT = 5
+_ORDINARY_LENGTH = np.log(3 * HOUR)
+# Rates of outages a day beyond these count as these, since the prior has seen no others.
+_DAILY_RATES = (3.0, 200.0)
+# Added to each hour's starts and restores per open outage, so that no lull looks endless.
+_LEAST_PACE = 0.004
+
+
+class _Tally:
+    """How many things had happened in an area by some time, and the sum of their values."""
+
+    def __init__(self, area: Integers | int, time: Floats, value: Floats) -> None:
+        keys = self._keys(area, time)
+        order = np.argsort(keys, kind="stable")
+        self._ordered = keys[order]
+        # Sums of whole 1024ths are exact, and so the same in any order of the rows.
+        self._sums = np.append(0.0, np.cumsum(np.round(value[order] * 1024) / 1024))
+
+    def by(self, area: Integers | int, at: Floats) -> Floats:
+        """The count and the sum, with those of all earlier areas: take a difference."""
+        count = np.searchsorted(self._ordered, self._keys(area, at), side="right")
+        return np.array([count, self._sums[count]])
+
+    @staticmethod
+    def _keys(area: Integers | int, time: Floats) -> Integers:
+        seconds = np.round(np.clip(time * 60, -(2.0**38), 2.0**38)).astype(np.int64)
+        keys: Integers = area * 2**40 + seconds
+        return keys
+
+
+class Timeline:
+    """A territory's records, arranged to tell how things stood at any time."""
+
+    def __init__(self, records: Outages) -> None:
+        self._records = records
+        own = records.outages
+        start = records.start[own]
+        end = np.minimum(records.outage_end[own], start + LONGEST_OPEN)
+        length = log_minutes(end - start)
+        self._changes = np.sort(np.append(start, end))
+        self._starts = _Tally(0, start, start.round())
+        self._ended_starts = _Tally(0, end, start.round())
+        self._ends = _Tally(0, end, length)
+        self._area = np.unique(records.neighbourhood, return_inverse=True)[1]
+        self._local_starts = _Tally(self._area[own], start, length * 0)
+        self._local_ends = _Tally(self._area[own], end, length)
+
+    def open_count(self, at: Floats) -> Floats:
+        count: Floats = self._starts.by(0, at)[0] - self._ends.by(0, at)[0]
+        return count
+
+    def flow(self, at: Floats, minutes: float) -> tuple[Floats, Floats]:
+        """How many outages began, and how many were restored, in so many minutes up to then."""
+        began, ended = (
+            each.by(0, at)[0] - each.by(0, at - minutes)[0] for each in (self._starts, self._ends)
+        )
+        return began, ended
+
+    def features(self, outage: Integers, at: Floats, customers: Floats) -> Features:
+        """Of outages that were open, each at its time and with so many customers then."""
+        times, moment = np.unique(at, return_inverse=True)
+        found = {name: each[moment] for name, each in self._of_territory(times).items()}
+        storm, usual = found["storm"], found["usual_length"]
+        minutes = at - self._records.start[outage]
+        age = log_minutes(minutes) - usual
+        # With no counts, every outage is taken to be of an ordinary size.
+        size = np.log(np.maximum(customers, 1) / 10) * self._records.has_counts
+        found |= {
+            "age": age,
+            "overdue": np.maximum(age, 0),
+            "long_overdue": np.maximum(age - 1.5, 0),
+            "is_new": np.exp(-minutes / 30),
+            "is_day_old": (minutes > DAY).astype(np.float64),
+            "older_than_most": np.maximum(age - found["mean_age"], 0),
+            "size": size,
+            "large_size": np.maximum(size - 2, 0),
+            "is_one_customer": (size < -2).astype(np.float64),
+            "size_by_age": size * age,
+            "pace_by_age": found["restores_6h"] * age,
+            "length_by_age": found["length_6h"] * age,
+            "night_by_age": found["day_cos"] * age,
+            **self._of_neighbourhood(outage, at, found),
+        }
+        # In a storm outages queue for crews, so the same things count differently.
+        queueing = (
+            *("age", "overdue", "size", "large_size", "restores_6h", "starts_3h", "length_6h"),
+            *("day_sin", "day_cos", "has_neighbourhood", "local_open", "local_pace"),
+        )
+        return found | {f"storm_by_{name}": np.minimum(storm, 4) * found[name] for name in queueing}
+
+    def _of_territory(self, at: Floats) -> Features:
+        begun, start_sum = self._starts.by(0, at)
+        ended, length_sum = self._ends.by(0, at)
+        count = np.maximum(begun - ended, 1)
+        mean_age = at - (start_sum - self._ended_starts.by(0, at)[1]) / count
+        # What is usual leaves out the last two days, which may be this very storm.
+        earlier, earlier_sum = self._ends.by(0, at - 2 * DAY)
+        usual = _drawn_toward(_ORDINARY_LENGTH, earlier, earlier_sum, weight=20)
+        days = np.maximum((at - self._changes[0]) / DAY - 2, 0)
+        rate = np.clip((earlier + 30) / (days + 1), *_DAILY_RATES)
+        found = {
+            "open": np.log(count),
+            "storm": np.log(np.maximum(count / 10, 1)),
+            "large_storm": np.log(np.maximum(count / 100, 1)),
+            "days_of_outages": np.log1p(count / rate),
+            "usual_length": usual,
+            "daily_rate": np.log(rate),
+            "mean_age": log_minutes(np.clip(mean_age, 0, LONGEST_OPEN)) - usual,
+            "week_peak": np.log(np.maximum(self._week_peak(at) / count, 1)),
+        }
+        # A silent feed is no halt in the work, so the pace is that from before it fell silent.
+        newest = self._changes[np.searchsorted(self._changes, at, side="right") - 1]
+        heard = np.minimum(at, newest + HOUR)
+        for hours in (1, 3, 6, 12, 24):
+            began, restored = self.flow(heard, hours * HOUR)
+            least = _LEAST_PACE * hours
+            found[f"starts_{hours}h"] = np.log((began + 1) / count + least)
+            found[f"restores_{hours}h"] = np.log((restored + 1) / count + least)
+        for hours in (2, 6, 24):
+            before, before_sum = self._ends.by(0, heard - hours * HOUR)
+            recent = _drawn_toward(usual, ended - before, length_sum - before_sum)
+            found[f"length_{hours}h"] = recent - usual
+        angle = 2 * np.pi * _local_minutes(at, self._records.timezone) / DAY
+        return found | {
+            "day_sin": np.sin(angle),
+            "day_cos": np.cos(angle),
+            "half_day_sin": np.sin(2 * angle),
+            "half_day_cos": np.cos(2 * angle),
+        }
+
+    def _of_neighbourhood(self, outage: Integers, at: Floats, territory: Features) -> Features:
+        """How it differs from the territory. All are 0 where the neighbourhood is not known."""
+        area = self._area[outage]
+        # Searches are several times quicker in order.
+        order = np.lexsort((at, area))
+        back = np.argsort(order)
+
+        def within(tally: _Tally, *spans: float) -> list[Floats]:
+            now, *then = (tally.by(area[order], at[order] - each) for each in (0, *spans))
+            return [(now - each)[:, back] for each in then]
+
+        (begun, _), (began_lately, _) = within(self._local_starts, np.inf, 6 * HOUR)
+        ended, today, lately = within(self._local_ends, np.inf, DAY, 6 * HOUR)
+        count, usual = np.maximum(begun - ended[0], 1), territory["usual_length"]
+        length = usual + territory["length_24h"]
+        found = {
+            "has_neighbourhood": np.ones(len(at)),
+            "local_open": np.log(count),
+            "local_pace": np.log((lately[0] + 1) / (count * np.exp(territory["restores_6h"]) + 1)),
+            "local_starts": np.log(
+                (began_lately + 1) / (count * np.exp(territory["starts_6h"]) + 1)
+            ),
+            "local_length": _drawn_toward(length, *today) - length,
+            "local_usual_length": _drawn_toward(usual, ended[0], ended[1], weight=20) - usual,
+        }
+        is_known = ~np.isnan(self._records.neighbourhood[outage])
+        return {name: each * is_known for name, each in found.items()}
+
+    def _week_peak(self, at: Floats) -> Floats:
+        """The most outages that were open at 0:00, 3:00 and so on in the last week."""
+        step = (at // MOMENT_STEP).astype(np.int64)
+        first = step.min() - round(WEEK / MOMENT_STEP)
+        counts = self.open_count(np.arange(first, step.max() + 1) * MOMENT_STEP)
+        peak: Floats = recent_peak(counts, WEEK)[step - first]
+        return peak
+
+
+def _drawn_toward(
+    wider: Floats | float, count: Floats, total: Floats, weight: float = _WIDER_WEIGHT
+) -> Floats:
+    return (total + weight * wider) / (count + weight)
+
+
+def _local_minutes(at: Floats, timezone: str | None) -> Floats:
+    """Minutes past local midnight, by the offset at the start of the day."""
+    if timezone is None:
+        return at % DAY
+    days, day = np.unique(at // DAY, return_inverse=True)
+    zone = ZoneInfo(timezone)
+    clocks = (datetime.fromtimestamp(each * DAY * 60, UTC).astimezone(zone) for each in days)
+    minutes: Floats = (at + np.array([each.hour * 60 + each.minute for each in clocks])[day]) % DAY
+    return minutes

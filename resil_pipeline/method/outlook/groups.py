@@ -1,0 +1,97 @@
+"""From the times of single outages to that of a group.
+
+Each outage's time is drawn several times over, independently of the others', and each draw says
+when the share is restored. The error that the outages share is left to a regression on groups.
+"""
+
+from functools import cache
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from resil_pipeline.method.arrays import Floats, Integers
+from resil_pipeline.method.outlook.outages import completing_share
+from resil_pipeline.method.outlook.regression import Features
+
+AVERAGED = (
+    *("open", "storm", "large_storm", "days_of_outages", "usual_length", "daily_rate", "mean_age"),
+    *(f"{flow}_{hours}h" for flow in ("starts", "restores") for hours in (1, 3, 6, 12, 24)),
+    *(
+        "week_peak",
+        "length_6h",
+        "length_24h",
+        "day_sin",
+        "day_cos",
+        "older_than_most",
+        "local_pace",
+    ),
+)
+_DRAWS = 12
+# The standard deviation of an outage's own error, in spreads.
+_OWN_ERROR = 1.1
+
+
+class Predicted(NamedTuple):
+    """The open outages of some groups, in order of group. Each group has a customer."""
+
+    group: Integers
+    customers: Floats
+    # How many outages it stands for: 1, but in a sample of a large group.
+    stands_for: Floats
+    features: Features
+    trend: Floats
+    spread: Floats
+
+
+def drawn_times(outages: Predicted, share: float) -> Floats:
+    """For each draw and group, the logarithm of the minutes until the share is restored."""
+    # An outage's draws go by its rank in its group, so that the same outages get the same draws.
+    ranked = np.lexsort((outages.trend.round(9), -outages.customers, outages.group))
+    group, trend, spread = outages.group[ranked], outages.trend[ranked], outages.spread[ranked]
+    customers = (outages.customers * outages.stands_for)[ranked]
+    rank = np.arange(len(group)) - np.searchsorted(group, group)
+    times = []
+    for errors in _errors():
+        logs = trend + _OWN_ERROR * spread * errors.take(rank, mode="wrap")
+        order = np.argsort(group * 100 + logs, kind="stable")
+        times.append(logs[order[completing_share(group, customers[order], share)]])
+    return np.array(times)
+
+
+def group_features(outages: Predicted, drawn: Floats) -> Features:
+    """The mean of each group's customers' features, and those of the group and its draws."""
+    first = np.flatnonzero(np.diff(outages.group, prepend=-1))
+
+    def total(values: Floats) -> Floats:
+        return np.add.reduceat(values, first)
+
+    customers = outages.customers * outages.stands_for
+    part = customers / total(customers)[outages.group]
+    concentration = total(part**2 / outages.stands_for)
+    trend = total(part * outages.trend)
+    means = {name: total(part * outages.features[name]) for name in AVERAGED}
+    counts = {
+        "count": np.log(total(outages.stands_for)),
+        # Two measures of how many outages the customers are spread over, were they of one size.
+        "even_count": -np.log(concentration),
+        "rough_count": 2 * np.log(total(np.sqrt(part * outages.stands_for))),
+    }
+    return means | {
+        # The outages of many calm territories in a pool do not make a storm.
+        **{name: np.minimum(each, means["open"]) for name, each in counts.items()},
+        "concentration": concentration,
+        "drawn": drawn.mean(axis=0),
+        "drawn_over_trend": drawn.mean(axis=0) - trend,
+        "drawn_spread": drawn.std(axis=0),
+        "spread": total(part * outages.spread),
+    }
+
+
+@cache
+def _errors() -> Floats:
+    """A row for each draw and a column for each rank: the same normal quantiles, shuffled."""
+    quantiles = np.array([NormalDist().inv_cdf((i + 0.5) / _DRAWS) for i in range(_DRAWS)])
+    # NumPy promises that this older generator's numbers never change.
+    shuffled = np.random.RandomState(0).rand(_DRAWS, 1000).argsort(axis=0)
+    return quantiles[shuffled]
