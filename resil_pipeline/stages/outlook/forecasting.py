@@ -22,7 +22,7 @@ Forecaster = Callable[[Iterable[tuple[str, int]], float, float], Outlook | None]
 def tabulate_outlooks(
     outlook_places: pd.DataFrame, outlook_records: TerritoryRows, live_territories: pd.DataFrame
 ) -> pd.DataFrame:
-    asked, places = places_in(outlook_places, live_territories), _places(outlook_places)
+    asked, places = places_in(outlook_places, live_territories), places_in(outlook_places)
     histories = histories_from(outlook_records.of)
     return pd.DataFrame(outlooks(asked, places, histories, TABLED_SHARES, CONFIDENCE))
 
