@@ -1,11 +1,10 @@
 """What the report shows of the storms under way."""
 
-from datetime import timedelta
 from typing import Any
 
 from resil_pipeline.engine.database import Database
-from resil_pipeline.method.outlook.forecast import local_time
 from resil_pipeline.results import outlook_words as words
+from resil_pipeline.results.estimates import WHY_FLATTERING
 from resil_pipeline.results.outlooks import Answer, Row
 
 _MOST_LISTED = 50
@@ -39,17 +38,25 @@ def outlook_contents(
             curve = [row for row in curves if row["territory"] == name]
             storm |= {"place": places[name], **_in_full(answer, curve, ahead)}
         storms.append(storm)
-    return {"storms": storms, "left_out_count": len(out_now) - len(listed)}
+    return {
+        "storms": storms,
+        "left_out_count": len(out_now) - len(listed),
+        "why_flattering": WHY_FLATTERING,
+    }
 
 
 def _in_brief(answer: Answer) -> dict[str, Any]:
     outlook = answer.outlook
     promised = words.promised_time(outlook)
+    if outlook.is_growing:
+        promised = "None yet: the storm is growing"
+    elif promised and answer.is_doubtful:
+        promised += " (with caution)"
     return {
         "name": outlook.territory[:200],
         "out_now": words.backlog(outlook),
         "expected_time": words.expected_time(outlook),
-        "promised_time": promised + (" (with caution)" if promised and answer.is_doubtful else ""),
+        "promised_time": promised,
     }
 
 
@@ -58,8 +65,7 @@ def _in_full(answer: Answer, curve: list[Row], shares: list[Row]) -> dict[str, A
     out = outlook.open_outages if outlook.customers_out is None else outlook.customers_out
 
     def point(minutes: float, customers: float | None) -> tuple[str, float | None]:
-        time = local_time(outlook.as_of + timedelta(minutes=minutes), outlook.timezone)
-        return f"{time:%Y-%m-%d %H:%M}", customers
+        return f"{words.time_after(outlook, minutes):%Y-%m-%d %H:%M}", customers
 
     def ahead(key: str) -> list[tuple[str, float | None]]:
         known = [row for row in shares if row[key] is not None]
@@ -72,13 +78,15 @@ def _in_full(answer: Answer, curve: list[Row], shares: list[Row]) -> dict[str, A
         # The page works out its age when it is read. With no zone, by the reader's clock.
         "as_of_time": outlook.as_of.isoformat() + ("Z" if outlook.timezone else ""),
         "expected": words.expected(outlook),
-        "announcement": words.announcement(answer),
-        "is_doubtful": answer.is_doubtful,
+        "announcement": "There is no time to announce yet."
+        if outlook.is_growing
+        else words.announcement(answer),
+        "is_doubtful": answer.is_doubtful or outlook.is_growing,
         "cautions": words.cautions(outlook),
         "evidence": words.evidence(answer),
         "so_far": [*(point(*each) for each in _since_calm(curve)), point(0, out)],
         "median": ahead("remaining_median_min"),
-        "bound": ahead("remaining_bound_min"),
+        "bound": [] if outlook.is_growing else ahead("remaining_bound_min"),
     }
 
 

@@ -176,7 +176,7 @@ def _calibrated(database: Database, question: Question) -> Iterator[tuple[str, l
         predictions = _with_evidence(question, territory.name, events, figures)
         for each in predictions:
             if each.figures["is_extrapolated"]:
-                each.cautions.append(_in_words(seen[territory.name, each.figures["outage_count"]]))
+                each.cautions[-1] += _in_words(seen[territory.name, each.figures["outage_count"]])
         yield territory.name, predictions
 
 
@@ -186,7 +186,7 @@ def _in_words(nearest_events: list[Row]) -> str:
         f"{event['duration_min'] / 60:,.1f} hours"
         for event in nearest_events
     )
-    return f"The past events nearest in size: {'; '.join(told)}."
+    return f" The past events nearest in size: {'; '.join(told)}."
 
 
 def _with_evidence(

@@ -5,6 +5,7 @@ from datetime import datetime
 import pytest
 from pytest import approx
 
+from resil_pipeline.engine.database import connect
 from resil_pipeline.home.folder import Home
 from resil_pipeline_tests import outlook_homes
 from resil_pipeline_tests.homes import published, resil_here
@@ -14,6 +15,14 @@ from resil_pipeline_tests.homes import published, resil_here
 def export(built_once, tmp_path_factory):
     home = Home(tmp_path_factory.mktemp("export"))
     shutil.copyfile(outlook_homes.storm_export(built_once).published_file, home.published_file)
+    with connect(home.published_file) as database:
+        database.connection.execute(
+            """update outlooks set is_growing = (territory = 'Hamlet');
+            delete from estimate_scores;
+            insert into estimate_scores by name select 'Riverside' as territory, 'all' as size_band,
+                1200 as outage_count, 0.91 as own_kept_share, 2.5 as own_miss_factor,
+                0.8 as kept_share, 1.75 as miss_factor"""
+        )
     return home
 
 
@@ -24,8 +33,11 @@ def test_the_report_opens_with_the_outlook_and_draws_the_storm_and_what_is_ahead
     assert reader.sections()[0] == "outlook"
     for name in ("Riverside", "Map", outlook_homes.NEWCOMER):
         reader.choose(name)
-        said = resil_here("outlook", "--home", export.root, "--territory", name).out.splitlines()
-        assert [line for line in said[1:] if line.strip() not in reader.text("#outlook")] == []
+        said = resil_here("outlook", "--home", export.root, "--territory", name).out
+        said = said.replace(r"\x1b", "\x1b").splitlines()
+        assert [
+            line for line in (said[0], *said[2:]) if line.strip() not in reader.text("#outlook")
+        ] == []
         rows = published(export, "from outlooks where territory = ? order by customers_share", name)
         out = rows[0]["customers_out"]
         *_, (_, last_change), now = reader.points("outlook-chart", "So far")
@@ -60,3 +72,21 @@ def test_a_storm_has_one_time_to_announce_and_a_peak_that_agrees_with_it(export,
     reader.page.select_option("#event", index=position)
     assert reader.points("curves-customers", "Resilience curve")[-1][1] == -now["customers_out"]
     assert reader.points("curves-components", "Resilience curve")[-1][1] == -now["open_outages"]
+
+
+def test_a_growing_storm_has_an_expected_time_and_none_to_announce(export, read_report):
+    reader = read_report(export)
+    reader.choose("Hamlet")
+    lead, rest = reader.page.locator("#outlook .advice p").all_inner_texts()
+    assert lead.startswith("Expect 90%") and rest == "There is no time to announce yet."
+    assert reader.points("outlook-chart", "Expected") != []
+    assert reader.points("outlook-chart", "Time to announce") == []
+    reader.choose("Riverside")
+    assert {r[0]: r[-1] for r in reader.rows("#outlook")}["Hamlet"].startswith("None yet")
+
+
+def test_the_utilitys_own_estimates_stand_beside_ours(export, read_report):
+    reader = read_report(export)
+    reader.choose("Riverside")
+    assert reader.rows("#estimates") == [["At any time", "1,200", "91%", "2.50", "80%", "1.75"]]
+    assert "flatters resil" in reader.text("#estimates")

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from resil_pipeline.engine.published import open_published
@@ -197,3 +199,21 @@ def test_the_worst_tested_storm_is_replayed_against_what_happened(demo_home, rea
     assert took / bound == pytest.approx(worst["observed_min"] / worst["bound_min"], rel=1e-3)
     reader.page.select_option("#replayed-storm", index=1)
     assert time not in dict(reader.points("replay-chart", "Expected"))
+
+
+def test_the_years_are_compared_by_the_wait_in_storms_of_the_same_size(demo_home, read_report):
+    report = read_report(demo_home)
+    report.choose("Riverside")
+    storms = pd.DataFrame(
+        published(
+            demo_home,
+            "select year(started_local) as year, ln(outage_count) as size, "
+            "ln(customer_hours / customers_interrupted) as wait from event_metrics "
+            "where territory = 'Riverside' and outage_count >= 10 and not is_ongoing",
+        )
+    )
+    usual = np.polyval(np.polyfit(storms["size"], storms.wait, 1), storms["size"])
+    ratios = np.exp((storms.wait - usual).groupby(storms.year).mean()).to_dict()
+    assert dict(report.points("trend-chart", "Wait")) == pytest.approx(ratios, abs=1e-4)
+    assert "There is no clear change" in report.text("#summary")
+    assert f"({len(storms)} storms of 2021 to 2025" in report.text("#summary")

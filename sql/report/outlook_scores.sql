@@ -3,6 +3,7 @@ select
     place,
     size_band,
     moment_count,
+    storm_count,
     coverage,
     miss_factor
 from outlook_backtest

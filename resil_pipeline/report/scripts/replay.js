@@ -66,6 +66,7 @@ export function showReplay(territory) {
         table(territory.outlook_scores, [
           ["Open outages", (row) => (row.size_band === "all" ? NO_FIGURE : row.size_band), "text"],
           ["Past forecasts", (row) => number(row.moment_count)],
+          ["From storms", (row) => number(row.storm_count)],
           ["Time to announce kept", (row) => percent(row.coverage, 1)],
           ["Expected time off by a factor of", (row) => number(row.miss_factor, 1)],
         ]),
