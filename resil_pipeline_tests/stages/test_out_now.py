@@ -37,6 +37,22 @@ def test_a_feed_of_open_outages_alone(feed):
     assert "without an end: 10, with 100" in warnings(feed.home)["no_open_outage_vanished"]
 
 
+def test_the_outlook_sees_the_pace_of_a_feed_that_gives_no_ends(tmp_path):
+    """Ten outages begin and ten end in each hour, the last of them at the time of the export."""
+    bounds = []
+    for gives_ends in (True, False):
+        feed = Feed(tmp_path / str(gives_ends), is_dated=True)
+        for hour in range(-5, 1):
+            starts = {f"{h} {k}": 60 * h for h in range(-9, hour + 1) for k in range(10)}
+            ends = {name: start + 300 for name, start in starts.items() if start <= 60 * hour - 300}
+            listed = [name for name in starts if gives_ends or name not in ends]
+            feed.drop(60 * hour, *(row(name, starts[name], ends.get(name)) for name in listed))
+        query = "select open_outages, remaining_bound_min from outlooks where customers_share = 0.9"
+        bounds += working(feed.built("outlooks"), query)
+    assert bounds[0][0] == 50
+    assert bounds[1] == pytest.approx(bounds[0])
+
+
 def test_open_outages_are_no_fault_of_a_file_when_another_runs_later(one_name):
     one_name.drop(-30 * DAY, row("a", -31 * DAY), name="north")
     one_name.drop(0, row("b", -10, -5, territory="South"), name="south")

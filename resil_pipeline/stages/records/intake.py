@@ -196,7 +196,8 @@ def _note_acceptance(wanted: Wanted, sheets: Described, config: Config) -> None:
 
 
 def _reading_settings(config: Config) -> object:
-    judging = {"keep_duplicates", "repeated_ids", "exclude_causes", "cancelled_statuses"}
+    judging = {"keep_duplicates", "repeated_ids", "exclude_causes"}
+    judging |= {"cancelled_statuses", "counted_statuses"}
     return [
         config.model_dump(mode="json", include={"timezone", "columns", "sources", "dimensions"}),
         config.records.model_dump(mode="json", exclude=judging),

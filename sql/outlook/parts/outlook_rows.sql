@@ -21,6 +21,23 @@ with records as (
         longitude
     from unended_outages
     inner join parsed_rows using (source_file, source_row)
+    union all by name
+    -- An outage that vanished has left the backlog. A feed of open outages shows no other pace.
+    select
+        source_file,
+        source_row,
+        rejected_outages.territory,
+        rejected_outages.outage_id,
+        rejected_outages.started_at,
+        unlisted_at as restored_at,
+        rejected_outages.customers,
+        rejected_outages.cause,
+        latitude,
+        longitude
+    from unlisted_outages
+    inner join rejected_outages using (source_file, source_row)
+    inner join parsed_rows using (source_file, source_row)
+    where reason = 'vanished'
 )
 
 select
