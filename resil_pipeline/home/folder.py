@@ -51,6 +51,14 @@ class Home:
         return self.root / "archive"
 
     @property
+    def journal(self) -> Path:
+        return self.root / "journal"
+
+    @property
+    def storm_folder(self) -> Path:
+        return self.root / "storm"
+
+    @property
     def published_file(self) -> Path:
         return self.root / "resil.duckdb"
 
@@ -129,10 +137,10 @@ def put_in_place(finished: Path, target: Path) -> None:
                 os.chown(finished, -1, target.stat().st_gid)
         shutil.copymode(target, finished)
     finished.replace(target)
-    _sync_folder(target.parent)
+    sync_folder(target.parent)
 
 
-def _sync_folder(folder: Path) -> None:
+def sync_folder(folder: Path) -> None:
     """Else a power cut could undo the rename. Windows and some shares have no way to ask."""
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)

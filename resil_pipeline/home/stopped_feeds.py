@@ -7,16 +7,26 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from resil_pipeline.errors import quoted
+from resil_pipeline.home.fetch_log import last_fetch
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.inbox import list_files
 from resil_pipeline.home.settings import Config, Source
 
-_MISSED_TIMES = 3
+MISSED_TIMES = 3
 
 
 def stopped_feeds(home: Home, config: Config) -> list[str]:
-    """A sentence for each. A source with an expect_every_min of its own is a feed of its own, and
-    all other files together are one."""
+    """A sentence for each."""
+    return _silent_feeds(home, config) + [
+        f"The feed {quoted(fetch.name)} has stopped: its last {count:,} fetches failed."
+        for fetch in config.fetch
+        if (count := last_fetch(home, fetch.name).failure_count) >= MISSED_TIMES
+    ]
+
+
+def _silent_feeds(home: Home, config: Config) -> list[str]:
+    """A source with an expect_every_min of its own is a feed of its own, and all other files
+    together are one."""
     timed = [source for source in config.sources if source.expect_every_min]
     if not timed and not config.expect_every_min:
         return []
@@ -32,7 +42,7 @@ def stopped_feeds(home: Home, config: Config) -> list[str]:
     return [
         _in_words(feed, minutes, written[feed], config.timezone or "UTC")
         for feed, minutes in [*expected, (None, has_others and config.expect_every_min)]
-        if minutes and time.time() - written[feed] > _MISSED_TIMES * minutes * 60
+        if minutes and time.time() - written[feed] > MISSED_TIMES * minutes * 60
     ]
 
 
