@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import os
 import subprocess
 import sys
@@ -17,12 +18,13 @@ import pytest
 
 from resil_pipeline.cli.app import main
 from resil_pipeline.engine.database import connect
-from resil_pipeline.engine.pipeline import REPORT
+from resil_pipeline.engine.pipeline import REPORT, STORM
 from resil_pipeline.engine.publish import OWN_TABLES
 from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.home.folder import Home
 from resil_pipeline.report.file import write_report
 from resil_pipeline.stages.order import PIPELINE
+from resil_pipeline.storm.publishing import publish_storm
 
 ROOT = Path(__file__).parents[1]
 RESIL = [sys.executable, "-m", "resil_pipeline"]
@@ -72,6 +74,15 @@ def build(home, *tables, accept=False, pipeline=PIPELINE):
     return home
 
 
+def build_storm(home):
+    """A refresh as far as the storm folder and its alerts. Gives storm.json."""
+    with home.held("a test", print), closing(Refresh(home)) as refresh:
+        for step in PIPELINE.storm_steps:
+            refresh.build(step, reuse=True)
+        publish_storm(refresh, PIPELINE, reuse=True)
+    return json.loads((home.storm_folder / "storm.json").read_bytes())
+
+
 def working(home, query, *parameters):
     """Rows from the working database. The query may change it."""
     with connect(home.working_file) as database:
@@ -107,6 +118,9 @@ def launch_directly(refresh, instance, *, only, reuse):
     for step in PIPELINE.steps:
         if only in (None, *step.names):
             refresh.build(step, reuse=reuse)
+        if step is PIPELINE.storm_steps[-1] and only in (None, STORM):
+            refresh.raise_fault()
+            publish_storm(refresh, PIPELINE, reuse=reuse)
     refresh.raise_fault()
     if not only:
         refresh.publish(PIPELINE, reuse=reuse)

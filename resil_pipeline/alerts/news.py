@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from pydantic import BaseModel
 
-from resil_pipeline.storm.words import clock, percent, span
+from resil_pipeline.results.storm_words import about, clock, percent, span
 
 LEAST_MOVE = timedelta(hours=3)
 LEAST_MOVE_SHARE = 0.25
@@ -91,13 +91,17 @@ def _fault_news(said: Mapping[str, Alert], faults: frozenset[str]) -> Iterator[A
             yield Alert(subject=fault, kind="mended", title="resil: mended", text=mended)
 
 
-def _storm_news(last: Alert | None, now: Territory, threshold: float, is_blind: bool) -> Alert | None:
+def _storm_news(
+    last: Alert | None, now: Territory, threshold: float, is_blind: bool
+) -> Alert | None:
     def alert(kind: str, title: str, text: str) -> Alert:
         subject, title = f"storm {now.name}", f"{now.name}: {title}"
-        return Alert(subject=subject, kind=kind, title=title, text=text, expected_at=now.expected_at)
+        return Alert(
+            subject=subject, kind=kind, title=title, text=text, expected_at=now.expected_at
+        )
 
     backlog = f"{now.backlog} as of {clock(now.as_of)}"
-    expected = f"90% expected back by {clock(now.expected_at)}" if now.expected_at else ""
+    expected = f"90% expected back around {about(now.expected_at)}" if now.expected_at else ""
     caution = " It is still growing, so do not announce that." if now.is_growing else ""
     if last is None or last.kind == "over":
         if now.customers_out < threshold:
@@ -112,7 +116,9 @@ def _storm_news(last: Alert | None, now: Territory, threshold: float, is_blind: 
     if now.expected_at is None:
         return None
     if last.expected_at is None:
-        return alert("moved", "expected time", f"{now.name} now has {expected}; {backlog}.{caution}")
+        return alert(
+            "moved", "expected time", f"{now.name} now has {expected}; {backlog}.{caution}"
+        )
     move = _between(last.expected_at, now.expected_at)
     is_later = move > timedelta(0)
     least = max(LEAST_MOVE, LEAST_MOVE_SHARE * _between(now.as_of, now.expected_at))
@@ -129,7 +135,7 @@ def _promise_news(last: Alert | None, now: Promise) -> Alert | None:
     if now.state not in ("at_risk", "missed") or is_told or now.is_possible_dropout:
         return None
     verdict = "was missed" if now.state == "missed" else "is at risk"
-    expected = f"; it is now expected {clock(now.expected_at)}" if now.expected_at else ""
+    expected = f"; it is now expected around {about(now.expected_at)}" if now.expected_at else ""
     return Alert(
         subject=f"announcement {now.key}",
         kind=now.state,

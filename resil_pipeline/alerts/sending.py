@@ -33,6 +33,8 @@ def send(address: str, title: str, text: str) -> str | None:
 def address_name(number: int, address: str) -> str:
     """How messages speak of an address: by its place under [alerts], and its kind or variable."""
     scheme, found, _ = address.partition("://")
-    is_variable = address.startswith("${") and address.endswith("}") and address[2:-1].isidentifier()
+    is_variable = (
+        address.startswith("${") and address.endswith("}") and address[2:-1].isidentifier()
+    )
     hint = scheme if found and scheme.isalnum() else address if is_variable else ""
     return f"address {number}{f' ({hint})' if hint else ''}"

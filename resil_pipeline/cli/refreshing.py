@@ -23,10 +23,13 @@ def refresh_home(
     force: bool = False,
     accept: bool = False,
     undo: str | None = None,
+    is_brief: bool = False,
 ) -> None:
+    """With `is_brief`, there is no summary."""
     from resil_pipeline.engine.refresh import Refresh
     from resil_pipeline.home import inbox
     from resil_pipeline.home.settings_file import lacks_columns
+    from resil_pipeline.storm.watch import keep_watch
 
     progress = RefreshProgress()
     files = inbox.gather(paths, home, warn)
@@ -52,13 +55,17 @@ def refresh_home(
         if undo is not None:
             version = refresh.archive.withdraw(inbox.name_in_inbox(undo, home))
             say(f"Withdrew version {version.number} of {version.name}. The archive keeps it.")
-        has_worked = _run(refresh, progress, only, force)
-        _say_outcome(refresh, only, has_worked)
+        has_worked = True
+        try:
+            has_worked = _run(refresh, progress, only, force)
+        finally:
+            keep_watch(home, is_current=not has_worked)
+        _say_outcome(refresh, only, has_worked, is_brief)
 
 
 def _run(refresh: "Refresh", progress: RefreshProgress, only: str | None, force: bool) -> bool:
     from resil_pipeline.home.last_refresh import recording_refresh
-    from resil_pipeline.report.file import is_reported
+    from resil_pipeline.storm.figures import is_all_published
 
     refresh.refuse_newer_format()
     with (
@@ -67,7 +74,7 @@ def _run(refresh: "Refresh", progress: RefreshProgress, only: str | None, force:
     ):
         is_idle = False
         with suppress(Refusal):  # The run meets the same fault, and so Dagster shows it too.
-            is_idle = not (only or force) and refresh.is_current() and is_reported(refresh.home)
+            is_idle = not (only or force) and is_all_published(refresh)
         if not is_idle:
             from resil_pipeline.defs.launch import keeping_history, launch
 
@@ -81,30 +88,31 @@ def _run(refresh: "Refresh", progress: RefreshProgress, only: str | None, force:
 
 
 def _start(progress: RefreshProgress, refresh: "Refresh", only: str | None) -> None:
-    from resil_pipeline.engine.pipeline import PUBLISHED, REPORT
+    from resil_pipeline.engine.pipeline import PUBLISHED, REPORT, STORM
     from resil_pipeline.stages.order import PIPELINE
 
     took = {name: record.build_duration_s for name, record in refresh.records().items()}
-    names = [only] if only else [*(step.name for step in PIPELINE.steps), PUBLISHED, REPORT]
+    names = [only] if only else [*(step.name for step in PIPELINE.steps), STORM, PUBLISHED, REPORT]
     stages = {} if only else {name: table.stage for name, table in PIPELINE.tables.items()}
     progress.start({name: took.get(name, 0) for name in names}, stages)
 
 
-def _say_outcome(refresh: "Refresh", only: str | None, has_worked: bool) -> None:
+def _say_outcome(refresh: "Refresh", only: str | None, has_worked: bool, is_brief: bool) -> None:
     from resil_pipeline.cli.summary import print_summary
     from resil_pipeline.engine.inputs import hold_notices
-    from resil_pipeline.engine.pipeline import PUBLISHED, REPORT
+    from resil_pipeline.engine.pipeline import PUBLISHED, REPORT, STORM
     from resil_pipeline.engine.published import open_quietly
 
     home = refresh.home
     for mended in refresh.archive.mended if has_worked and not only else ():
         warn(mended)
     if only:
-        say(f"Rebuilt {only}.{'' if only in (PUBLISHED, REPORT) else ' `resil run` publishes it.'}")
+        is_table = only not in (STORM, PUBLISHED, REPORT)
+        say(f"Rebuilt {only}.{' `resil run` publishes it.' if is_table else ''}")
         return
-    if has_worked:
+    if has_worked and not is_brief:
         print_summary(home, is_new=refresh.has_published)
-    else:
+    elif not is_brief:
         say(f"Nothing changed, so no work was done. The results are in {home.published_file}")
     with open_quietly(home) as database:
         faults = [*hold_notices(database), *(f"{t} It was not added." for t in refresh.turned_away)]

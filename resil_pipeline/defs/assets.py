@@ -1,17 +1,18 @@
 """One asset for each table, between the inbox and the published files."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import dagster as dg
 
 from resil_pipeline.defs import metadata
+from resil_pipeline.defs.fetches import fetch_schedules
 from resil_pipeline.defs.job import REUSE_TAG
 from resil_pipeline.defs.resource import as_failure
 from resil_pipeline.defs.schedule import schedule_of
 from resil_pipeline.engine.fingerprints import digest
 from resil_pipeline.engine.own_suites import refuse_bad_suites
-from resil_pipeline.engine.pipeline import INBOX, PUBLISHED, REPORT, SETTINGS, Step
+from resil_pipeline.engine.pipeline import INBOX, PUBLISHED, REPORT, SETTINGS, STORM, Step
 from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.inbox import list_files
@@ -19,10 +20,14 @@ from resil_pipeline.home.settings_file import lacks_columns
 from resil_pipeline.report.file import is_reported, report_code, write_report
 from resil_pipeline.stages.order import PIPELINE
 from resil_pipeline.stages.records.configuring import configure
+from resil_pipeline.storm.figures import storm_code
+from resil_pipeline.storm.publishing import publish_storm
 from resil_pipeline.version import __version__
 
 Result = dg.MaterializeResult[Any]
 Refreshing = dg.ResourceParam[Refresh]
+# Of the assets whose parents are built, Dagster takes these first.
+_URGENT = {"dagster/priority": "1"}
 
 
 def _may_reuse(context: dg.AssetExecutionContext) -> bool:
@@ -41,13 +46,17 @@ def _find_columns(home: Home) -> None:
         configure(home, files).stop_if_in_doubt()
 
 
-@dg.asset(
-    name=INBOX,
-    group_name="inputs",
-    code_version=__version__,
-    description="The files in the home's inbox. Each new version is copied to the archive.",
-)
-def inbox(refresh: Refreshing) -> Result:
+def _inbox_asset(fetches: Sequence[dg.AssetsDefinition]) -> dg.AssetsDefinition:
+    return dg.asset(
+        name=INBOX,
+        deps=fetches,
+        group_name="inputs",
+        code_version=__version__,
+        description="The files in the home's inbox. Each new version is copied to the archive.",
+    )(_take_inbox)
+
+
+def _take_inbox(refresh: Refreshing) -> Result:
     with as_failure(refresh):
         _find_columns(refresh.home)
         refresh.take_inbox()
@@ -68,6 +77,7 @@ def settings(refresh: Refreshing) -> Result:
     with as_failure(refresh):
         _find_columns(refresh.home)
         schedule_of(refresh.config)
+        fetch_schedules(refresh.config)
         refuse_bad_suites(refresh.home, PIPELINE.tables)
         given = refresh.config.model_dump(mode="json", exclude_defaults=True)
     return dg.MaterializeResult(
@@ -77,14 +87,18 @@ def settings(refresh: Refreshing) -> Result:
 
 
 def _table_asset(step: Step) -> dg.AssetsDefinition:
+    # Every table descends from a source, so one edge from the settings says it all. The journal of
+    # outlooks is read once the storm folder has added to it.
+    origins = [STORM] if step.journal == "outlooks" else [INBOX, SETTINGS]
+
     @dg.multi_asset(
         name=step.name,
         can_subset=True,
+        op_tags=_URGENT if step in PIPELINE.storm_steps else None,
         specs=[
             dg.AssetSpec(
                 table.name,
-                # Every table descends from the first, so one edge from the settings says it all.
-                deps=step.parents or [INBOX, SETTINGS],
+                deps=step.parents or origins,
                 description=table.description,
                 group_name=table.stage,
                 code_version=step.code_version,
@@ -124,10 +138,31 @@ def _table_asset(step: Step) -> dg.AssetsDefinition:
     return build
 
 
+def _last_tables(steps: list[Step]) -> list[str]:
+    """Those that no other of them reads. An edge from each of the rest would tangle the graph."""
+    parents = {name for step in steps for name in step.parents}
+    return sorted(name for step in steps for name in step.names if name not in parents)
+
+
+@dg.asset(
+    name=STORM,
+    deps=_last_tables(PIPELINE.storm_steps),
+    group_name="published",
+    op_tags=_URGENT,
+    code_version=storm_code(),
+    description="storm/: the live page, its JSON and its outages. Alerts are sent from here.",
+)
+def storm_folder(context: dg.AssetExecutionContext, refresh: Refreshing) -> Result:
+    with as_failure(refresh):
+        has_worked = publish_storm(refresh, PIPELINE, reuse=_may_reuse(context))
+        refresh.on_done(STORM)
+    page = refresh.home.storm_folder / "index.html"
+    return dg.MaterializeResult(metadata=metadata.of_file(page) | _outcome(context, has_worked))
+
+
 @dg.asset(
     name=PUBLISHED,
-    # The tables that no other reads. An edge from each of the rest would only tangle the graph.
-    deps=sorted(PIPELINE.tables.keys() - {name for s in PIPELINE.steps for name in s.parents}),
+    deps=_last_tables(PIPELINE.steps),
     group_name="published",
     kinds={"duckdb"},
     code_version=__version__,
@@ -159,4 +194,9 @@ def report(context: dg.AssetExecutionContext, refresh: Refreshing) -> Result:
     )
 
 
-ASSETS = [inbox, settings, *map(_table_asset, PIPELINE.steps), published, report]
+_AFTER_INBOX = [settings, *map(_table_asset, PIPELINE.steps), storm_folder, published, report]
+
+
+def assets_after(fetches: Sequence[dg.AssetsDefinition] = ()) -> list[dg.AssetsDefinition]:
+    """All the assets of a refresh, with the inbox downstream of these."""
+    return [_inbox_asset(fetches), *_AFTER_INBOX]

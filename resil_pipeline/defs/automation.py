@@ -15,13 +15,16 @@ from resil_pipeline.defs.job import home_tag, refresh_job
 from resil_pipeline.engine.fingerprints import digest
 from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.errors import Refusal, explaining_disk_faults
+from resil_pipeline.home.fetch_log import is_as_fetched
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.inbox import Digests, list_files
+from resil_pipeline.home.journal import journal_file
 from resil_pipeline.home.last_refresh import last_refresh
 from resil_pipeline.home.served_files import served_files
 from resil_pipeline.home.settings_file import load_config
 from resil_pipeline.home.suites import suite_files
-from resil_pipeline.report.file import is_reported, report_code
+from resil_pipeline.storm.figures import is_all_published, storm_code
+from resil_pipeline.storm.watch import keep_watch
 
 QUIET_SECONDS = 15
 FIRST_PAUSE_SECONDS = 30
@@ -52,12 +55,17 @@ def inbox_sensor(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.Skip
     files = [*_inbox_files(home), *suite_files(home).values(), home.config_file]
     with suppress(Refusal, OSError):
         files += served_files(home, load_config(home.config_file)).values()
-    state = digest(report_code(), [_state_of(file) for file in files])
+    files.append(journal_file(home, "announcements"))
+    state = digest(storm_code(), [_state_of(file) for file in files])
+    # A fetched file is whole as soon as it is there, so only the others need to come to rest.
+    unsure = digest([_state_of(file) for file in files if not is_as_fetched(home, file)])
     if state == cursor.get("handled"):
         if reason := _why_not_again(home, cursor):
             return dg.SkipReason(reason)
-    elif state != cursor.get("seen"):
-        context.update_cursor(json.dumps({"seen": state, "since": time.time()}))
+    elif unsure == cursor.get("rested"):
+        pass
+    elif unsure != cursor.get("seen"):
+        context.update_cursor(json.dumps({"seen": unsure, "since": time.time()}))
         return dg.SkipReason("Something changed. Waiting for it to come to rest.")
     elif abs(time.time() - cursor["since"]) < QUIET_SECONDS or _is_being_written(files):
         return dg.SkipReason("Waiting until no file is being written.")
@@ -66,8 +74,22 @@ def inbox_sensor(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.Skip
     except _Busy as busy:
         return dg.SkipReason(str(busy))
     asked = {"asked_at": time.time(), "tries": _tries(home, cursor) + 1} if is_needed else {}
-    context.update_cursor(json.dumps({"handled": state, **asked}))
+    context.update_cursor(json.dumps({"handled": state, "rested": unsure, **asked}))
     return dg.RunRequest(tags=home_tag(home)) if is_needed else dg.SkipReason("Nothing changed.")
+
+
+@dg.sensor(
+    minimum_interval_seconds=30,
+    default_status=dg.DefaultSensorStatus.RUNNING,
+    description="Between refreshes, notices a feed that has stopped or a refresh that has died, "
+    "marks the storm page, and sends the alerts that are due.",
+)
+def storm_watch_sensor() -> dg.SkipReason:
+    try:
+        keep_watch(Home.existing())
+    except Refusal as refusal:
+        return dg.SkipReason(str(refusal))
+    return dg.SkipReason("The storm page and the alerts were looked after.")
 
 
 def _why_not_again(home: Home, cursor: dict[str, Any]) -> str | None:
@@ -135,5 +157,7 @@ def _is_refresh_needed(home: Home, instance: dg.DagsterInstance) -> bool:
             return True
         with closing(Refresh(home)) as refresh:
             has_failed = last is not None and (last.may_pass or not last.is_success)
-            return has_failed or not (refresh.is_current() and is_reported(home))
+            if not has_failed and is_all_published(refresh):
+                keep_watch(home, is_current=True)
+                return False
     return True

@@ -23,7 +23,7 @@ def home_tag(home: Home | None = None) -> dict[str, str]:
 refresh_job = dg.define_asset_job(
     "refresh",
     selection=dg.AssetSelection.assets(*PIPELINE.asset_names),
-    description="Brings every table, resil.duckdb and report.html up to date with the inbox.",
+    description="Brings the storm folder, the tables and the report up to date with the inbox.",
     run_tags={REUSE_TAG: "true", **home_tag()},
     # A process for each asset would cost more than the assets, and only one can hold the home.
     executor_def=dg.in_process_executor,

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import dagster as dg
 
-from resil_pipeline.defs.assets import ASSETS
+from resil_pipeline.defs.assets import assets_after
 from resil_pipeline.defs.checks import checks_of
 from resil_pipeline.defs.history import noting_run, prune_checks
 from resil_pipeline.defs.instance import open_instance
@@ -32,7 +32,7 @@ def launch(
     """The caller holds the home."""
     run_id = str(uuid.uuid4())
     defs = dg.Definitions(
-        ASSETS,
+        assets_after(),
         asset_checks=checks_of(refresh.home),
         jobs=[refresh_job],
         resources={"refresh": refresh},

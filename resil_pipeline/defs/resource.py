@@ -12,8 +12,9 @@ from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.errors import PassingFault, Refusal, explaining_disk_faults
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.last_refresh import INTERRUPTED, recording_refresh
-from resil_pipeline.report.file import is_reported
 from resil_pipeline.stages.order import PIPELINE
+from resil_pipeline.storm.figures import is_all_published
+from resil_pipeline.storm.watch import keep_watch
 
 
 @dg.resource(description="Holds the home named by RESIL_HOME, so that refreshes take turns.")
@@ -32,6 +33,7 @@ def refresh_resource(context: dg.InitResourceContext) -> Iterator[Refresh]:
         try:
             yield from _recorded(refresh) if is_whole else [refresh]
         finally:
+            keep_watch(home)
             tidy_up(refresh, instance)
 
 
@@ -44,7 +46,7 @@ def _recorded(refresh: Refresh) -> Iterator[Refresh]:
         # A step has shown the fault already. Here it is raised only to be recorded.
         with suppress(Exception), stack.pop_all():
             refresh.raise_fault()
-            if not (refresh.is_current() and is_reported(refresh.home)):
+            if not is_all_published(refresh):
                 raise PassingFault(INTERRUPTED)
             refresh.amend(outcome)
 

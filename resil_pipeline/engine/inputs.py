@@ -3,6 +3,7 @@
 from resil_pipeline.engine.database import Database
 from resil_pipeline.engine.fingerprints import digest
 from resil_pipeline.errors import Refusal
+from resil_pipeline.home import journal
 from resil_pipeline.home.archive import Archive
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.last_refresh import last_refresh
@@ -19,7 +20,9 @@ UNCONFIRMED_CHECK = "no_open_outage_is_unconfirmed"
 
 def inputs_fingerprint(home: Home, config: Config, archive: Archive) -> str:
     given = config.model_dump(mode="json", exclude_defaults=True)
-    return digest(given, archive.state, suite_digests(home), *served_digests(home, config))
+    # A home with neither has the fingerprint that earlier releases gave it.
+    more = [*served_digests(home, config), *filter(None, [journal.size(home, "announcements")])]
+    return digest(given, archive.state, suite_digests(home), *more)
 
 
 def is_up_to_date(home: Home, database: Database) -> bool | None:

@@ -1,7 +1,7 @@
 """The stages' tables as steps, in the order in which they can be built."""
 
 import pkgutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -10,14 +10,17 @@ from importlib import import_module
 from resil_pipeline.engine.database import setting
 from resil_pipeline.engine.fingerprints import digest, pipeline_code
 from resil_pipeline.engine.functions import inputs_of
+from resil_pipeline.engine.journal_tables import JournalSource
 from resil_pipeline.engine.queries import PARTS, SETTING, query_names, reads, sql_text, with_parts
 from resil_pipeline.engine.tables import Check, DeclarationError, Function, Table
+from resil_pipeline.home.journal import Kind
 from resil_pipeline.home.settings import Config
 
 INBOX = "inbox"
 SETTINGS = "settings"
 PUBLISHED = "resil_duckdb"
 REPORT = "report_html"
+STORM = "storm_folder"
 
 
 def query_of(table: Table, check: Check) -> str:
@@ -47,6 +50,12 @@ class Step:
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(table.name for table in self.tables)
+
+    @property
+    def journal(self) -> Kind | None:
+        """The part of the journal that it is loaded from, if any."""
+        source = self.table.source
+        return source.kind if isinstance(source, JournalSource) else None
 
     @cached_property
     def building_queries(self) -> list[str]:
@@ -144,9 +153,13 @@ class Step:
 
 
 class Pipeline:
-    """Every Table that is declared in a module of these stages, which are folders of `package`."""
+    """Every Table that is declared in a module of these stages, which are folders of `package`.
 
-    def __init__(self, package: str, stages: list[str]) -> None:
+    The `storm_steps` come first: the whole first stage, for the sake of its checks, and all that
+    `storm_tables` need. The storm folder is published as soon as they are built.
+    """
+
+    def __init__(self, package: str, stages: list[str], storm_tables: Sequence[str] = ()) -> None:
         self.stages = stages
         together: dict[object, list[Table]] = {}
         by_name: dict[str, Table] = {}
@@ -165,9 +178,14 @@ class Pipeline:
         self.step_of = {name: step for step in steps for name in step.names}
         parents = {step: [self.step_of[name] for name in step.parents] for step in steps}
         order = TopologicalSorter(parents).static_order()
-        self.steps = sorted(order, key=lambda step: stages.index(step.table.stage))
-        self.tables = {table.name: table for step in self.steps for table in step.tables}
-        self.asset_names = (INBOX, SETTINGS, *self.tables, PUBLISHED, REPORT)
+        by_stage = sorted(order, key=lambda step: stages.index(step.table.stage))
+        self.tables = {table.name: table for step in by_stage for table in step.tables}
+        needed = {*storm_tables, *(name for name, t in by_name.items() if t.stage == stages[0])}
+        for step in reversed(by_stage):
+            needed |= {*step.names, *step.parents} if needed & set(step.names) else set()
+        self.storm_steps = [step for step in by_stage if step.name in needed]
+        self.steps = [*self.storm_steps, *(step for step in by_stage if step.name not in needed)]
+        self.asset_names = (INBOX, SETTINGS, *self.tables, STORM, PUBLISHED, REPORT)
 
     def expected_fingerprints(self, config: Config, files: Callable[[Step], str]) -> dict[str, str]:
         """What each table's fingerprint is once it is up to date. `files` gives that of the files

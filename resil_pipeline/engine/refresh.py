@@ -25,6 +25,7 @@ from resil_pipeline.engine.soundness import read_every_block
 from resil_pipeline.engine.tables import Table
 from resil_pipeline.engine.working import Damaged, Working
 from resil_pipeline.errors import Refusal
+from resil_pipeline.home import journal
 from resil_pipeline.home.archive import Archive
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.last_refresh import LastRefresh
@@ -77,13 +78,19 @@ class Refresh:
 
     def _files_fingerprint(self, step: Step) -> str:
         """Of the files that a step's tables are loaded from."""
-        files = step.table.source and step.table.source.files
-        return digest(files(self.home, self.config)) if files else self.inbox_fingerprint
+        if step.journal:
+            return digest(journal.size(self.home, step.journal))
+        return digest(self.inbox_fingerprint, served_digests(self.home, self.config))
+
+    @property
+    def sources_fingerprint(self) -> str:
+        """Of all the files that tables are loaded from."""
+        return digest(self.inbox_fingerprint, served_digests(self.home, self.config))
 
     @property
     def fingerprints(self) -> Fingerprints:
         inputs = inputs_fingerprint(self.home, self.config, self.archive)
-        return Fingerprints(digest(all_code(), inputs), inputs)
+        return Fingerprints(digest(all_code(), inputs, journal.size(self.home, "outlooks")), inputs)
 
     @cached_property
     def working(self) -> Working:
@@ -176,26 +183,31 @@ class Refresh:
             outcome.is_success, outcome.message = False, " ".join(self.turned_away)
         outcome.may_pass = bool(self.archive.faults)
 
-    def publish(self, pipeline: Pipeline, *, reuse: bool) -> bool:
-        """False if there was nothing new to publish."""
+    def refuse_unfit(self, pipeline: Pipeline, steps: list[Step]) -> None:
+        """Unless these steps' tables are up to date, and pass our checks and the user's."""
         from resil_pipeline.engine.own_suites import refuse_bad_suites
 
-        if unfit := self._unfit(pipeline):
-            reasons = "; ".join(f"{why}: {', '.join(names)}" for why, names in unfit.items())
+        names = [name for step in steps for name in step.names]
+        if unfit := self._unfit(pipeline, names):
+            reasons = "; ".join(f"{why}: {', '.join(own)}" for why, own in unfit.items())
             raise Refusal(f"Nothing was published. {reasons}. Refresh them with `resil run`.")
         refuse_bad_suites(self.home, pipeline.tables)
         checked = {name for name, record in self.records().items() if record.suite_digest}
-        for name in sorted({*checked, *suite_files(self.home)} & pipeline.tables.keys()):
+        for name in sorted({*checked, *suite_files(self.home)} & set(names)):
             if (result := self.check_own_suite(pipeline.tables[name])).is_blocking:
                 raise Refusal(
                     f"Nothing was published. {result.message} Mend the data or the suite."
                 )
+        with self.working.use() as database:
+            for step in steps:
+                self._verify(step, database)
+
+    def publish(self, pipeline: Pipeline, *, reuse: bool) -> bool:
+        """False if there was nothing new to publish."""
+        self.refuse_unfit(pipeline, pipeline.steps)
         fingerprints = self.fingerprints
         if reuse and self._published() == (fingerprints.whole, self.records()):
             return False
-        with self.working.use() as database:
-            for step in pipeline.steps:
-                self._verify(step, database)
         self.on_build(PUBLISHED)
         tables = list(pipeline.tables.values())
         publish(self.working, tables, fingerprints, is_known_sound=self._is_known_sound)
@@ -209,7 +221,7 @@ class Refresh:
         return {name: records[name].fingerprint for name in step.parents}
 
     def _is_up_to_date(self, step: Step, records: dict[str, BuildRecord]) -> bool:
-        if step.table.source and self.archive.incoming_count:
+        if step.table.source and not step.journal and self.archive.incoming_count:
             return False
         # What is compared with the last publication belongs to that one alone.
         if step.published_parents and not self.is_current():
@@ -224,15 +236,15 @@ class Refresh:
         if step.table.source:
             step.table.source.verify(self.config, database)
 
-    def _unfit(self, pipeline: Pipeline) -> dict[str, list[str]]:
+    def _unfit(self, pipeline: Pipeline, names: list[str]) -> dict[str, list[str]]:
         """The tables that may not be published, by reason."""
         records = self.records()
         expected = pipeline.expected_fingerprints(self.config, self._files_fingerprint)
-        present = [name for name in expected if name in records]
+        present = [name for name in names if name in records]
         unfit = {
             "Failed a blocking check": [n for n in present if records[n].broken_invariants],
             "Stale": [n for n in present if records[n].fingerprint != expected[n]],
-            "Not built": [name for name in expected if name not in records],
+            "Not built": [name for name in names if name not in records],
         }
         return {why: names for why, names in unfit.items() if names}
 

@@ -36,7 +36,7 @@ def fetch_settings(home: Home) -> Config:
 
 
 def run_fetch(home: Home, config: Config, fetch: Fetch, on_wait: Callable[[str], None]) -> Path:
-    """The file in the inbox. A failure is recorded, and raised as a refusal with no secret in it."""
+    """The file in the inbox. A failure is recorded, and raised with no secret in it."""
     lock = fetch_log_file(home, fetch.name).with_suffix(".lock")
     lock.parent.mkdir(parents=True, exist_ok=True)
     try:

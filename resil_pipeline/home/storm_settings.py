@@ -44,7 +44,7 @@ class Fetch(Section):
         given = {key for key in ("database", "query", "url", "headers") if getattr(self, key)}
         if given not in ({"database", "query"}, {"url"}, {"url", "headers"}):
             raise ValueError(
-                f"{quoted(self.name)} needs either a database and a query, or a url with any headers"
+                f"{quoted(self.name)} needs a database and a query, or else a url and any headers"
             )
         if self.database and not self.name.lower().endswith((".csv", ".csv.gz")):
             raise ValueError(

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel
 
+from resil_pipeline.alerts.outbox import unsent_alerts
 from resil_pipeline.engine.database import Database
 from resil_pipeline.engine.inputs import (
     UNCONFIRMED_CHECK,
@@ -15,9 +16,10 @@ from resil_pipeline.engine.inputs import (
 )
 from resil_pipeline.engine.published import NotPublished, open_quietly, refuse_if_damaged
 from resil_pipeline.errors import Refusal, listed
+from resil_pipeline.home.fetch_log import failed_fetches
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.last_refresh import last_refresh
-from resil_pipeline.home.settings_file import load_config
+from resil_pipeline.home.settings_file import parse_config, settings_text
 from resil_pipeline.home.stopped_feeds import stopped_feeds
 
 InUtc = Annotated[datetime, AfterValidator(lambda time: time.replace(tzinfo=UTC, microsecond=0))]
@@ -52,6 +54,8 @@ class Status(BaseModel):
     territories: list[Newest] = []
     timezone: str | None = None
     stopped_feeds: list[str] = []
+    failed_fetches: list[str] = []
+    unsent_alerts: list[str] = []
 
 
 def status_of(home: Home) -> Status:
@@ -60,11 +64,16 @@ def status_of(home: Home) -> Status:
         "is_refreshing": home.is_held(),
         "last_refresh": last and last.model_dump(),
     }
-    stopped: list[str] = []
+    troubles: dict[str, list[str]] = {}
     with suppress(Refusal, OSError):  # Settings that cannot be read show as out of date.
-        config = load_config(home.config_file)
-        stopped = stopped_feeds(home, config)
-        found |= {"timezone": config.timezone, "stopped_feeds": stopped}
+        config = parse_config(settings_text(home.config_file), home.config_file, is_unfinished=True)
+        troubles = {
+            "stopped_feeds": stopped_feeds(home, config),
+            "failed_fetches": failed_fetches(home, config),
+            "unsent_alerts": unsent_alerts(home, config.alerts.to),
+        }
+        found |= {"timezone": config.timezone, **troubles}
+    in_service = [sentence for sentences in troubles.values() for sentence in sentences]
     try:
         refuse_if_damaged(home)
         with open_quietly(home) as database:
@@ -78,7 +87,7 @@ def status_of(home: Home) -> Status:
                     "An earlier release published this home. Refresh it with `resil run`."
                 )
             problems = [
-                *stopped,
+                *in_service,
                 *out_of_date_notices(home, database),
                 *hold_notices(database),
                 *hold_notices(database, UNCONFIRMED_CHECK),
@@ -100,6 +109,7 @@ def status_of(home: Home) -> Status:
         has_failed = last and not last.is_success
         found["problems"] = [
             str(refusal),
+            *in_service,
             *([f"The last refresh failed: {last.message}"] if last and has_failed else []),
         ]
     return Status.model_validate(found)

@@ -4,5 +4,6 @@ from resil_pipeline.engine.pipeline import Pipeline
 
 PIPELINE = Pipeline(
     "resil_pipeline.stages",
-    ["records", "events", "statistics", "forecasts", "outlook", "reliability"],
+    ["records", "events", "statistics", "forecasts", "outlook", "storm", "reliability"],
+    storm_tables=("outlooks", "label_outlooks", "outage_outlooks", "announcements"),
 )

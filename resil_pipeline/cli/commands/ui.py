@@ -22,17 +22,20 @@ def ui(
     home: HomeOption = None,
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port on 127.0.0.1.")] = 3000,
 ) -> None:
-    """Start Dagster's UI on loopback, and refresh whenever the inbox changes."""
+    """Start Dagster's UI on loopback, fetch on schedule, and refresh whenever the inbox changes."""
+    from resil_pipeline.defs.fetches import fetch_schedules
     from resil_pipeline.defs.instance import instance_folder
     from resil_pipeline.defs.schedule import schedule_of
     from resil_pipeline.defs.service import Service, stop_leftovers
     from resil_pipeline.engine.refresh import Refresh
+    from resil_pipeline.fetching.delivery import fetch_settings
     from resil_pipeline.home.settings_file import lacks_columns
 
     place = Home.existing(home)
     with closing(Refresh(place)) as refresh:
         if not lacks_columns(place.config_file):
             schedule_of(refresh.config)
+    fetch_schedules(fetch_settings(place))
     place.private.mkdir(exist_ok=True)
     try:
         only_service = FileLock(place.private / "service.lock").acquire(blocking=False)
@@ -75,12 +78,13 @@ def _serve(service: "Service", home: Home, port: int) -> bool:
 
 
 def _what_shapes_definitions(home: Home) -> object:
-    from resil_pipeline.home.settings_file import load_config
+    from resil_pipeline.fetching.delivery import fetch_settings
     from resil_pipeline.home.suites import suite_files
 
     with suppress(Refusal, OSError):
-        config = load_config(home.config_file)
-        return config.refresh_cron, config.timezone, list(suite_files(home))
+        config = fetch_settings(home)
+        fetches = [(fetch.name, fetch.cron) for fetch in config.fetch]
+        return config.refresh_cron, config.timezone, fetches, list(suite_files(home))
     return None
 
 

@@ -1,0 +1,117 @@
+"""What an announcement promises, and to whom; and how those of the past turned out."""
+
+import math
+import re
+from dataclasses import replace
+from datetime import datetime, time, timedelta
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from resil_pipeline.engine.database import Database
+from resil_pipeline.engine.published import NotPublished
+from resil_pipeline.errors import Refusal, listed, quoted
+from resil_pipeline.method.outlook.forecast import Outlook
+from resil_pipeline.method.time_limits import LONGEST_ESTIMATE
+from resil_pipeline.results.outlooks import Question, answers
+from resil_pipeline.results.storm_words import local, stored
+
+Row = dict[str, Any]
+_OWN_TIME = 'To promise a time all the same, name it: `resil announce "2024-03-09 18:00"`.'
+
+
+def announcements(database: Database) -> list[Row]:
+    """Oldest first."""
+    if "announcements" not in database.table_names():
+        raise NotPublished(
+            "These results are from an earlier resil, and know no announcements. Refresh them "
+            "with `resil run`."
+        )
+    return database.select("from announcements order by announced_at")
+
+
+def read_time(text: str) -> datetime | time:
+    """A date with a clock time, or a clock time alone. Raises ValueError."""
+    try:
+        if found := re.fullmatch(r"(\d\d?):(\d\d)", text.strip()):
+            return time(int(found[1]), int(found[2]))
+        if ":" in text and 1 < (given := datetime.fromisoformat(text.strip())).year < 9999:
+            return given
+    except ValueError:
+        pass
+    raise ValueError(
+        f'{quoted(text)} is no time. Write a local time as "2024-03-09 18:00", or as "18:00" for '
+        "the next such time."
+    )
+
+
+def new_announcement(database: Database, question: Question, given: datetime | time | None) -> Row:
+    """The journal's entry. Its outages stay its group, whatever the records say later."""
+    announcements(database)
+    outlook, members = _outlook(database, question)
+    promised_at = _default_time(outlook) if given is None else _given_time(outlook, given)
+    outages = database.select(
+        "select territory, outage_id, started_at::varchar as started_at, "
+        "coalesce(customers, 1) as customers from open_outages where territory in ?::varchar[]",
+        members,
+    )
+    if not outages and members != [outlook.territory]:
+        raise Refusal("A pool of snapshots cannot be promised for. Name one of its territories.")
+    return {
+        "territory": outlook.territory,
+        "timezone": outlook.timezone,
+        "as_of": outlook.as_of.isoformat(),
+        "promised_at": promised_at.isoformat(),
+        "customers_share": question.customers_share,
+        "customers": outlook.customers_out or outlook.open_outages,
+        "outages": outages or None,
+    }
+
+
+def _outlook(database: Database, question: Question) -> tuple[Outlook, list[str]]:
+    pools = database.select(
+        "select members from territories where is_pool and territory = ?", question.territory
+    )
+    asked = replace(question, together=bool(pools))
+    found = [answer.outlook for answer in answers(database, asked)]
+    if not found:
+        raise Refusal("The records show no customer out, so there is nothing to announce.")
+    if len(found) > 1:
+        raise Refusal(
+            f"Customers are out in {listed(each.territory for each in found)}. Name one, or a "
+            "pool, with --territory."
+        )
+    if found[0].is_possible_dropout:
+        raise Refusal(
+            "The feed may have dropped out, so it is not known who is out. Wait for its next file."
+        )
+    return found[0], pools[0]["members"] if pools else [found[0].territory]
+
+
+def _default_time(outlook: Outlook) -> datetime:
+    """The bound, at the next full hour of the local clock."""
+    if outlook.is_growing:
+        raise Refusal(f"The storm is still growing, so there is no time to announce. {_OWN_TIME}")
+    if outlook.remaining_bound_min is None:
+        raise Refusal(f"There is no time to announce; `resil outlook` says why. {_OWN_TIME}")
+    bound = outlook.as_of + timedelta(seconds=math.ceil(outlook.remaining_bound_min * 60))
+    there = local(bound, outlook.timezone)
+    past_hour = timedelta(
+        minutes=there.minute, seconds=there.second, microseconds=there.microsecond
+    )
+    return bound + -past_hour % timedelta(hours=1)
+
+
+def _given_time(outlook: Outlook, given: datetime | time) -> datetime:
+    as_of = local(outlook.as_of, outlook.timezone)
+    if isinstance(given, time):
+        given = datetime.combine(as_of.date() + timedelta(days=given <= as_of.time()), given)
+    if given.tzinfo and not outlook.timezone:
+        raise Refusal("resil.toml has no timezone, so give the time without an offset.")
+    if outlook.timezone and not given.tzinfo:
+        given = given.replace(tzinfo=ZoneInfo(outlook.timezone))
+    if not outlook.as_of < stored(given) <= outlook.as_of + LONGEST_ESTIMATE:
+        raise Refusal(
+            f"{given:%Y-%m-%d %H:%M} is not within the {LONGEST_ESTIMATE.days} days after the "
+            f"newest records, of {as_of:%Y-%m-%d %H:%M}. Check the date. Nothing was recorded."
+        )
+    return stored(given)

@@ -1,0 +1,82 @@
+"""Times and shares as the storm page, the alerts and the scorecard say them."""
+
+import math
+from collections.abc import Mapping
+from datetime import UTC, datetime, timedelta
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from resil_pipeline.results.outlook_words import duration
+
+STATES = {"on_track": "on track", "at_risk": "at risk", "kept": "kept", "missed": "missed"}
+_QUARTER_SECONDS = 900
+
+
+def local(time: datetime, timezone: str | None) -> datetime:
+    """A stored time with its offset. In a home with no zone it has none, and stays as written."""
+    return time.replace(tzinfo=UTC).astimezone(ZoneInfo(timezone)) if timezone else time
+
+
+def stored(time: datetime) -> datetime:
+    """The reverse of `local`."""
+    return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
+
+
+def clock(time: datetime) -> str:
+    """Such as "Sat 9 Mar 18:00"."""
+    return f"{time:%a} {time.day} {time:%b %H:%M}"
+
+
+def about(time: datetime) -> str:
+    """An expected time, to the nearest quarter of an hour."""
+    return by(time - timedelta(seconds=_QUARTER_SECONDS / 2))
+
+
+def by(time: datetime) -> str:
+    """A time to announce, which is rounded up, and never to the nearest."""
+    past_hour = time - time.replace(minute=0, second=0, microsecond=0)
+    quarters = math.ceil(past_hour.total_seconds() / _QUARTER_SECONDS)
+    return clock(time - past_hour + timedelta(seconds=quarters * _QUARTER_SECONDS))
+
+
+def span(length: timedelta) -> str:
+    return duration(length / timedelta(minutes=1))
+
+
+def percent(share: float) -> str:
+    return f"{share * 100:.10g}%"
+
+
+def progress(share: float) -> str:
+    """Rounded down, so that 89.6% is not taken for a promise of 90% that is kept."""
+    return f"{math.floor(share * 100 + 1e-6)}%"
+
+
+def promise_in_words(row: Mapping[str, Any]) -> str:
+    """A row of the table announcements."""
+    as_of, promised, expected, restored = (
+        row[key] and local(row[key], row["timezone"])
+        for key in ("as_of", "promised_at", "expected_at", "restored_at")
+    )
+    if restored:
+        margin = row["promised_at"] - row["restored_at"]
+        early = "early" if margin >= timedelta(0) else "late"
+        outcome = f"reached {clock(restored)}, {span(abs(margin))} {early}"
+    else:
+        outcome = f"{progress(row['restored_share'] or 0)} are back"
+        outcome += f", and it is expected around {about(expected)}" if expected else ""
+    vanished = row["vanished_customers"]
+    return (
+        f"{row['territory']}: {percent(row['customers_share'])} of the {row['customers']:,.0f} out "
+        f"on {clock(as_of)} ({as_of.year}) back by {clock(promised)}. "
+        f"{STATES[row['state']].capitalize()}: {outcome}."
+        + (f" Another {vanished:,.0f} left the records without an end." if vanished else "")
+        + (" The feed may have dropped out." if row["is_possible_dropout"] and not restored else "")
+    )
+
+
+def as_json_row(row: Mapping[str, Any]) -> dict[str, Any]:
+    """With its times as the table has them."""
+    return {
+        k: value.isoformat() if isinstance(value, datetime) else value for k, value in row.items()
+    }

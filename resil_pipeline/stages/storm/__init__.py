@@ -1,0 +1,1 @@
+"""What was said in storms, and how it turned out."""

@@ -1,0 +1,1 @@
+"""The storm folder: its JSON, its outages and its page."""

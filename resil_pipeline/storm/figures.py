@@ -1,0 +1,117 @@
+"""All that the storm folder was last made from. It is kept, so that the page can be marked and
+alerts sent between refreshes, with no database."""
+
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from resil_pipeline.engine.fingerprints import code_in, digest
+from resil_pipeline.engine.refresh import Refresh
+from resil_pipeline.engine.shipped import PACKAGE
+from resil_pipeline.home.folder import Home, replacing
+from resil_pipeline.report.file import is_reported, report_code
+
+FILES = ("storm.json", "index.html", "outages.geojson", "outages.csv")
+
+
+class Group(BaseModel):
+    """The outlook of a territory, a pool or a label. Its times are local."""
+
+    name: str
+    territory: str
+    dimension: str | None
+    as_of: datetime
+    count: float
+    """Customers out or, where the records count none, outages."""
+    backlog: str
+    expected_at: datetime | None
+    bound_at: datetime | None
+    moved_min: float | None
+    is_doubtful: bool
+    record: dict[str, Any]
+    """As storm.json has it."""
+    curve: list[tuple[float, float]] = []
+    """Minutes from the as-of time, and the count from then on."""
+
+
+class Announcement(BaseModel):
+    territory: str
+    announced_at: datetime
+    promised_at: datetime
+    customers_share: float
+    restored_share: float | None
+    expected_at: datetime | None
+    restored_at: datetime | None
+    state: str
+    is_possible_dropout: bool
+    is_standing: bool
+    """Whether it is open, or was settled only hours ago."""
+    record: dict[str, Any]
+
+
+class Spell(BaseModel):
+    """A territory that has had half the storm threshold out within the last hour."""
+
+    high_until: datetime
+    is_high: bool
+
+
+class Figures(BaseModel):
+    stamp: str
+    published_at: datetime
+    checked_at: datetime
+    """When the feed last wrote a file that these figures account for, if that is later."""
+    is_simulated: bool
+    is_held: bool
+    is_stopped: bool = False
+    shown_problems: list[str] | None = None
+    """Those that the folder has. None until it is written."""
+    as_of: dict[str, datetime]
+    territories: list[Group]
+    pools: list[Group]
+    labels: list[Group]
+    announcements: list[Announcement]
+    spells: dict[str, Spell]
+    outage_map: dict[str, Any] | None
+    search: dict[str, Any]
+
+
+def load_figures(home: Home) -> Figures | None:
+    with suppress(OSError, ValueError):
+        return Figures.model_validate_json(_file(home).read_bytes())
+    return None
+
+
+def save_figures(home: Home, figures: Figures) -> None:
+    with replacing(_file(home)) as draft:
+        draft.write_text(figures.model_dump_json(), encoding="utf-8")
+
+
+def storm_code() -> str:
+    return digest(report_code(), code_in(PACKAGE / "storm"))
+
+
+def stamp_of(refresh: Refresh) -> str:
+    return digest(refresh.fingerprints.inputs, storm_code())
+
+
+def is_storm_published(refresh: Refresh) -> bool:
+    figures = load_figures(refresh.home)
+    return (
+        figures is not None
+        and figures.shown_problems is not None
+        and figures.stamp == stamp_of(refresh)
+        and all((refresh.home.storm_folder / name).is_file() for name in FILES)
+    )
+
+
+def is_all_published(refresh: Refresh) -> bool:
+    """Whether a refresh would have nothing to do."""
+    return refresh.is_current() and is_reported(refresh.home) and is_storm_published(refresh)
+
+
+def _file(home: Home) -> Path:
+    return home.private / "storm-figures.json"

@@ -1,0 +1,117 @@
+"""storm.json and index.html. They may be passed on to anyone, and so name no file."""
+
+import json
+from datetime import timedelta
+from functools import cache
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from resil_pipeline.errors import listed
+from resil_pipeline.home.folder import Home, replacing
+from resil_pipeline.home.settings import Config
+from resil_pipeline.home.stopped_feeds import MISSED_TIMES
+from resil_pipeline.results import storm_words
+from resil_pipeline.storm import pictures
+from resil_pipeline.storm.figures import Figures, Group
+
+MOST_CARDS = 3
+_MOST_ROWS = 150
+_RELOAD_SECONDS, _DEMO_RELOAD_SECONDS = 60, 5
+# With no expect_every_min. In calm, the daily refresh is enough.
+_STALE_MIN_IN_STORM, _STALE_MIN_IN_CALM = 60, 26 * 60
+_PROBLEMS = {
+    "feed": "The outage feed has stopped, so these figures are not current.",
+    "hold": "A file of outages is held, so these figures may be incomplete.",
+    "refresh": "The last refresh failed, so these figures may be out of date.",
+    "fetch": "The last fetch of outages failed. It will be tried again.",
+}
+_DOUBTS = {
+    "is_possible_dropout": "The feed may have dropped out in {}: nearly all that was out is gone "
+    "at once. Wait for the next update.",
+    "has_unconfirmed_outages": "Some outages in {} may be restored already, so there is no time "
+    "to announce.",
+}
+
+
+def problems_of(figures: Figures, faults: frozenset[str]) -> list[str]:
+    return [words for fault, words in _PROBLEMS.items() if fault in faults] + [
+        words.format(listed(names, 3))
+        for flag, words in _DOUBTS.items()
+        if (names := [each.name for each in figures.territories if each.record[flag]])
+    ]
+
+
+def write_page(home: Home, config: Config, figures: Figures, faults: frozenset[str]) -> None:
+    content = {
+        "published_at": figures.published_at.isoformat(),
+        "checked_at": figures.checked_at.isoformat(),
+        "is_simulated": figures.is_simulated,
+        "problems": figures.shown_problems,
+        "territories": [each.record for each in figures.territories],
+        "pools": [each.record for each in figures.pools],
+        "labels": [each.record for each in figures.labels],
+        "announcements": [
+            each.record for each in figures.announcements if each.state in ("on_track", "at_risk")
+        ],
+    }
+    texts = {
+        "index.html": render_page(config, figures, faults),
+        "storm.json": json.dumps(content, indent=1, allow_nan=False),
+    }
+    for name, text in texts.items():
+        with replacing(home.storm_folder / name) as draft:
+            draft.write_text(text, encoding="utf-8")
+
+
+def render_page(config: Config, figures: Figures, faults: frozenset[str]) -> str:
+    intervals = [config.expect_every_min, *(each.expect_every_min for each in config.sources)]
+    usual = _STALE_MIN_IN_STORM if figures.territories else _STALE_MIN_IN_CALM
+    largest = figures.territories[:MOST_CARDS]
+    # Beside a storm, a territory with a few customers out gets a line and no more.
+    cards = [each for each in largest if each.count >= largest[0].count / 10]
+    out_in = {each.name for each in figures.territories}
+    several = [pool for pool in figures.pools if all(pool.count != t.count for t in largest[:1])]
+    tables: dict[str, list[Group]] = {}
+    for label in figures.labels:
+        tables.setdefault(f"By {label.dimension}", []).append(label)
+    tables |= {"Other territories": figures.territories[len(cards) :], "Together": several}
+    tables = {heading: groups for heading, groups in tables.items() if groups}
+    return (
+        _templates()
+        .get_template("page.html")
+        .render(
+            figures=figures,
+            cards=cards,
+            tables=tables,
+            most_rows=_MOST_ROWS // max(len(tables), 1),
+            has_several=len(out_in) > 1,
+            standing=[each for each in reversed(figures.announcements) if each.is_standing][:20],
+            newest=max(figures.as_of.values(), key=storm_words.stored, default=None),
+            is_blind=bool(faults - {"fetch"}),
+            stale_after_min=MISSED_TIMES * min(filter(None, intervals), default=0) or usual,
+            reload_s=_DEMO_RELOAD_SECONDS if figures.is_simulated else _RELOAD_SECONDS,
+        )
+    )
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    for name in ("about", "by", "clock", "percent", "progress"):
+        templates.filters[name] = getattr(storm_words, name)
+    templates.filters |= {
+        "short": pictures.short,
+        "curve_picture": pictures.curve_picture,
+        "grouped": "{:,.0f}".format,
+        "minutes": lambda minutes: storm_words.span(timedelta(minutes=abs(minutes))),
+    }
+    templates.globals |= {"STATES": storm_words.STATES, "MAP_SIZE": pictures.MAP_SIZE}
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return templates

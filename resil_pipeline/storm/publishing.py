@@ -1,0 +1,106 @@
+"""Making the storm folder from the working database, ahead of the rest of a refresh."""
+
+from datetime import UTC, datetime
+
+from resil_pipeline.engine.database import Database
+from resil_pipeline.engine.inputs import hold_notices
+from resil_pipeline.engine.pipeline import STORM, Pipeline
+from resil_pipeline.engine.refresh import Refresh
+from resil_pipeline.home import journal
+from resil_pipeline.home.folder import Home
+from resil_pipeline.home.settings import Config
+from resil_pipeline.results.outlooks import Answer, Question, answers
+from resil_pipeline.results.storm_words import stored
+from resil_pipeline.storm import gathering, pictures
+from resil_pipeline.storm.figures import Figures, is_storm_published, load_figures, stamp_of
+from resil_pipeline.storm.gathering import Row
+from resil_pipeline.storm.outage_files import write_outage_files
+from resil_pipeline.storm.page import MOST_CARDS
+from resil_pipeline.storm.watch import keep_watch, publish_figures
+
+_JOURNALED = (
+    *("territory", "as_of", "open_outages", "customers_out", "confidence", "is_growing"),
+    *("remaining_median_min", "remaining_bound_min"),
+)
+
+
+def publish_storm(refresh: Refresh, pipeline: Pipeline, *, reuse: bool) -> bool:
+    """Also sends the alerts. False if the folder had these figures already."""
+    home, config = refresh.home, refresh.config
+    refresh.refuse_unfit(pipeline, pipeline.storm_steps)
+    if reuse and is_storm_published(refresh):
+        keep_watch(home, is_current=True)
+        return False
+    refresh.on_build(STORM)
+    stamp = stamp_of(refresh)
+    with refresh.working.use() as database:
+        found = answers(database, Question(confidence=config.outlook.confidence))
+        outages = database.rows("storm/folder/outages")
+        figures = _figures(database, config, found, outages, load_figures(home), stamp)
+        # The journal comes first, so that nothing is ever said that it lacks.
+        _record(home, found, figures.published_at)
+        write_outage_files(home, database, outages)
+        database.drop_temporaries()
+    publish_figures(home, figures)
+    return True
+
+
+def _figures(
+    database: Database,
+    config: Config,
+    found: list[Answer],
+    outages: list[Row],
+    before: Figures | None,
+    stamp: str,
+) -> Figures:
+    as_of, threshold = gathering.as_of_times(database), config.alerts.customers_out
+    territories = gathering.groups(found, before.territories if before else ())
+    pools = gathering.pool_answers(database, found, config.outlook.confidence)
+    labels = gathering.label_answers(database, config)
+    counts = {each.name: each.count for each in territories}
+    spells = before.spells if before else {}
+    watched = [
+        name
+        for name in as_of
+        if threshold and (name in spells or counts.get(name, 0) >= threshold / 2)
+    ]
+    levels = gathering.levels_of(database, {*watched, *(t.name for t in territories[:MOST_CARDS])})
+    for each in territories[:MOST_CARDS]:
+        each.curve = pictures.curve(levels[each.name], each)
+    now = datetime.now(UTC)
+    return Figures(
+        stamp=stamp,
+        published_at=now,
+        checked_at=now,
+        is_simulated=config.simulated,
+        is_held=bool(hold_notices(database)),
+        as_of=as_of,
+        territories=territories,
+        pools=gathering.groups(pools, before.pools if before else ()),
+        labels=gathering.groups(labels, before.labels if before else ()),
+        announcements=gathering.recent_announcements(database, as_of),
+        spells={
+            name: spell
+            for name in watched
+            if threshold
+            and (
+                spell := gathering.spell(
+                    spells.get(name),
+                    levels[name],
+                    stored(as_of[name]),
+                    counts.get(name, 0),
+                    threshold / 2,
+                )
+            )
+        },
+        outage_map=pictures.outage_map(outages, next(iter(config.outlook.by), None)),
+        search=pictures.search_rows(outages),
+    )
+
+
+def _record(home: Home, found: list[Answer], published_at: datetime) -> None:
+    """The very same outlooks again, as after a forced refresh, are nothing new."""
+    records = [each.record() for each in found if each.outlook.customers_out != 0]
+    said = [{key: record[key] for key in _JOURNALED} for record in records]
+    if said and said != (journal.last_entry(home, "outlooks") or {}).get("outlooks"):
+        journal.append(home, "outlooks", {"published_at": stored(published_at), "outlooks": said})

@@ -1,0 +1,131 @@
+"""Keeping the storm folder's warnings and the alerts true, in a refresh and between refreshes.
+
+This has a lock of its own, so that it never waits for a refresh.
+"""
+
+import logging
+import time
+import tomllib
+from contextlib import suppress
+from datetime import UTC, datetime
+
+from filelock import FileLock
+
+from resil_pipeline.alerts.news import Promise, Situation, Territory
+from resil_pipeline.alerts.outbox import raise_alerts
+from resil_pipeline.errors import Refusal
+from resil_pipeline.home.fetch_log import failed_fetches
+from resil_pipeline.home.folder import Home
+from resil_pipeline.home.inbox import list_files
+from resil_pipeline.home.last_refresh import last_refresh
+from resil_pipeline.home.settings import Config
+from resil_pipeline.home.settings_file import parse_config, settings_text
+from resil_pipeline.home.stopped_feeds import stopped_feeds
+from resil_pipeline.home.storm_settings import Alerts
+from resil_pipeline.results.storm_words import stored
+from resil_pipeline.storm.figures import Figures, load_figures, save_figures
+from resil_pipeline.storm.page import problems_of, write_page
+
+
+def publish_figures(home: Home, figures: Figures) -> None:
+    with _turn(home):
+        _watch(home, figures, is_current=True)
+
+
+def keep_watch(home: Home, *, is_current: bool = False) -> None:
+    """`is_current` says that the figures are known to be those of the inbox as it is now."""
+    with suppress(OSError), _turn(home):  # A full disk has failed the refresh too, which says so.
+        _watch(home, load_figures(home), is_current=is_current)
+
+
+def _turn(home: Home) -> FileLock:
+    return FileLock(home.private / "storm.lock")
+
+
+def _watch(home: Home, figures: Figures | None, *, is_current: bool) -> None:
+    config, is_understood = _settings(home)
+    last = last_refresh(home)
+    # A feed that has stopped is mended only once its new file is in the figures.
+    was_stopped = figures is not None and figures.is_stopped and not (is_current and is_understood)
+    is_faulty = {
+        "feed": was_stopped or bool(stopped_feeds(home, config)),
+        "hold": figures is not None and figures.is_held,
+        "refresh": last is not None and not last.is_success,
+    }
+    faults = frozenset(fault for fault, is_so in is_faulty.items() if is_so)
+    try:
+        if figures:
+            is_overtaken = last is not None and last.at < stored(figures.published_at)
+            shown = faults - ({"refresh"} if is_overtaken else set())
+            shown |= {"fetch"} if failed_fetches(home, config) and "feed" not in faults else set()
+            _show(home, config, figures, shown, is_current=is_current)
+    finally:
+        _alert(home, config.alerts, figures, faults)
+
+
+def _show(
+    home: Home, config: Config, figures: Figures, faults: frozenset[str], *, is_current: bool
+) -> None:
+    checked_at = max(figures.checked_at, _last_written(home)) if is_current else figures.checked_at
+    problems = problems_of(figures, faults)
+    if (problems, checked_at) != (figures.shown_problems, figures.checked_at):
+        figures.shown_problems, figures.checked_at = problems, checked_at
+        figures.is_stopped = "feed" in faults
+        write_page(home, config, figures, faults)
+        save_figures(home, figures)
+
+
+def _alert(home: Home, alerts: Alerts, figures: Figures | None, faults: frozenset[str]) -> None:
+    if not alerts.to:
+        return
+    territories, promises = (_territories(figures), _promises(figures)) if figures else ([], [])
+    try:
+        raise_alerts(
+            home, alerts.to, Situation(territories, promises, faults, alerts.customers_out)
+        )
+    except (OSError, ValueError, KeyError) as error:
+        logging.getLogger(__name__).warning("The journal of alerts cannot be used: %s", error)
+
+
+def _territories(figures: Figures) -> list[Territory]:
+    """All of them, since a storm may be over in one that has nobody out."""
+    found = {
+        name: Territory(name=name, as_of=as_of, customers_out=0, backlog="no customers out")
+        for name, as_of in figures.as_of.items()
+    }
+    for each in figures.territories:
+        found[each.name] = Territory(
+            name=each.name,
+            as_of=each.as_of,
+            customers_out=each.count,
+            backlog=each.backlog,
+            expected_at=each.expected_at,
+            is_growing=each.record["is_growing"],
+            is_possible_dropout=each.record["is_possible_dropout"],
+        )
+    for territory in found.values():
+        territory.has_eased = territory.name not in figures.spells
+    return list(found.values())
+
+
+def _promises(figures: Figures) -> list[Promise]:
+    return [Promise(key=str(each.announced_at), **dict(each)) for each in figures.announcements]
+
+
+def _settings(home: Home) -> tuple[Config, bool]:
+    """And whether they are whole. A slip in one section must not silence the alert about it."""
+    text = settings_text(home.config_file)
+    with suppress(Refusal):
+        return parse_config(text, home.config_file, is_unfinished=True), True
+    with suppress(ValueError):
+        alerts = Alerts.model_validate(tomllib.loads(text).get("alerts", {}))
+        return Config.model_construct(alerts=alerts), False
+    return Config.model_construct(), False
+
+
+def _last_written(home: Home) -> datetime:
+    """A file with the same bytes again changes no figure, but shows that they are still right."""
+    times = [0.0]
+    with suppress(OSError):
+        times += [file.stat().st_mtime for file in list_files(home.inbox).values()]
+    return datetime.fromtimestamp(max(each for each in times if each <= time.time()), UTC)
