@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from resil_pipeline.home.folder import Home
 from resil_pipeline_tests.homes import make_home, resil_here, resil_process
+from resil_pipeline_tests.loopback import PASSWORD, postgres_server
 
 # As the command does: the large libraries make every collection slow.
 gc.set_threshold(1_000_000)
@@ -113,9 +114,30 @@ def browser():
         )
 
 
+@pytest.fixture(scope="session")
+def postgres():
+    """A connection to a server of its own, on which each statement is committed."""
+    import psycopg
+
+    with (
+        postgres_server() as port,
+        psycopg.connect(
+            host="127.0.0.1", port=port, user="resil", password=PASSWORD, dbname="postgres"
+        ) as connection,
+    ):
+        connection.autocommit = True
+        yield connection
+
+
+@pytest.fixture
+def postgres_address(postgres, monkeypatch):
+    monkeypatch.setenv("OMS_PASSWORD", PASSWORD)
+    return f"postgresql+psycopg://resil:${{OMS_PASSWORD}}@127.0.0.1:{postgres.info.port}/postgres"
+
+
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"real_data", "browser"} & set(item.fixturenames):
+        if {"real_data", "browser", "postgres"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
 
 

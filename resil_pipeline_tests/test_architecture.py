@@ -33,12 +33,12 @@ def test_imports_flow_one_way():
     assert importers(lambda name: name.startswith("resil_pipeline.defs")) == {
         *("cli", "defs", "definitions")
     }
-    layers = ["home", "engine", "reading", "stages", "results", "report"]
+    layers = ["home", "engine", "fetching", "reading", "stages", "results", "report", "storm"]
     for number, layer in enumerate(layers):
         readers = importers(lambda name, layer=layer: name.startswith(f"resil_pipeline.{layer}"))
         assert not readers & set(layers[:number]), layer
     assert not importers(lambda name: name.startswith("resil_pipeline.stages")) & {
-        *("results", "report")
+        *("results", "report", "storm", "alerts")
     }
 
 

@@ -15,7 +15,8 @@ _LEAST_SECONDS = 0.2
 
 
 class RefreshProgress:
-    def __init__(self) -> None:
+    def __init__(self, *, is_silent: bool = False) -> None:
+        self._is_silent = is_silent
         self._began = time.monotonic()
         self._bar: Progress | None = None
         self._seconds: dict[str, float] = {}
@@ -25,7 +26,7 @@ class RefreshProgress:
     def start(self, seconds: Mapping[str, float], stages: Mapping[str, str]) -> None:
         """`seconds` has what each asset took the last time, and `stages` each table's stage."""
         self._stages = stages
-        if sys.stderr.isatty():
+        if sys.stderr.isatty() and not self._is_silent:
             from rich import progress
             from rich.console import Console
 
@@ -45,7 +46,7 @@ class RefreshProgress:
     def building(self, asset: str) -> None:
         if self._bar:
             self._bar.update(self._bar.task_ids[0], description=f"building {asset}")
-        elif (stage := self._stages.get(asset, asset)) not in self._told:
+        elif not self._is_silent and (stage := self._stages.get(asset, asset)) not in self._told:
             self._told.add(stage)
             tell(f"{time.monotonic() - self._began:6.1f} s  building {stage}")
 

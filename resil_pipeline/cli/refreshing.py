@@ -25,13 +25,13 @@ def refresh_home(
     undo: str | None = None,
     is_brief: bool = False,
 ) -> None:
-    """With `is_brief`, there is no summary."""
+    """With `is_brief`, there is no progress and no summary."""
     from resil_pipeline.engine.refresh import Refresh
     from resil_pipeline.home import inbox
     from resil_pipeline.home.settings_file import lacks_columns
     from resil_pipeline.storm.watch import keep_watch
 
-    progress = RefreshProgress()
+    progress = RefreshProgress(is_silent=is_brief)
     files = inbox.gather(paths, home, warn)
     is_unmapped = False
     with suppress(Refusal):  # The refresh meets the same fault, and records it.

@@ -48,6 +48,7 @@ def query_database(
                     writer.writerows(map(_cell, row) for row in rows)
                     limits.check(file.tell())
     except sa.exc.DBAPIError as error:
+        limits.check(0)
         raise Refusal(
             f"The database says: {error.orig}. Check its database and query in resil.toml."
         ) from None

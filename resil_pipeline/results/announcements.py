@@ -10,6 +10,9 @@ from zoneinfo import ZoneInfo
 from resil_pipeline.engine.database import Database
 from resil_pipeline.engine.published import NotPublished
 from resil_pipeline.errors import Refusal, listed, quoted
+from resil_pipeline.home import journal
+from resil_pipeline.home.folder import Home
+from resil_pipeline.home.versions import now
 from resil_pipeline.method.outlook.forecast import Outlook
 from resil_pipeline.method.time_limits import LONGEST_ESTIMATE
 from resil_pipeline.results.outlooks import Question, answers
@@ -65,6 +68,16 @@ def new_announcement(database: Database, question: Question, given: datetime | t
         "customers": outlook.customers_out or outlook.open_outages,
         "outages": outages or None,
     }
+
+
+def record_announcement(home: Home, entry: Row) -> datetime:
+    """For whoever holds the home. Gives its announced_at. The same entry again, as after a failed
+    refresh, is the same promise."""
+    last = journal.last_entry(home, "announcements") or {}
+    if not last.items() >= entry.items():
+        last = {"announced_at": now().isoformat()} | entry
+        journal.append(home, "announcements", last)
+    return datetime.fromisoformat(last["announced_at"])
 
 
 def _outlook(database: Database, question: Question) -> tuple[Outlook, list[str]]:

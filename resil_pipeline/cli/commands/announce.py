@@ -1,7 +1,6 @@
 """`resil announce`."""
 
-import sys
-from contextlib import redirect_stdout, suppress
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -34,10 +33,13 @@ def announce(
     """Record that a restoration time was promised, and track it from now on."""
     from resil_pipeline.cli.refreshing import refresh_home
     from resil_pipeline.engine.published import open_published, open_quietly
-    from resil_pipeline.home import journal
     from resil_pipeline.home.settings_file import load_config
-    from resil_pipeline.home.versions import now
-    from resil_pipeline.results.announcements import announcements, new_announcement, read_time
+    from resil_pipeline.results.announcements import (
+        announcements,
+        new_announcement,
+        read_time,
+        record_announcement,
+    )
     from resil_pipeline.results.outlooks import Question
     from resil_pipeline.results.storm_words import as_json_row, promise_in_words
 
@@ -47,22 +49,16 @@ def announce(
         given = None if time is None else read_time(time)
         question = Question(territory, confidence=confidence, customers_share=customers_share)
     with place.held("resil announce", tell), open_published(place) as database:
-        entry = new_announcement(database, question, given)
-        last = journal.last_entry(place, "announcements") or {}
-        # The same command again, as after a failed refresh, is the same promise.
-        if not last.items() >= entry.items():
-            journal.append(
-                place, "announcements", last := {"announced_at": now().isoformat()} | entry
-            )
+        announced_at = record_announcement(place, new_announcement(database, question, given))
     try:
         # A held file is told of, and takes nothing from the announcement.
-        with suppress(typer.Exit), redirect_stdout(sys.stderr):
+        with suppress(typer.Exit):
             refresh_home(place, [], is_brief=True)
     except Refusal as refusal:
         raise Refusal(f"The announcement is recorded, but the refresh failed. {refusal}") from None
     with open_quietly(place) as database:
         rows = announcements(database)
-    row = next(each for each in rows if each["announced_at"].isoformat() == last["announced_at"])
+    row = next(each for each in rows if each["announced_at"] == announced_at)
     if as_json:
         say_json(as_json_row(row))
     else:
