@@ -1,0 +1,85 @@
+import pytest
+
+from resil_pipeline.home import journal
+from resil_pipeline_tests.homes import at, build, make_home
+from resil_pipeline_tests.storm.storms import HEADER, SETTINGS, STORM, export, promise, table
+
+LATER = [("Later", 70, 9000, 50_000)]
+
+
+def judged(home, *keys):
+    build(home, "announcements")
+    return [tuple(row[key] for key in keys) for row in table(home, "announcements")]
+
+
+def said(home, minute, **backlog):
+    outlook = {"territory": "system", "as_of": at(minute), **backlog}
+    journal.append(home, "outlooks", {"published_at": at(minute), "outlooks": [outlook]})
+
+
+def observed(home):
+    return [row["observed_min"] for row in table(build(home, "outlook_history"), "outlook_history")]
+
+
+def test_a_promise_keeps_its_group_and_goes_by_the_as_of_time(tmp_path):
+    """At minute 400, ten of the twenty are back. S19 has vanished, and S18's start was mended."""
+    now = [*STORM[:18], ("S18", 65, 660, 100), *LATER]
+    home = make_home(tmp_path, SETTINGS, {"a.csv": [HEADER, *export(400, now)]})
+    promise(home, 60, 390, STORM, share=0.5)
+    promise(home, 60, 389, STORM, share=0.5)
+    promise(home, 60, 399, STORM)
+    promise(home, 60, 400, STORM)
+    promise(home, 60, 20_000, STORM)
+    assert judged(home, "state", "restored_at") == [
+        ("kept", at(390)),
+        ("missed", at(390)),
+        ("missed", None),
+        ("at_risk", None),
+        ("on_track", None),
+    ]
+    progress = judged(home, "customers", "vanished_customers", "restored_share")
+    assert set(progress) == {(1900, 100, round(10 / 19, 9))}
+    assert [time and time > at(400) for (time,) in judged(home, "expected_at")] == [
+        *(None, None, True, True, True)
+    ]
+
+    said(home, 60, open_outages=18, customers_out=1800)
+    said(home, -2990, open_outages=1, customers_out=5)
+    assert observed(home) == [50, None]
+
+
+def test_without_ids_an_outage_is_known_by_its_start_and_customers(tmp_path):
+    outages = [(None, 1, 100, 90), (None, 1, 900, 10), (None, 2, 900, 7)]
+    settings = SETTINGS.replace('id = "id"\n', "")
+    home = make_home(tmp_path, settings, {"a.csv": [HEADER, *export(200, outages)]})
+    promise(home, 60, 150, outages[:2])
+    assert judged(home, "state", "restored_at", "restored_share") == [("kept", at(100), 0.9)]
+
+
+def test_nothing_is_settled_on_a_possible_dropout_of_polls(tmp_path):
+    settings = '[columns]\nstart = "start"\npolled = "at"\ncustomers = "customers"\nid = "id"'
+    polls = [(60, STORM), (75, STORM), (90, STORM[:1])]
+    rows = [[name, at(start), n, at(time)] for time, own in polls for name, start, _, n in own]
+    home = make_home(tmp_path, settings, {"a.csv": [["id", "start", "customers", "at"], *rows]})
+    for minute in (70, 80, 500):
+        promise(home, 60, minute, STORM)
+    assert judged(home, "state", "restored_share") == [("missed", 0), *[("at_risk", 0)] * 2]
+    with (home.inbox / "a.csv").open("a") as file:
+        file.write(f"S0,{at(1)},100,{at(105)}\r\n")
+    assert judged(home, "state") == [("missed",), ("missed",), ("kept",)]
+
+
+@pytest.mark.parametrize(
+    ("last_readings", "state", "restored_at"),
+    [([90] * 2, "on_track", None), ([90] * 5, "kept", at(75)), ([400] * 5, "missed", None)],
+)
+def test_on_an_outage_map_the_reading_must_stay_down_for_an_hour(
+    last_readings, state, restored_at, tmp_path
+):
+    counts = [1000, 500, 100, 600, 300, *last_readings]
+    rows = [["time", "out"], *([at(15 * n), count] for n, count in enumerate(counts))]
+    home = make_home(tmp_path, '[columns]\ntime = "time"\ncustomers_out = "out"', {"a.csv": rows})
+    promise(home, 0, 80, [])
+    assert judged(home, "state", "restored_at") == [(state, restored_at)]
+    said(home, 0, customers_out=1000)
+    assert observed(home) == [restored_at and 75]
