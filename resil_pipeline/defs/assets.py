@@ -89,7 +89,7 @@ def settings(refresh: Refreshing) -> Result:
 def _table_asset(step: Step) -> dg.AssetsDefinition:
     # Every table descends from a source, so one edge from the settings says it all. The journal of
     # outlooks is read once the storm folder has added to it.
-    origins = [STORM] if step.journal == "outlooks" else [INBOX, SETTINGS]
+    origins = [STORM] if step.name == "journal_outlooks" else [INBOX, SETTINGS]
 
     @dg.multi_asset(
         name=step.name,

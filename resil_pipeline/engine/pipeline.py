@@ -10,10 +10,8 @@ from importlib import import_module
 from resil_pipeline.engine.database import setting
 from resil_pipeline.engine.fingerprints import digest, pipeline_code
 from resil_pipeline.engine.functions import inputs_of
-from resil_pipeline.engine.journal_tables import JournalSource
 from resil_pipeline.engine.queries import PARTS, SETTING, query_names, reads, sql_text, with_parts
 from resil_pipeline.engine.tables import Check, DeclarationError, Function, Table
-from resil_pipeline.home.journal import Kind
 from resil_pipeline.home.settings import Config
 
 INBOX = "inbox"
@@ -50,12 +48,6 @@ class Step:
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(table.name for table in self.tables)
-
-    @property
-    def journal(self) -> Kind | None:
-        """The part of the journal that it is loaded from, if any."""
-        source = self.table.source
-        return source.kind if isinstance(source, JournalSource) else None
 
     @cached_property
     def building_queries(self) -> list[str]:

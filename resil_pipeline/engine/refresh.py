@@ -78,14 +78,8 @@ class Refresh:
 
     def _files_fingerprint(self, step: Step) -> str:
         """Of the files that a step's tables are loaded from."""
-        if step.journal:
-            return digest(journal.size(self.home, step.journal))
-        return digest(self.inbox_fingerprint, served_digests(self.home, self.config))
-
-    @property
-    def sources_fingerprint(self) -> str:
-        """Of all the files that tables are loaded from."""
-        return digest(self.inbox_fingerprint, served_digests(self.home, self.config))
+        files = step.table.source and step.table.source.files
+        return digest(files(self.home, self.config)) if files else self.inbox_fingerprint
 
     @property
     def fingerprints(self) -> Fingerprints:
@@ -221,7 +215,7 @@ class Refresh:
         return {name: records[name].fingerprint for name in step.parents}
 
     def _is_up_to_date(self, step: Step, records: dict[str, BuildRecord]) -> bool:
-        if step.table.source and not step.journal and self.archive.incoming_count:
+        if step.table.source and self.archive.incoming_count:
             return False
         # What is compared with the last publication belongs to that one alone.
         if step.published_parents and not self.is_current():

@@ -1,11 +1,11 @@
 import dagster as dg
 import pytest
 
+from resil_pipeline.definitions import defs
 from resil_pipeline.defs.assets import assets_after
 from resil_pipeline.defs.automation import inbox_sensor
 from resil_pipeline.defs.fetches import fetch_definitions
 from resil_pipeline.defs.resource import refresh_resource
-from resil_pipeline.definitions import defs
 from resil_pipeline_tests.homes import COLUMNS, ephemeral, make_home, resil_here, write_file
 from resil_pipeline_tests.loopback import web_server
 

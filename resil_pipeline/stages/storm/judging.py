@@ -6,7 +6,9 @@ from typing import Any
 import pandas as pd
 
 from resil_pipeline.engine.territory_rows import TerritoryRows
-from resil_pipeline.stages.outlook.forecasting import group_forecaster
+from resil_pipeline.method.outlook.forecast import Outlook, outlooks
+from resil_pipeline.method.outlook.territory import histories_from
+from resil_pipeline.stages.outlook.forecasting import group_forecaster, places_in
 
 TRACK_CONFIDENCE = 0.8
 _WORKING_COLUMNS = ["reached_at", "judged_at", "share_to_go", "open_files", "open_rows"]
@@ -20,17 +22,29 @@ def judge_announcements(
 ) -> pd.DataFrame:
     if promise_progress.empty:
         return pd.DataFrame()
-    ask = group_forecaster(outlook_places, outlook_records, open_rows)
+    # No model is fitted unless some announcement is still waited for.
+    is_waited_for = promise_progress["reached_at"].isna() & (promise_progress["share_to_go"] > 0)
+    rows_needed = open_rows if is_waited_for.any() else open_rows.head(0)
+    ask = group_forecaster(outlook_places, outlook_records, rows_needed)
+    places = places_in(outlook_places)
+
+    def outlook_of(promise: Any) -> Outlook | None:
+        if not (share := promise.share_to_go) or promise.is_possible_dropout:
+            return None
+        if len(promise.open_rows):
+            rows = zip(promise.open_files, map(int, promise.open_rows), strict=True)
+            return ask(rows, share, TRACK_CONFIDENCE)
+        own = [each for each in places if each.territory == promise.territory and each.is_snapshots]
+        histories = histories_from(outlook_records.of)
+        return next(iter(outlooks(own, places, histories, [share], TRACK_CONFIDENCE)), None)
 
     def forecast(promise: Any) -> tuple[datetime | None, datetime | None]:
         """The median and the bound for reaching its share."""
-        if promise.restored_at or promise.is_possible_dropout:
+        if promise.restored_at:
             return None, None
         if promise.reached_at:  # A reading that has yet to stay down for an hour.
             return promise.reached_at, promise.reached_at
-        rows = list(zip(promise.open_files, map(int, promise.open_rows), strict=True))
-        outlook = ask(rows, promise.share_to_go, TRACK_CONFIDENCE) if rows else None
-        if outlook is None:
+        if (outlook := outlook_of(promise)) is None:
             return None, None
         median, bound = (
             None if minutes is None else outlook.as_of + timedelta(seconds=round(minutes * 60))

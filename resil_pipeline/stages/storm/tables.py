@@ -1,10 +1,10 @@
 """The journal's outlooks and announcements, beside what happened."""
 
-from resil_pipeline.engine.journal_tables import from_journal
 from resil_pipeline.engine.tables import Table
 from resil_pipeline.schema import Column
 from resil_pipeline.stages import columns as shared
 from resil_pipeline.stages.storm.judging import judge_announcements
+from resil_pipeline.stages.storm.loading import from_journal
 
 AS_OF = Column("as_of", "timestamp", "The as-of time then, on the clock of started_at.")
 PROMISE = (

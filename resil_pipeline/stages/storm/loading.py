@@ -1,19 +1,12 @@
 """Tables that are loaded from the journal, and so are out of date whenever it has grown."""
 
-from dataclasses import dataclass
-
 from resil_pipeline.engine.database import one_file
 from resil_pipeline.engine.loading import Loading
 from resil_pipeline.engine.tables import Source
 from resil_pipeline.home import journal
 
 
-@dataclass(frozen=True)
-class JournalSource(Source):
-    kind: journal.Kind
-
-
-def from_journal(kind: journal.Kind, table: str) -> JournalSource:
+def from_journal(kind: journal.Kind, table: str) -> Source:
     """Fills `table` from sql/journal/KIND/rows.sql, which reads each whole line as `entries`."""
 
     def load(loading: Loading) -> None:
@@ -28,6 +21,11 @@ def from_journal(kind: journal.Kind, table: str) -> JournalSource:
             )
             database.insert(table, database.query(f"journal/{kind}/rows"))
 
-    return JournalSource(
-        load, lambda config: None, lambda config, database: None, (f"journal/{kind}",), (), kind
+    return Source(
+        load,
+        settings=lambda config: None,
+        verify=lambda config, database: None,
+        sql_folders=(f"journal/{kind}",),
+        by_file=(),
+        files=lambda home, config: journal.size(home, kind),
     )
