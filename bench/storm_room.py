@@ -1,9 +1,9 @@
 """Time a new answer in mid-storm: `python bench/storm_room.py [FOLDER TIME]`.
 
 FOLDER has a resil.toml and CSV files with the columns `start` and `end`, and TIME is a moment of a
-storm in them, written as they write it. With neither, it simulates one territory of 275,000 outages.
-The records up to a day before TIME are one file. The rest are a feed, which moves on by five
-minutes for each measurement.
+storm in them, written as they write it. With neither, it simulates one territory of 275,000
+outages. The records up to a day before TIME are one file. The rest are a feed, which moves on by
+five minutes for each measurement.
 """
 
 import socket
@@ -37,7 +37,7 @@ class Storm:
         (self.home / "resil.toml").write_text(f"{settings}\n[[fetch]]\n{fetch}\n", encoding="utf-8")
         duckdb.read_csv([str(file) for file in files], all_varchar=True).create_view("records")
         self._is_old = f"""coalesce("end"::timestamp < '{at - timedelta(days=1)}', false)"""
-        duckdb.sql(f"from records where {self._is_old}").to_csv(str(self.home / "inbox/years.csv"))
+        duckdb.view("records").filter(self._is_old).to_csv(str(self.home / "inbox/years.csv"))
         duckdb.execute(f"create table recent as from records where not {self._is_old}")
 
     def fetch_next(self) -> None:

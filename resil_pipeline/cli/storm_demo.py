@@ -51,9 +51,8 @@ def replay_storm(folder: Path, minutes: float) -> None:
         is_announced = is_announced or _announce_if_due(home)
         refresh_home(home, [], is_brief=True)
         if played_until is None:
-            say(
-                f"Open this page in a browser, and watch: {(home.storm_folder / 'index.html').as_uri()}"
-            )
+            page = home.storm_folder / "index.html"
+            say(f"Open this page in a browser, and watch: {page.as_uri()}")
         say(f"{clock(now.tz_localize('UTC').tz_convert(_ZONE))}  {_in_brief(load_figures(home))}")
         played_until = now
     say("The storm is over. Try next:")
@@ -83,7 +82,7 @@ def _records_and_storm() -> tuple[pd.DataFrame, pd.Timestamp, pd.Timestamp]:
     is_new_event = records["started_at"] > records["restored_at"].cummax().shift()
     events = is_new_event.cumsum()
     storm = records[events == events.tail(len(events) // 2).mode()[0]]
-    began = storm["started_at"].quantile(0.02) - pd.Timedelta(minutes=30)
+    began = storm["started_at"].iloc[len(storm) // 50] - pd.Timedelta(minutes=30)
     ended = storm["restored_at"].max()
     shift = (pd.Timestamp.now("UTC").tz_localize(None) - ended).floor("h")
     moved = {name: records[name] + shift for name in ("started_at", "restored_at", "estimate")}

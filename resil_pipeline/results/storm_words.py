@@ -6,7 +6,6 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from resil_pipeline.results.outlook_words import duration
 
 STATES = {"on_track": "on track", "at_risk": "at risk", "kept": "kept", "missed": "missed"}
 _QUARTER_SECONDS = 900
@@ -40,6 +39,9 @@ def by(time: datetime) -> str:
 
 
 def span(length: timedelta) -> str:
+    # It brings the forecasting libraries with it, which `resil status` should not wait for.
+    from resil_pipeline.results.outlook_words import duration
+
     return duration(length / timedelta(minutes=1))
 
 

@@ -85,6 +85,7 @@ def render_page(config: Config, figures: Figures, faults: frozenset[str]) -> str
             cards=cards,
             tables=tables,
             most_rows=_MOST_ROWS // max(len(tables), 1),
+            zones=sorted({each.record["timezone"] for each in figures.territories} - {None}),
             has_several=len(out_in) > 1,
             standing=[each for each in reversed(figures.announcements) if each.is_standing][:20],
             newest=max(figures.as_of.values(), key=storm_words.stored, default=None),

@@ -104,10 +104,12 @@ def search_rows(outages: list[Row]) -> dict[str, Any]:
     texts: dict[str, int] = {}
     rows: list[list[object]] = []
     size = 0
+    has_several = len({outage["territory"] for outage in outages}) > 1
     for outage in outages:
         labels = [label for label in (outage["labels"] or {}).values() if label != "unknown"]
+        labels += [outage["territory"]] if has_several else []
         own = [
-            ", ".join(map(short, [*labels, outage["territory"]])),
+            ", ".join(map(short, labels)),
             _said(about, outage["expected_at"], outage["timezone"]),
             _said(by, outage["bound_at"], outage["timezone"]),
         ]

@@ -17,7 +17,10 @@ stretches as materialized (
         coalesce(restored_at, 'infinity') as restored_at,
         customers
     from outage_stretches
-    where started_at > (select min(as_of) - longest_open() from asked where not is_snapshots)
+    where started_at > (
+        select min(as_of) - longest_open() from asked
+        where not is_snapshots
+    )
 ),
 
 backlogs as (

@@ -9,12 +9,13 @@ select
     coalesce(customers, 1) as customers
 from validated_outages
 where not is_snapshots
-union all by name
+union all
 select
     source_file,
     source_row,
     territory,
     outage_id,
     started_at,
+    null as restored_at,
     coalesce(customers, 1) as customers
 from open_outages
