@@ -93,8 +93,9 @@ def _start(progress: RefreshProgress, refresh: "Refresh", only: str | None) -> N
 
     took = {name: record.build_duration_s for name, record in refresh.records().items()}
     names = [only] if only else [*(step.name for step in PIPELINE.steps), STORM, PUBLISHED, REPORT]
-    stages = {} if only else {name: table.stage for name, table in PIPELINE.tables.items()}
-    progress.start({name: took.get(name, 0) for name in names}, stages)
+    # Whatever is loaded from files is told of with the first stage, since it may come before that.
+    stages = {n: PIPELINE.stages[0] if t.source else t.stage for n, t in PIPELINE.tables.items()}
+    progress.start({name: took.get(name, 0) for name in names}, {} if only else stages)
 
 
 def _say_outcome(refresh: "Refresh", only: str | None, has_worked: bool, is_brief: bool) -> None:

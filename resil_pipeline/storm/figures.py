@@ -60,7 +60,9 @@ class Spell(BaseModel):
 
 
 class Figures(BaseModel):
-    stamp: str
+    inputs: str
+    code: str
+    """Fingerprints of what they were made from, and by."""
     published_at: datetime
     checked_at: datetime
     """When the feed last wrote a file that these figures account for, if that is later."""
@@ -94,16 +96,12 @@ def storm_code() -> str:
     return digest(report_code(), code_in(PACKAGE / "storm"))
 
 
-def stamp_of(refresh: Refresh) -> str:
-    return digest(refresh.fingerprints.inputs, storm_code())
-
-
 def is_storm_published(refresh: Refresh) -> bool:
     figures = load_figures(refresh.home)
     return (
         figures is not None
         and figures.shown_problems is not None
-        and figures.stamp == stamp_of(refresh)
+        and (figures.inputs, figures.code) == (refresh.fingerprints.inputs, storm_code())
         and all((refresh.home.storm_folder / name).is_file() for name in FILES)
     )
 

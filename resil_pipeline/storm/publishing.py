@@ -12,7 +12,7 @@ from resil_pipeline.home.settings import Config
 from resil_pipeline.results.outlooks import Answer, Question, answers
 from resil_pipeline.results.storm_words import stored
 from resil_pipeline.storm import gathering, pictures
-from resil_pipeline.storm.figures import Figures, is_storm_published, load_figures, stamp_of
+from resil_pipeline.storm.figures import Figures, is_storm_published, load_figures, storm_code
 from resil_pipeline.storm.gathering import Row
 from resil_pipeline.storm.outage_files import write_outage_files
 from resil_pipeline.storm.page import MOST_CARDS
@@ -32,11 +32,11 @@ def publish_storm(refresh: Refresh, pipeline: Pipeline, *, reuse: bool) -> bool:
         keep_watch(home, is_current=True)
         return False
     refresh.on_build(STORM)
-    stamp = stamp_of(refresh)
+    inputs = refresh.fingerprints.inputs
     with refresh.working.use() as database:
         found = answers(database, Question(confidence=config.outlook.confidence))
         outages = database.rows("storm/folder/outages")
-        figures = _figures(database, config, found, outages, load_figures(home), stamp)
+        figures = _figures(database, config, found, outages, load_figures(home), inputs)
         # The journal comes first, so that nothing is ever said that it lacks.
         _record(home, found, figures.published_at)
         write_outage_files(home, database, outages)
@@ -51,7 +51,7 @@ def _figures(
     found: list[Answer],
     outages: list[Row],
     before: Figures | None,
-    stamp: str,
+    inputs: str,
 ) -> Figures:
     as_of, threshold = gathering.as_of_times(database), config.alerts.customers_out
     territories = gathering.groups(found, before.territories if before else ())
@@ -69,7 +69,8 @@ def _figures(
         each.curve = pictures.curve(levels[each.name], each)
     now = datetime.now(UTC)
     return Figures(
-        stamp=stamp,
+        inputs=inputs,
+        code=storm_code(),
         published_at=now,
         checked_at=now,
         is_simulated=config.simulated,

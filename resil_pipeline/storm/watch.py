@@ -13,11 +13,13 @@ from filelock import FileLock
 
 from resil_pipeline.alerts.news import Promise, Situation, Territory
 from resil_pipeline.alerts.outbox import raise_alerts
+from resil_pipeline.engine.inputs import inputs_fingerprint
 from resil_pipeline.errors import Refusal
+from resil_pipeline.home.archive import Archive
 from resil_pipeline.home.fetch_log import failed_fetches
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.inbox import list_files
-from resil_pipeline.home.last_refresh import last_refresh
+from resil_pipeline.home.last_refresh import LastRefresh, last_refresh
 from resil_pipeline.home.settings import Config
 from resil_pipeline.home.settings_file import parse_config, settings_text
 from resil_pipeline.home.stopped_feeds import stopped_feeds
@@ -55,12 +57,23 @@ def _watch(home: Home, figures: Figures | None, *, is_current: bool) -> None:
     faults = frozenset(fault for fault, is_so in is_faulty.items() if is_so)
     try:
         if figures:
-            is_overtaken = last is not None and last.at < stored(figures.published_at)
-            shown = faults - ({"refresh"} if is_overtaken else set())
+            is_behind = (
+                last and "refresh" in faults and _has_left_behind(home, config, last, figures)
+            )
+            shown = faults if is_behind else faults - {"refresh"}
             shown |= {"fetch"} if failed_fetches(home, config) and "feed" not in faults else set()
             _show(home, config, figures, shown, is_current=is_current)
     finally:
         _alert(home, config.alerts, figures, faults)
+
+
+def _has_left_behind(home: Home, config: Config, failed: LastRefresh, figures: Figures) -> bool:
+    """Not if it failed before these figures or only after making them, or turned a file away."""
+    if failed.at < stored(figures.published_at):
+        return False
+    with suppress(Refusal, OSError):
+        return inputs_fingerprint(home, config, Archive(home)) != figures.inputs
+    return True
 
 
 def _show(
