@@ -6,7 +6,6 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
-
 STATES = {"on_track": "on track", "at_risk": "at risk", "kept": "kept", "missed": "missed"}
 _QUARTER_SECONDS = 900
 

@@ -91,14 +91,15 @@ def test_a_refresh_builds_only_what_a_change_affects(resil, tmp_path):
     assert "Nothing changed" in again.out
     assert not built(again)
     home.config_file.write_text(f"{COLUMNS}# a comment\n[reliability]\nsustained_min = 3")
-    assert len(first.err.split(" building ")) - 1 == len(PIPELINE.stages) + 2
+    assert len(first.err.split(" building ")) - 1 == len(PIPELINE.stages) + 3
     with mock.patch.object(
         RefreshProgress, "building", autospec=True, side_effect=RefreshProgress.building
     ) as told:
         changed = resil("run", "--home", home.root, dagster=True)
-    assert built(changed) == {"events", "reliability", *PUBLISHED}
+    assert built(changed) == {"storm_folder", "events", "reliability", *PUBLISHED}
     assert {call.args[1] for call in told.call_args_list} - PUBLISHED == {
-        *("daily_reliability", "pool_daily_reliability", "reliability_breakdown", "changes")
+        *("daily_reliability", "pool_daily_reliability", "reliability_breakdown", "changes"),
+        "storm_folder",
     }
     home.report_file.unlink()
     assert built(resil("run", "--home", home.root)) == {"report_html"}
@@ -123,7 +124,8 @@ def test_with_nothing_changed_no_large_library_is_loaded(demo_copy):
 
 MAY_BE_EMPTY = (
     *("record_gaps", "skipped_files", "doubtful_outages", "snapshot_readings", "poll_times"),
-    *("unlisted_outages", "outage_estimates"),
+    *("unlisted_outages", "outage_estimates", "journal_announcements", "announcements"),
+    *("label_customers", "label_reliability"),
 )
 
 
@@ -158,7 +160,7 @@ def test_a_broken_invariant_stops_publication_until_all_is_well(resil, tmp_path)
     home.config_file.write_text(f"{COLUMNS}[reliability]\nsustained_min = 3")
     assert (
         "Failed a blocking check: event_metrics; Stale: daily_reliability, "
-        "pool_daily_reliability, reliability_indices, reliability_breakdown."
+        "pool_daily_reliability, reliability_indices, reliability_breakdown, label_reliability."
         in run("--only", "resil_duckdb").err
     )
     assert home.published_file.read_bytes() == before[home.published_file]
