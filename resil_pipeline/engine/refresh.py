@@ -215,7 +215,7 @@ class Refresh:
         return {name: records[name].fingerprint for name in step.parents}
 
     def _is_up_to_date(self, step: Step, records: dict[str, BuildRecord]) -> bool:
-        if step.table.source and self.archive.incoming_count:
+        if step.table.source and not step.table.source.files and self.archive.incoming_count:
             return False
         # What is compared with the last publication belongs to that one alone.
         if step.published_parents and not self.is_current():
