@@ -13,6 +13,7 @@ _FAILED = "no value that can be worked out from "
 """Begins the cell of a row for which an expression fails. No field can read it."""
 _SET_ASIDE = {*TIME_FIELDS, "customers", *LOAD_FIELDS}
 """The fields in which a cell that cannot be read costs only its row."""
+_FIRST_TIMES = ("start", "time", "polled")
 
 
 def with_computed(rows: str, header: Header, mark: str | None, database: Database) -> str:
@@ -70,16 +71,12 @@ def _text(bound: Bound, column_type: str) -> str:
 
 def _refuse_failures(bound: Bound, column: int, header: Header, database: Database) -> None:
     """Totals and notes may fail, and so may a few rows that are then set aside."""
-    fails = f"coalesce(prefix(c{column}, {literal(_FAILED)}), false)"
-    if bound.setting in _SET_ASIDE:
-        is_refused = f"count_if({fails}) > count_if(is_filled) / 2"
-    else:
-        times = [
-            header.positions[f][0] for f in ("start", "time", "polled") if f in header.positions
-        ]
-        fails += f" and ({' or '.join(f'looks_like_time(c{i})' for i in times) or 'true'})"
-        is_refused = f"bool_or({fails})"
-    if database.value(f"select {is_refused} from computed_cells"):
+    times = [header.positions[name][0] for name in _FIRST_TIMES if name in header.positions]
+    timed = " or ".join(f"looks_like_time(c{i})" for i in times)
+    is_data = "is_filled" if bound.setting in _FIRST_TIMES else f"({timed})"
+    fails = f"{is_data} and coalesce(prefix(c{column}, {literal(_FAILED)}), false)"
+    most = f"count_if({is_data}) / 2" if bound.setting in _SET_ASIDE else "0"
+    if database.value(f"select count_if({fails}) > {most} from computed_cells"):
         failing, cause = f"computed_cells where {fails}", "it gives no finite number"
         try:
             database.value(f"select {bound.sql} from (from {failing} limit 1)")

@@ -143,7 +143,7 @@ LONGITUDE = _any_of("lon lng long longitud* langengrad")
 NOT_DURATION = _any_of(
     "cmi chi cml saidi caidi mw kw miles km m ms millis* days response travel temp temperatur* "
     "lat latitud* lon lng longitude* x y coord* "
-    "shape geom* st perimeter wind gusts? speed mph kph knots rain* snow* precip* "
+    "shape geom* st perimeter wind gusts? speed mph kph knots rain rainfall snow snowfall precip* "
     "ft feet met[er]{2}s? cable conductor wire"
 )
 

@@ -1,10 +1,12 @@
 """Reading files as far as validated and rejected rows."""
 
 import io
+import tomllib
 import zipfile
 
 import openpyxl
 import pytest
+import tomlkit
 
 from resil_pipeline.engine.database import connect
 from resil_pipeline.errors import Refusal
@@ -19,6 +21,24 @@ def read(folder, files, settings=COLUMNS):
     if not isinstance(files, dict):
         files = {"outages.csv": files}
     return build(make_home(folder, settings, files), "validated_outages")
+
+
+def read_each(folder, cases, settings=""):
+    """One home for many cases, since a build takes a second. Each is a file's name, with its
+    content and its own resil.toml. It is a territory of its own, so that none corrects another."""
+    sources = []
+    for name, (_, own) in cases.items():
+        source = tomllib.loads(own)
+        records = source.pop("records", {})
+        place = {} if "territory" in source["columns"] else {"territory": name}
+        sources.append({"files": name, **place, **records, **source})
+    files = {name: content for name, (content, _) in cases.items()}
+    return read(folder, files, f"{settings}\n{tomlkit.dumps({'sources': sources})}")
+
+
+def held(home, name):
+    [(cause,)] = working(home, "select cause from skipped_files where file_name = ?", name)
+    return cause
 
 
 def read_unaided(folder, files, settings=""):
@@ -41,15 +61,19 @@ def refusal(folder, files, settings=COLUMNS):
     return str(raised.value)
 
 
-def kept(home, columns="started_at::varchar, restored_at::varchar, customers"):
-    rows = working(
-        home, f"select {columns} from validated_outages order by source_file, source_row"
-    )
+def kept(home, columns="started_at::varchar, restored_at::varchar, customers", file=None):
+    rows = _rows(home, "validated_outages", columns, file)
     return [row if len(row) > 1 else row[0] for row in rows]
 
 
-def rejected(home, columns="source_row, reason"):
-    return working(home, f"select {columns} from rejected_outages order by source_file, source_row")
+def rejected(home, columns="source_row, reason", file=None):
+    return _rows(home, "rejected_outages", columns, file)
+
+
+def _rows(home, table, columns, file):
+    chosen = "coalesce(split_part(source_file, '#', 1) = ?, true)"
+    query = f"select {columns} from {table} where {chosen} order by source_file, source_row"
+    return working(home, query, file)
 
 
 def workbook(**sheets):

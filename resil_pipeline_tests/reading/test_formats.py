@@ -85,11 +85,17 @@ SAVED = {
 }
 
 
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("saved") / "it's [a] home=é"
+    return build(make_home(folder, SETTINGS, SAVED), "parsed_rows")
+
+
 @pytest.mark.parametrize("name", SAVED)
-def test_the_same_outages_come_back(name, tmp_path):
-    home = read(tmp_path / "it's [a] home=é", {name: SAVED[name]}, SETTINGS)
-    assert kept(home, EVERYTHING) == OUTAGES
-    assert rejected(home) == []
+def test_the_same_outages_come_back(name, saved):
+    query = f"""select {EVERYTHING}, fault, duplicate_of from parsed_rows
+        where split_part(source_file, '#', 1) = ? order by source_file, source_row"""
+    assert working(saved, query, name) == [(*outage, None, None) for outage in OUTAGES]
 
 
 def test_parquet_with_its_own_types(tmp_path):
@@ -126,13 +132,22 @@ def test_rows_are_numbered_as_a_spreadsheet_would(tmp_path):
     assert working(home, "select layout_row_count from input_files") == [(1,)]
 
 
-@pytest.mark.parametrize(
-    "row",
-    ["soon,later,5,x", ",,5,", "soon,,5,", ",2024-03-04 12:30,,", "Total Power,,50,", "A2,,,F"],
-)
-def test_a_bad_first_or_last_row_is_not_taken_for_layout(row, tmp_path):
-    home = read(tmp_path, f"{HEAD}{row}\n{FIRST}{row}\n", SETTINGS)
-    assert rejected(home) == [(2, "bad_start"), (4, "duplicate")]
+def test_a_bad_first_or_last_row_is_not_taken_for_layout(tmp_path):
+    rows = [
+        "soon,later,5,x",
+        ",,5,",
+        "soon,,5,",
+        ",2024-03-04 12:30,,",
+        "Total Power,,50,",
+        "A2,,,F",
+    ]
+    files = {
+        f"{i}.csv": f"{HEAD}{row}\n{FIRST.replace('Nörth', str(i))}{row}\n"
+        for i, row in enumerate(rows)
+    }
+    assert rejected(read(tmp_path, files, SETTINGS)) == [(2, "bad_start"), (4, "duplicate")] * len(
+        rows
+    )
 
 
 @pytest.mark.parametrize("rows_per_write", [3, 10**6])

@@ -5,7 +5,7 @@ import pytest
 
 from resil_pipeline.reading import limits
 from resil_pipeline_tests.homes import COLUMNS, HEADER
-from resil_pipeline_tests.reading.reading import read, refusal, rejected, workbook, zipped
+from resil_pipeline_tests.reading.reading import held, read, refusal, rejected, workbook, zipped
 
 ROW = "2024-06-01 10:00,2024-06-01 11:00,5\n"
 BOOK = workbook(data=[HEADER.strip().split(","), ROW.strip().split(",")])
@@ -52,25 +52,29 @@ BAD = {
 }
 
 
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    files = {name: content for name, (content, _) in BAD.items()}
+    files["misspelt.csv"] = "Title\nstart,end,Custmers,cause\n"
+    for good, bad in [(10, 10), (1, 18)]:
+        rows = ROW * good + ROW.replace(",5", ",five") * bad
+        files[f"{bad} bad.csv"] = HEADER + rows.replace("06-01", f"06-{bad}")
+    settings = f"{COLUMNS}[records]\nkeep_duplicates = true"
+    return read(tmp_path_factory.mktemp("bad"), files, settings)
+
+
 @pytest.mark.parametrize("name", BAD)
-def test_a_bad_file_is_refused_by_name_with_its_cause(name, tmp_path):
-    content, cause = BAD[name]
-    message = refusal(tmp_path, {name: content})
-    assert name in message
-    assert cause in message.replace(name, "")
+def test_a_bad_file_is_held_by_name_with_its_cause(name, home):
+    assert BAD[name][1] in held(home, name)
 
 
-def test_a_missing_column_is_told_with_the_nearest_headers(tmp_path):
-    message = refusal(tmp_path, "Title\nstart,end,Custmers,cause\n")
-    assert 'no column "customers"; its nearest headers are "Custmers"' in message
+def test_a_missing_column_is_told_with_the_nearest_headers(home):
+    assert 'no column "customers"; its nearest headers are "Custmers"' in held(home, "misspelt.csv")
 
 
-@pytest.mark.parametrize(("good", "bad"), [(10, 10), (1, 18)])
-def test_half_unreadable_or_a_short_file_goes_on(good, bad, tmp_path):
-    content = HEADER + ROW * good + ROW.replace(",5", ",five") * bad
-    assert (
-        len(rejected(read(tmp_path, content, f"{COLUMNS}[records]\nkeep_duplicates = true"))) == bad
-    )
+@pytest.mark.parametrize("bad", [10, 18])
+def test_half_unreadable_or_a_short_file_goes_on(bad, home):
+    assert len(rejected(home, file=f"{bad} bad.csv")) == bad
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda content: zipped({"a.csv": content})])

@@ -7,7 +7,15 @@ import pytest
 from resil_pipeline.engine.database import connect
 from resil_pipeline.reading.zones import offset_text
 from resil_pipeline_tests.homes import COLUMNS, HEADER, build, make_home, working, write_file
-from resil_pipeline_tests.reading.reading import kept, read, refusal, rejected, workbook
+from resil_pipeline_tests.reading.reading import (
+    held,
+    kept,
+    read,
+    read_each,
+    refusal,
+    rejected,
+    workbook,
+)
 
 MINUTES = "(epoch_us(restored_at) - epoch_us(started_at)) / 60e6"
 NEW_YORK = f'timezone = "America/New_York"\n{COLUMNS}'
@@ -18,8 +26,17 @@ def table(*rows):
     return [HEADER.strip().split(","), *([*row, i] for i, row in enumerate(rows))]
 
 
-def test_minutes_across_clock_changes_and_offsets(tmp_path):
-    rows = table(
+CASES = {}
+"""For the one home that most tests share: each file's content and settings, by its name."""
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    return read_each(tmp_path_factory.mktemp("times"), CASES)
+
+
+CASES["changes"] = (
+    table(
         ("2024-03-10 01:30", "2024-03-10 03:30"),
         ("2024-11-03 00:30", "2024-11-03 02:30"),
         ("2024-11-03 01:50", "2024-11-03 01:10"),
@@ -27,32 +44,36 @@ def test_minutes_across_clock_changes_and_offsets(tmp_path):
         ("2024-06-01 10:00:50", "2024-06-01 10:01:10"),
         ("2024-03-10 02:30", "2024-03-10 04:00"),
         ("2024-11-03 01:10", "2024-11-03 01:50"),
-    )
-    home = read(tmp_path, rows, NEW_YORK)
-    assert kept(home, MINUTES) == pytest.approx([60, 180, 20, 60, 1 / 3, 30, 40])
-    assert kept(home, "started_at::varchar, started_local::varchar")[3] == (
+    ),
+    NEW_YORK,
+)
+
+
+def test_minutes_across_clock_changes_and_offsets(home):
+    assert kept(home, MINUTES, "changes") == pytest.approx([60, 180, 20, 60, 1 / 3, 30, 40])
+    assert kept(home, "started_at::varchar, started_local::varchar", "changes")[3] == (
         "2024-06-01 14:00:00",
         "2024-06-01 10:00:00",
     )
 
 
-@pytest.mark.parametrize("zone", ["Australia/Lord_Howe", "America/Sao_Paulo", "Europe/London"])
-def test_local_times_agree_with_zoneinfo_all_year(zone, tmp_path):
-    walls = [datetime(2018, 1, 1) + timedelta(minutes=25 * k) for k in range(21_000)]
-    home = read(
-        tmp_path,
-        table(*((wall, wall + timedelta(days=1)) for wall in walls)),
-        f'timezone = "{zone}"\n{COLUMNS}',
-    )
-    instants = [wall.replace(tzinfo=ZoneInfo(zone)).astimezone(UTC) for wall in walls]
-    assert kept(home, "started_at, started_local") == [
+ZONES = ["Australia/Lord_Howe", "America/Sao_Paulo", "Europe/London"]
+WALLS = [datetime(2018, 1, 1) + timedelta(minutes=25 * k) for k in range(21_000)]
+ALL_YEAR = table(*((wall, wall + timedelta(days=1)) for wall in WALLS))
+CASES |= {zone: (ALL_YEAR, f'timezone = "{zone}"\n{COLUMNS}') for zone in ZONES}
+
+
+@pytest.mark.parametrize("zone", ZONES)
+def test_local_times_agree_with_zoneinfo_all_year(zone, home):
+    instants = [wall.replace(tzinfo=ZoneInfo(zone)).astimezone(UTC) for wall in WALLS]
+    assert kept(home, "started_at, started_local", zone) == [
         (each.replace(tzinfo=None), each.astimezone(ZoneInfo(zone)).replace(tzinfo=None))
         for each in instants
     ]
 
 
-def test_an_earlier_clock_on_a_shared_date_is_the_next_day(tmp_path):
-    rows = [
+CASES["shared date"] = (
+    [
         ("date", "off", "on"),
         ("2024-06-01", "17:50", "00:00"),
         ("2024-06-01", "17:50", "24:00"),
@@ -62,60 +83,74 @@ def test_an_earlier_clock_on_a_shared_date_is_the_next_day(tmp_path):
         ("2024-03-09", "23:00", "04:00"),
         ("2024-06-02", "17:50", ""),
         ("2024-06-03", "", "18:00"),
+    ],
+    f'timezone = "America/New_York"\n{CLOCKS}',
+)
+
+
+def test_an_earlier_clock_on_a_shared_date_is_the_next_day(home):
+    assert kept(home, MINUTES, "shared date") == [370, 370, 380, 360, 20, 240]
+    assert rejected(home, file="shared date") == [(8, "not_restored"), (9, "bad_start")]
+
+
+CASES["hhmm"] = "date,off,on\n20240601,1750,1\n20240601,930,2400\n", CLOCKS
+CASES["hhmmss"] = "date,off,on\n20240601,93000,113000\n20240601,1500,10000\n", CLOCKS
+
+
+def test_clocks_as_bare_numbers_with_or_without_seconds(home):
+    assert kept(home, MINUTES, "hhmm") == [371, 870]
+    assert kept(home, MINUTES, "hhmmss") == [120, 45]
+
+
+SWAPPED = [(datetime(2024, day, 3, 10), datetime(2024, day, 3, 11)) for day in range(7, 13)]
+CASES["swapped"] = workbook(data=table(*SWAPPED, ("13/03/2024 10:00", "13/03/2024 11:00"))), COLUMNS
+
+
+def test_dates_that_a_spreadsheet_half_swapped_are_refused(home):
+    assert "swapped day and month" in held(home, "swapped")
+
+
+BOOK = workbook(
+    data=[
+        ("date", "off", "on", "lasted"),
+        (date(2024, 6, 1), time(17, 50), timedelta(hours=24), timedelta(hours=30, minutes=5)),
+        (date(2024, 6, 1), time(9, 59, 59, 900_000), time(11), time(1, 30)),
     ]
-    home = read(tmp_path, rows, f'timezone = "America/New_York"\n{CLOCKS}')
-    assert kept(home, MINUTES) == [370, 370, 380, 360, 20, 240]
-    assert rejected(home) == [(8, "not_restored"), (9, "bad_start")]
+)
+CASES["clocks.xlsx"] = BOOK, CLOCKS
+CASES["durations.xlsx"] = BOOK, '[columns]\nstart = ["date", "off"]\nduration_hours = "lasted"'
 
 
-def test_clocks_as_bare_numbers(tmp_path):
-    home = read(tmp_path, "date,off,on\n20240601,1750,1\n20240601,930,2400\n", CLOCKS)
-    assert kept(home, MINUTES) == [371, 870]
+def test_clocks_and_durations_of_a_workbook(home):
+    assert kept(home, MINUTES, "clocks.xlsx") == [370, 60]
+    assert kept(home, MINUTES, "durations.xlsx") == [1805, 90]
 
 
-def test_bare_clocks_with_seconds(tmp_path):
-    home = read(tmp_path, "date,off,on\n20240601,93000,113000\n20240601,1500,10000\n", CLOCKS)
-    assert kept(home, MINUTES) == [120, 45]
+SPELLINGS = [
+    *("2024-03-25 14:05:00", "2024-03-25T14:05", "2024/3/25 14:05", "2024.03.25 14:05:00.000"),
+    *("3/25/2024 2:05 PM", "03/25/24 14:05", "3-25-2024 2:05:00pm", "03.25.2024, 14.05"),
+    *("25 Mar 2024 14:05", "25-MAR-24 02.05.00.000000 PM", "March 25, 2024 at 2:05 p.m."),
+    *("Mon, 25 March 2024 14:05", "Mar 25th 2024 14h05", "25MAR2024:14:05:00"),
+    *("Mon Mar 25 14:05:00 2024", "20240325T140500", "202403251405", "20240325140500"),
+    *("45376.586805556", "45376,586805556", "2024-03-25\xa014:05", "2024-Mar-25 1405"),
+    *("1711375500", "1711375500000", "1711375500.0", "2024-03-25T14:05:00Z"),
+    *("2024-03-25 10:05-04", "2024-03-25T19:35:00+0530", "2024-03-25 14:05 UTC"),
+    *("lundi 25 mars 2024 à 14 h 05", "Montag, 25. März 2024 um 14:05 Uhr", "2024-03-24 38:05"),
+    *("25 de marzo de 2024 a las 14:05", "segunda-feira, 25 de março de 2024 às 14h05"),
+    *("lunedì 25 marzo 2024 alle 14:05", "mar 25 2024 14:05 hrs", "25-mrz-2024 14:05"),
+    *("2024-03-25 10:05 EDT", "3/25/2024 7:05 AM PDT", "2024-03-25 15:05 (MEZ)"),
+    *("Mon Mar 25 09:05:00 CDT 2024", "26 Mar 2024 00:35 ACDT", "2024-03-24 38:05:00"),
+    *("/Date(1711375500000)/", "/Date(1711375500000-0500)/"),
+]
+CASES["spellings"] = (
+    table(*((each, "2024-03-25 24:00") for each in SPELLINGS)),
+    f'timezone = "UTC"\n{COLUMNS}',
+)
 
 
-def test_dates_that_a_spreadsheet_half_swapped_are_refused(tmp_path):
-    swapped = [(datetime(2024, day, 3, 10), datetime(2024, day, 3, 11)) for day in range(7, 13)]
-    rows = table(*swapped, ("13/03/2024 10:00", "13/03/2024 11:00"))
-    assert "swapped day and month" in refusal(tmp_path, {"a.xlsx": workbook(data=rows)})
-
-
-def test_clocks_and_durations_of_a_workbook(tmp_path):
-    day = date(2024, 6, 1)
-    rows = [("date", "off", "on", "lasted")]
-    rows += [(day, time(17, 50), timedelta(hours=24), timedelta(hours=30, minutes=5))]
-    rows += [(day, time(9, 59, 59, 900_000), time(11), time(1, 30))]
-    files = {"a.xlsx": workbook(data=rows)}
-    assert kept(read(tmp_path / "a", files, CLOCKS), MINUTES) == [370, 60]
-    lasting = '[columns]\nstart = ["date", "off"]\nduration_hours = "lasted"'
-    assert kept(read(tmp_path / "b", files, lasting), MINUTES) == [1805, 90]
-
-
-def test_many_spellings_of_one_time_in_one_column(tmp_path):
-    spellings = [
-        *("2024-03-25 14:05:00", "2024-03-25T14:05", "2024/3/25 14:05", "2024.03.25 14:05:00.000"),
-        *("3/25/2024 2:05 PM", "03/25/24 14:05", "3-25-2024 2:05:00pm", "03.25.2024, 14.05"),
-        *("25 Mar 2024 14:05", "25-MAR-24 02.05.00.000000 PM", "March 25, 2024 at 2:05 p.m."),
-        *("Mon, 25 March 2024 14:05", "Mar 25th 2024 14h05", "25MAR2024:14:05:00"),
-        *("Mon Mar 25 14:05:00 2024", "20240325T140500", "202403251405", "20240325140500"),
-        *("45376.586805556", "45376,586805556", "2024-03-25\xa014:05", "2024-Mar-25 1405"),
-        *("1711375500", "1711375500000", "1711375500.0", "2024-03-25T14:05:00Z"),
-        *("2024-03-25 10:05-04", "2024-03-25T19:35:00+0530", "2024-03-25 14:05 UTC"),
-        *("lundi 25 mars 2024 à 14 h 05", "Montag, 25. März 2024 um 14:05 Uhr", "2024-03-24 38:05"),
-        *("25 de marzo de 2024 a las 14:05", "segunda-feira, 25 de março de 2024 às 14h05"),
-        *("lunedì 25 marzo 2024 alle 14:05", "mar 25 2024 14:05 hrs", "25-mrz-2024 14:05"),
-        *("2024-03-25 10:05 EDT", "3/25/2024 7:05 AM PDT", "2024-03-25 15:05 (MEZ)"),
-        *("Mon Mar 25 09:05:00 CDT 2024", "26 Mar 2024 00:35 ACDT", "2024-03-24 38:05:00"),
-        *("/Date(1711375500000)/", "/Date(1711375500000-0500)/"),
-    ]
-    rows = table(*((each, "2024-03-25 24:00") for each in spellings))
-    home = read(tmp_path, rows, f'timezone = "UTC"\n{COLUMNS}')
-    assert rejected(home, "detail") == []
-    assert set(kept(home, "started_at, restored_at")) == {
+def test_many_spellings_of_one_time_in_one_column(home):
+    assert rejected(home, "detail", "spellings") == []
+    assert set(kept(home, "started_at, restored_at", "spellings")) == {
         (datetime(2024, 3, 25, 14, 5), datetime(2024, 3, 26))
     }
 
@@ -153,46 +188,63 @@ def test_an_abbreviation_that_zones_share_follows_the_timezone(zone, name, offse
     assert offset_text(name, zone, {name}) == offset
 
 
-def test_a_shared_abbreviation_asks_for_the_timezone(tmp_path):
-    message = refusal(tmp_path, table(("2024-06-01 10:00 IST", "2024-06-01 11:00 IST")))
-    assert "IST" in message
-    assert "timezone" in message
+CASES["shared"] = table(("2024-06-01 10:00 IST", "2024-06-01 11:00 IST")), COLUMNS
 
 
-def test_a_header_may_state_its_zone(tmp_path):
-    rows = [("offUtc", "On (GMT+2)"), ("2024-06-01 10:00", "2024-06-01 13:00")]
-    settings = 'timezone = "Asia/Tokyo"\n[columns]\nstart = "offUtc"\nend = "On (GMT+2)"'
-    assert kept(read(tmp_path, rows, settings), f"started_at, started_local, {MINUTES}") == [
+def test_a_shared_abbreviation_asks_for_the_timezone(home):
+    assert "IST" in held(home, "shared")
+    assert "timezone" in held(home, "shared")
+
+
+CASES["stated"] = (
+    [("offUtc", "On (GMT+2)"), ("2024-06-01 10:00", "2024-06-01 13:00")],
+    'timezone = "Asia/Tokyo"\n[columns]\nstart = "offUtc"\nend = "On (GMT+2)"',
+)
+
+
+def test_a_header_may_state_its_zone(home):
+    assert kept(home, f"started_at, started_local, {MINUTES}", "stated") == [
         (datetime(2024, 6, 1, 10), datetime(2024, 6, 1, 19), 60)
     ]
 
 
-def test_a_placeholder_or_an_estimate_is_no_end(tmp_path):
-    ends = [
-        *("12/31/9999 11:59:59 PM", "1899-12-30", "2099-12-31 23:59", "0001-01-01T00:00:00", "0"),
-        *("0000-00-00 00:00:00", "1969-12-31 19:00", "/Date(-62135596800000)/", "1/0/1900"),
-        *("253402300799000", "2024-06-01 12:00 (est.)", "ETR 2024-06-01 12:00"),
-        "2024-06-01 12:00 (est)",
-    ]
-    home = read(tmp_path, table(*(("2024-06-01 10:00", end) for end in ends)))
-    assert rejected(home, "reason, detail") == [("not_restored", f"end: {end}") for end in ends]
+NO_ENDS = [
+    *("12/31/9999 11:59:59 PM", "1899-12-30", "2099-12-31 23:59", "0001-01-01T00:00:00", "0"),
+    *("0000-00-00 00:00:00", "1969-12-31 19:00", "/Date(-62135596800000)/", "1/0/1900"),
+    *("253402300799000", "2024-06-01 12:00 (est.)", "ETR 2024-06-01 12:00"),
+    "2024-06-01 12:00 (est)",
+]
+CASES["no ends"] = table(*(("2024-06-01 10:00", end) for end in NO_ENDS)), COLUMNS
 
 
-def test_years_of_another_calendar_are_refused(tmp_path):
-    rows = table(("25/12/68 10:00", "25/12/68 11:00"), ("02/01/69 10:00", "02/01/69 11:00"))
-    assert "another calendar" in refusal(tmp_path, rows)
+def test_a_placeholder_or_an_estimate_is_no_end(home):
+    details = [("not_restored", f"end: {end}") for end in NO_ENDS]
+    assert rejected(home, "reason, detail", "no ends") == details
 
 
-def test_what_is_no_time_is_never_guessed_at(tmp_path):
-    nonsense = [
-        *("2024-02-30 10:00", "2024-03-25 48:00", "2024-03-25 10:61", "2024-03-25 2530"),
-        *("Mar 25 14:05:00", "2024", "14:05", "2024-03-25 10", "1900-01-01 00:00:00"),
-        *("9999-12-31 00:00:00", "1.71E+12", "2024-03-25 14:05 XYT", "2024-03-25 14:05 AM"),
-        *("infinity", "Mayhem 25 2024", "2024-13-25 10:00:00", "0"),
-    ]
-    home = read(tmp_path, table(*((each, "2030-01-01 00:00") for each in nonsense)))
-    assert kept(home) == []
-    assert rejected(home, "reason, detail") == [("bad_start", f"start: {n}") for n in nonsense]
+CASES["thai"] = (
+    table(("25/12/68 10:00", "25/12/68 11:00"), ("02/01/69 10:00", "02/01/69 11:00")),
+    COLUMNS,
+)
+
+
+def test_years_of_another_calendar_are_refused(home):
+    assert "another calendar" in held(home, "thai")
+
+
+NONSENSE = [
+    *("2024-02-30 10:00", "2024-03-25 48:00", "2024-03-25 10:61", "2024-03-25 2530"),
+    *("Mar 25 14:05:00", "2024", "14:05", "2024-03-25 10", "1900-01-01 00:00:00"),
+    *("9999-12-31 00:00:00", "1.71E+12", "2024-03-25 14:05 XYT", "2024-03-25 14:05 AM"),
+    *("infinity", "Mayhem 25 2024", "2024-13-25 10:00:00", "0"),
+]
+CASES["nonsense"] = table(*((each, "2030-01-01 00:00") for each in NONSENSE)), COLUMNS
+
+
+def test_what_is_no_time_is_never_guessed_at(home):
+    assert kept(home, file="nonsense") == []
+    details = [("bad_start", f"start: {each}") for each in NONSENSE]
+    assert rejected(home, "reason, detail", "nonsense") == details
 
 
 def test_one_date_settles_the_order_for_the_whole_file(tmp_path):
@@ -214,9 +266,9 @@ def test_an_open_order_follows_the_setting_or_files_with_the_same_headers(tmp_pa
 
 @pytest.mark.slow
 def test_a_nightly_file_takes_its_order_from_a_history_that_is_not_read_again(tmp_path):
-    home = build(make_home(tmp_path, files={"history.csv": DAY_FIRST}))
+    home = build(make_home(tmp_path, files={"history.csv": DAY_FIRST}), "validated_outages")
     write_file(home.inbox / "night.csv", OPEN)
-    build(home)
+    build(home, "validated_outages")
     assert kept(home, "started_at::date::varchar") == ["2024-04-25", "2024-04-03"]
 
 
@@ -241,9 +293,14 @@ def test_an_unsettled_order_is_refused(files, setting, tmp_path):
     assert "day_first" in message
 
 
-def test_two_digit_years_in_front_are_not_taken_for_days(tmp_path):
-    rows = table(*((f"24-03-{day} 10:00", f"24-03-{day} 11:00") for day in range(10, 20)))
-    assert "four-digit years" in refusal(tmp_path, rows)
+CASES["year first"] = (
+    table(*((f"24-03-{day} 10:00", f"24-03-{day} 11:00") for day in range(10, 20))),
+    COLUMNS,
+)
+
+
+def test_two_digit_years_in_front_are_not_taken_for_days(home):
+    assert "four-digit years" in held(home, "year first")
 
 
 def test_a_territory_may_not_mix_instants_and_bare_clocks(tmp_path):

@@ -63,6 +63,10 @@ FILES = {
         "Datum|Uhrzeit|Anzahl betroffener Kunden",
         lambda a, b, n: (f"{a:%d.%m.%Y}", f"{a:%H:%M} bis {b:%H:%M} Uhr", n),
     ),
+    "untidy range.csv": table(
+        "Date|Time|Customers",
+        lambda a, b, n: (a.date(), f"{a:%I.%M%p}  –{b:%I : %M  %p}".replace("M", ". M."), n),
+    ),
     "range with its date.csv": table(
         "When|Households", lambda a, b, n: (f"{a:%Y-%m-%d %H:%M} – {b:%H:%M}", n)
     ),

@@ -1,5 +1,9 @@
 """Workbooks as people make them, in each format."""
 
+import io
+import re
+import zipfile
+
 import duckdb
 import pytest
 
@@ -68,6 +72,34 @@ def test_such_a_formula_is_refused_in_an_outage_but_not_in_a_total(tmp_path):
     assert kept(read(tmp_path / "a", {"a.xlsx": workbook(data=rows)})) == [(A, B, 5)]
     message = refusal(tmp_path / "b", {"a.xlsx": workbook(data=[*rows[:2], (A, C, "=C2")])})
     assert 'no stored result in column "customers" (row 3)' in message
+
+
+def without_addresses(name, part):
+    return name, re.sub(rb'(<(?:c|row)) r="\w+"', rb"\1", part)
+
+
+def with_backslashes(name, part):
+    return name.replace("/", "\\"), part
+
+
+def in_another_folder(name, part):
+    moves = {"xl/": "data/", "workbook.xml": "main.xml", "worksheets/": "", "Strings.": "Texts."}
+    for old, new in moves.items():
+        name = name.replace(old, new)
+        if name.endswith(".rels"):
+            part = re.sub(
+                rb'(Target="[^"]*?)' + re.escape(old.encode()), rb"\1" + new.encode(), part
+            )
+    return name, part
+
+
+@pytest.mark.parametrize("change", [without_addresses, with_backslashes, in_another_folder])
+def test_a_workbook_reads_the_same_however_its_parts_are_written(change, tmp_path):
+    rows = [["start", "end", "n"], [A, "#N/A", 5], [A, B, "=1+2"]]
+    with zipfile.ZipFile(io.BytesIO(workbooks.xlsx({"A": cells(*rows)}))) as package:
+        parts = dict(change(name, package.read(name)) for name in package.namelist())
+    [sheet] = opened(tmp_path, zipped(parts))
+    assert sheet.head == [rows[0], [A, "#N/A", "5"], [A, B, NO_RESULT]]
 
 
 def test_an_outage_far_down_a_sheet_is_no_stray(tmp_path):

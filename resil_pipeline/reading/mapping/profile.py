@@ -136,22 +136,19 @@ def profile_columns(sheet: Sheet, headings: Headings, database: Database) -> lis
         for i, name in enumerate(names)
         if keys[i] and keys.count(keys[i]) == 1
     ]
-    if not any(column.is_date_alone for column in columns):
-        columns = [_as_count(c) if _only_looks_like_clocks(c) else c for c in columns]
+    has_date = any(column.is_date_alone for column in columns)
+    columns = [_as_count(c) if _only_looks_like_clocks(c, has_date) else c for c in columns]
     return [_as_clock(c) if _has_dummy_date(c, columns) else c for c in columns]
 
 
-def _only_looks_like_clocks(column: Profile) -> bool:
-    """With no date for it to go with, 541 under "West End" is a count."""
-    is_named_so = column.says_only(
-        words.TIME, words.START, words.END, words.SMALL_START, words.SMALL_END
-    )
-    return (
-        column.is_number
-        and (column.is_clock or column.is_dated)
-        and not is_named_so
-        and bool(column.cells["amount"].min() < 30_000 and column.cells["amount"].max() < 1e8)
-    )
+def _only_looks_like_clocks(column: Profile, has_date: bool) -> bool:
+    """541 under "West End" is a count, unless there is a date, and nearly all could be clocks."""
+    roles = (words.TIME, words.START, words.END, words.SMALL_START, words.SMALL_END)
+    if not (column.is_number and (column.is_clock or column.is_dated)) or column.says_only(*roles):
+        return False
+    amounts = column.cells["amount"]
+    are_clocks = has_date and (column.cells["is_clock"] & (amounts > 0)).mean() > 0.85
+    return bool(amounts.min() < 30_000 and amounts.max() < 1e8 and not are_clocks)
 
 
 def _as_count(column: Profile) -> Profile:

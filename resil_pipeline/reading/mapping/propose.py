@@ -6,7 +6,7 @@ from pathlib import Path
 
 from resil_pipeline.engine.database import Database
 from resil_pipeline.errors import listed
-from resil_pipeline.home.fields import END_FIELDS, SNAPSHOT_FIELDS
+from resil_pipeline.home.fields import END_FIELDS, SNAPSHOT_FIELDS, TIME_FIELDS
 from resil_pipeline.home.settings import Reading
 from resil_pipeline.reading import words
 from resil_pipeline.reading.cautions import unmapped_end
@@ -141,7 +141,11 @@ def _propose(table: _Table, lines: list[Line]) -> Proposal:
 def _with_samples(proposal: Proposal, table: _Table) -> Proposal:
     proposal.headers = set(table.headings.names)
     proposal.samples = {column.header: column.sample for column in table.columns}
-    proposal.others = {name: could_also_be(name, table.columns) for name in proposal.questions}
+    times = {
+        header for line in proposal.chosen if line.field in TIME_FIELDS for header in line.headers
+    }
+    free = [column for column in table.columns if column.header not in times]
+    proposal.others = {name: could_also_be(name, free) for name in proposal.questions}
     return proposal
 
 
@@ -177,7 +181,9 @@ def _propose_kind(
     propose_times(own, columns, proposal)
     propose_end_type(table.columns, proposal)
     if "end" in proposal.questions and not any("end" in time.roles for time in times):
-        proposal.questions["end"] += in_place_of_an_end(times, columns)
+        starts = [line.headers for line in proposal.chosen if line.field == "start"]
+        offers = in_place_of_an_end(times, columns)
+        proposal.questions["end"] += [line for line in offers if line.headers not in starts]
     return None
 
 

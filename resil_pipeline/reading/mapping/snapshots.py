@@ -44,8 +44,9 @@ def may_be_readings(time: Time, columns: list[Profile]) -> list[list[Profile]]:
     counts = [c for c in columns if c.is_count and not c.says(words.ID, words.NOT_DURATION)]
     counts = [c for c in counts if c.says(words.OUTAGE) or not c.says(words.OTHER_MEASURE)]
     counts.sort(key=lambda column: not column.says(words.CUSTOMERS, words.OUTAGE, words.AFFECTED))
-    is_wide = len(counts) > 1 and time.moments.dropna().is_unique
-    return [[column] for column in counts[:4]] + [counts] * is_wide
+    places = [c for c in columns if c.is_count and may_be_territory(c.header)]
+    is_wide = len(places) > 1 and time.moments.dropna().is_unique
+    return [[column] for column in counts[:4]] + [places] * is_wide
 
 
 def _lengths_min(time: Time, end: Time) -> "pd.Series[float]":
