@@ -351,9 +351,11 @@ def test_past_the_largest_storm_it_grows_with_the_backlog_and_says_so(histories)
         for size in (20, 500, 2000, 20_000)
     ]
     assert [each.is_extrapolated for each in found] == [False, True, True, True]
+    # Real storms are restored by more crews the larger they are, so the time grows far more slowly.
     for smaller, larger in pairwise(found):
-        assert larger.remaining_median_min > 1.5 * smaller.remaining_median_min
-        assert larger.remaining_bound_min > 1.5 * smaller.remaining_bound_min
+        ratios = np.divide(times_of(larger), times_of(smaller))
+        powers = np.log(ratios) / np.log(larger.open_outages / smaller.open_outages)
+        assert powers.min() > 0.15 and powers.max() < 1
 
 
 def test_the_bound_holds_in_small_and_large_storms_of_simulated_utilities():

@@ -66,7 +66,7 @@ class Timeline:
         self._ended_starts = _Tally(0, end, start.round())
         self._ends = _Tally(0, end, length)
         self._area = np.unique(records.neighbourhood, return_inverse=True)[1]
-        self._local_starts = _Tally(self._area[own], start, length * 0)
+        self._local_starts = _Tally(self._area[own], start, length)
         self._local_ends = _Tally(self._area[own], end, length)
 
     def open_count(self, at: Floats) -> Floats:
@@ -94,6 +94,7 @@ class Timeline:
             "overdue": np.maximum(age, 0),
             "long_overdue": np.maximum(age - 1.5, 0),
             "is_new": np.exp(-minutes / 30),
+            "is_recent": np.exp(-minutes / 120),
             "is_day_old": (minutes > DAY).astype(np.float64),
             "older_than_most": np.maximum(age - found["mean_age"], 0),
             "size": size,
@@ -103,12 +104,13 @@ class Timeline:
             "pace_by_age": found["restores_6h"] * age,
             "length_by_age": found["length_6h"] * age,
             "night_by_age": found["day_cos"] * age,
-            **self._of_neighbourhood(outage, at, found),
         }
+        found |= self._of_neighbourhood(outage, at, found)
         # In a storm outages queue for crews, so the same things count differently.
         queueing = (
             *("age", "overdue", "size", "large_size", "restores_6h", "starts_3h", "length_6h"),
             *("day_sin", "day_cos", "has_neighbourhood", "local_open", "local_pace"),
+            *("local_progress", "restores_24h", "mean_age", "is_recent"),
         )
         return found | {f"storm_by_{name}": np.minimum(storm, 4) * found[name] for name in queueing}
 
@@ -152,7 +154,7 @@ class Timeline:
             "half_day_cos": np.cos(2 * angle),
         }
 
-    def _of_neighbourhood(self, outage: Integers, at: Floats, territory: Features) -> Features:
+    def _of_neighbourhood(self, outage: Integers, at: Floats, known: Features) -> Features:
         """How it differs from the territory. All are 0 where the neighbourhood is not known."""
         area = self._area[outage]
         # Searches are several times quicker in order.
@@ -164,17 +166,19 @@ class Timeline:
             return [(now - each)[:, back] for each in then]
 
         (begun, _), (began_lately, _) = within(self._local_starts, np.inf, 6 * HOUR)
-        ended, today, lately = within(self._local_ends, np.inf, DAY, 6 * HOUR)
-        count, usual = np.maximum(begun - ended[0], 1), territory["usual_length"]
-        length = usual + territory["length_24h"]
+        ended, in_storm, today, lately = within(self._local_ends, np.inf, 3 * DAY, DAY, 6 * HOUR)
+        count, usual = np.maximum(begun - ended[0], 1), known["usual_length"]
+        length = usual + known["length_24h"]
         found = {
             "has_neighbourhood": np.ones(len(at)),
             "local_open": np.log(count),
-            "local_pace": np.log((lately[0] + 1) / (count * np.exp(territory["restores_6h"]) + 1)),
-            "local_starts": np.log(
-                (began_lately + 1) / (count * np.exp(territory["starts_6h"]) + 1)
-            ),
+            "local_pace": np.log((lately[0] + 1) / (count * np.exp(known["restores_6h"]) + 1)),
+            "local_starts": np.log((began_lately + 1) / (count * np.exp(known["starts_6h"]) + 1)),
             "local_length": _drawn_toward(length, *today) - length,
+            "is_alone": (count == 1).astype(np.float64),
+            "local_progress": np.log1p(in_storm[0] / count),
+            "local_open_by_age": np.log(count) * known["age"],
+            "local_open_squared": np.log(count) ** 2,
             "local_usual_length": _drawn_toward(usual, ended[0], ended[1], weight=20) - usual,
         }
         is_known = ~np.isnan(self._records.neighbourhood[outage])

@@ -31,9 +31,9 @@ STORM_FEATURES = ("count", "rough_count", *AVERAGED)
 STORM_SIZE = 30
 # Its part in the answer rises between these two sizes of group, to this much.
 _STORM_PART = ((15, 50), (0, 0.6))
-_OUTAGE_FIRMNESS = Firmness(trend=3000, spread=10_000, misses=10)
-_GROUP_FIRMNESS = Firmness(trend=2000, spread=20_000, misses=30)
-_STORM_FIRMNESS = Firmness(trend=200, spread=3000, misses=30)
+_OUTAGE_FIRMNESS = Firmness(trend=300, spread=3000, misses=10)
+_GROUP_FIRMNESS = Firmness(trend=10_000, spread=5000, misses=15)
+_STORM_FIRMNESS = Firmness(trend=200, spread=1000, misses=20)
 
 
 class OutageModel(NamedTuple):
@@ -103,7 +103,7 @@ def outage_examples(samples: Sequence[Sample]) -> Examples:
     def examples(sample: Sample) -> Examples:
         group = sample.members.group
         # The outages of a storm are alike, the more so at one moment, and so each counts for less.
-        alike = sample.open_count[group] ** (0.25 if sample.is_new else 0.5)
+        alike = sample.open_count[group] ** (0.25 if sample.is_new else 0.4)
         weight = sample.weight[group] * sample.stands_for / alike
         return Examples(sample.features, log_minutes(sample.left_min), weight, sample.week[group])
 

@@ -20,7 +20,9 @@ _WEEK_FOLDS = 5
 # Keeps a miss of nearly nothing from counting as a spread of nothing.
 _SMALL_MISS = 0.1
 # The rare cases that look surest, or least sure, are those that the regression knows least.
-_SPREADS = (0.25, 0.9)
+_SPREADS = (0.2, 0.9)
+# Utilities differ most in their level, so the constant gives way sooner than the other coefficients.
+_CONSTANT_FIRMNESS = 0.1
 
 
 class Examples(NamedTuple):
@@ -131,5 +133,6 @@ def _spread_at(terms: Floats, coefficients: Floats) -> Floats:
 
 def _ridge(square: Floats, total: Floats, strength: float) -> Floats:
     """Coefficients from the normal equations, of one problem or a stack."""
-    solved = np.linalg.solve(square + strength * np.eye(total.shape[-1]), total[..., None])
+    penalty = np.diag(np.append(_CONSTANT_FIRMNESS, np.ones(total.shape[-1] - 1)) * strength)
+    solved = np.linalg.solve(square + penalty, total[..., None])
     return solved[..., 0].astype(np.float64)
