@@ -1,12 +1,14 @@
 """Time `resil outlook`: `python bench/outlook.py [HOME TIME]`.
 
-TIME is a moment of a past storm in HOME. With neither, it simulates one territory of 275,000
-outages in seven years, the size of LG&E and KU's records.
+TIME is a moment of a past storm in HOME, whose first dimension (or else the cause) stands for the
+town. Each answer should take under 3 s. With neither, it simulates one territory of 275,000 outages
+in seven years, the size of LG&E and KU's records.
 """
 
 import subprocess
 import sys
 import tempfile
+import tomllib
 from pathlib import Path
 
 import duckdb
@@ -14,11 +16,15 @@ from measure import COLUMNS, RESIL, timed
 
 
 def measure(home: Path, time: object) -> None:
+    settings = tomllib.loads((home / "resil.toml").read_text(encoding="utf-8"))
+    dimension = next(iter(settings.get("dimensions", {})), "cause")
     questions = {
         "resil outlook": [],
         "  --confidence 0.9": ["--confidence", 0.9],
         "  --at": ["--at", time],
         "  --at --customers-share 1": ["--at", time, "--customers-share", 1],
+        f"  --at --by {dimension}": ["--at", time, "--by", dimension],
+        "  --at --by outage": ["--at", time, "--by", "outage"],
     }
     for label, words in questions.items():
         timed(label, *RESIL, "outlook", "--home", home, *words)

@@ -2,8 +2,9 @@
 
 Usage: python docs/derive_prior.py HOME...
 
-Each home holds one utility's outage records, and is named for it. This rewrites
-resil_pipeline/method/outlook/coefficients.py below its docstring, and prints the tables of
+Each home holds one utility's outage records, and is named for it. A dimension
+called town and a mapped estimate are measured too. This rewrites
+resil_pipeline/method/outlook/coefficients.py below its docstring, and prints the table of
 docs/outlook.md.
 """
 
@@ -30,6 +31,9 @@ from resil_pipeline.method.outlook.prior import fit_prior, to_coefficients
 from resil_pipeline.method.outlook.sampling import Sample, samples
 from resil_pipeline.method.outlook.territory import Place, histories_from, histories_of
 from resil_pipeline.method.outlook.trials import Backtest, record_trials
+
+# A utility joins the last row if it has this many forecasts with 100 or more outages open.
+ENOUGH_FORECASTS = 100
 
 
 class Territory(NamedTuple):
@@ -126,8 +130,8 @@ def main(homes: list[str]) -> None:
             print(f"| {name} | {kind} | {scores(rows, confidence)} |")
             if kind == "territories" and len(large := rows[rows[:, 0] >= 100]):
                 print(f"| {name} | with 100 or more open | {scores(large, confidence)} |")
-                storms.append(large)
-    print(f"| all | with 100 or more open | {scores(np.vstack(storms), 0.95)} |")
+                storms += [large] if len(large) >= ENOUGH_FORECASTS else []
+    print(f"| together | with 100 or more open | {scores(np.vstack(storms), 0.95)} |")
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import json
 import pandas as pd
 import pytest
 
-from resil_pipeline_tests.homes import build, make_home, published, resil_here
+from resil_pipeline_tests.homes import ROOT, build, make_home, published, resil_here
 
 SCORES = """
     select
@@ -31,6 +31,22 @@ def test_the_bound_holds_and_is_tighter_than_a_plain_regression(real_home, real_
     assert min(band["coverage"] for band in bands) >= 0.9
     assert whole["loss"] < plain["all"]["loss"]
     assert whole["moments"] > 0.95 * plain["all"]["moments"]
+
+
+def test_in_large_storms_the_bound_holds_and_is_of_use(real_home):
+    query = "from outlook_backtest where territory = 'MEC' and size_band = '100+'"
+    [score] = published(real_home("massachusetts"), query)
+    assert score["coverage"] >= 0.93
+    assert score["bound_factor"] <= 2.6 and score["miss_factor"] <= 1.55
+
+
+def test_the_docs_show_the_current_figures_for_snapshots(real_home):
+    [score] = published(real_home("eaglei_cook"), "from outlook_backtest")
+    row = (
+        "| {moment_count} | {coverage:.1%} | {pinball_loss:.3f} | {bound_factor:.2f} | "
+        "{miss_factor:.2f} |"
+    )
+    assert row.format(**score) in (ROOT / "docs" / "outlook.md").read_text(encoding="utf-8")
 
 
 def test_an_export_in_the_storm_of_march_2018_gives_the_replay_of_that_hour(

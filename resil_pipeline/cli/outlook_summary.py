@@ -115,6 +115,8 @@ def say_etrs(found: list[Row], *, is_replay: bool) -> None:
         say(f"{territory}: the ETR of each open outage, {_as_of(first, is_replay)}.")
         if first.is_growing:
             say(f"  {words.GROWING}")
+        if any(etr.remaining_bound_min is None for _, etr in own):
+            say("  No time is given if it is over 30 days away, or if outages may be gone already.")
         rows = [
             (
                 row["outage_id"] or f"{row['source_file']} row {row['source_row']}",

@@ -31,9 +31,10 @@ STORM_FEATURES = ("count", "rough_count", *AVERAGED)
 STORM_SIZE = 30
 # Its part in the answer rises between these two sizes of group, to this much.
 _STORM_PART = ((15, 50), (0, 0.6))
-_OUTAGE_FIRMNESS = Firmness(trend=300, spread=3000, misses=10)
-_GROUP_FIRMNESS = Firmness(trend=10_000, spread=5000, misses=15)
-_STORM_FIRMNESS = Firmness(trend=200, spread=1000, misses=20)
+_LONG_PAST_WEEKS = 100
+_OUTAGE_FIRMNESS = Firmness(trend=250, spread=3000, misses=10)
+_GROUP_FIRMNESS = Firmness(trend=6000, spread=2000, misses=5)
+_STORM_FIRMNESS = Firmness(trend=200, spread=500, misses=10)
 
 
 class OutageModel(NamedTuple):
@@ -45,7 +46,13 @@ class OutageModel(NamedTuple):
         """This model as a prior, after a territory's own past."""
         if not samples:
             return self
-        outage = self.outage.moved_by(outage_examples(samples), _OUTAGE_FIRMNESS)
+        examples = outage_examples(samples)
+        # A short past has many outages but few storms, so the prior holds more firmly against it.
+        weeks = np.clip(len(np.unique(examples.week)), _LONG_PAST_WEEKS / 3, _LONG_PAST_WEEKS)
+        firmness = _OUTAGE_FIRMNESS._replace(
+            trend=_OUTAGE_FIRMNESS.trend * (_LONG_PAST_WEEKS / weeks) ** 2
+        )
+        outage = self.outage.moved_by(examples, firmness)
         groups, storms = group_examples(samples, outage)
         return OutageModel(
             outage,
