@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from resil_pipeline.engine.database import Database
 from resil_pipeline.engine.published import open_published
-from resil_pipeline.errors import Refusal, listed, nearest, quoted
+from resil_pipeline.errors import Refusal, listed
 from resil_pipeline.home.folder import Home
 from resil_pipeline.method import calibrated, formulas
 from resil_pipeline.method.backtest import SIZE_BANDS
@@ -24,6 +24,7 @@ from resil_pipeline.method.models import CONFIDENCE, most_served
 from resil_pipeline.method.size_profile import events_needed
 from resil_pipeline.method.what_if import Investment, Levers, invest
 from resil_pipeline.results import stored_models
+from resil_pipeline.results.territory_names import asked_territories
 
 Row = dict[str, Any]
 
@@ -121,12 +122,7 @@ def size_band(outage_count: int) -> str:
 @contextmanager
 def _opened(question: Question) -> Iterator[Database]:
     with open_published(Home.find(question.home)) as database:
-        known = [row["territory"] for row in database.select("select territory from territories")]
-        if known and question.territory is not None and question.territory not in known:
-            raise Refusal(
-                f"There is no territory or pool {quoted(question.territory)}. The nearest names "
-                f"are {listed(nearest(question.territory, known))}."
-            )
+        asked_territories(database, question.territory)
         yield database
 
 

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 from resil_pipeline.engine.database import Database
 from resil_pipeline.engine.inputs import hold_notices
 from resil_pipeline.engine.published import NotPublished
-from resil_pipeline.errors import Refusal, listed, nearest, quoted
+from resil_pipeline.errors import Refusal, listed, quoted
+from resil_pipeline.results.territory_names import asked_territories
 
 Row = dict[str, Any]
 
@@ -29,7 +30,8 @@ def filings(
         raise NotPublished(
             "These results were made by an earlier resil. Refresh them with `resil run`."
         )
-    names = _territories(database, territory)
+    if not (names := asked_territories(database, territory)):
+        raise Refusal("There are no outages. Add some with `resil run FILE`.")
     rows = [row for row in database.rows("results/filed_figures") if row["territory"] in names]
     if not rows:
         raise Refusal(
@@ -102,18 +104,6 @@ def worst_labels(
     ranked = {row["territory"] for row in rows}
     own = [each for each in filings(database, None, year)[0] if each.figures["territory"] in ranked]
     return own, rows, [*notes, *unmatched]
-
-
-def _territories(database: Database, name: str | None) -> list[str]:
-    known = [row["territory"] for row in database.select("select territory from territories")]
-    if not known:
-        raise Refusal("There are no outages. Add some with `resil run FILE`.")
-    if name is not None and name not in known:
-        raise Refusal(
-            f"There is no territory or pool {quoted(name)}. The nearest names are "
-            f"{listed(nearest(name, known))}."
-        )
-    return known if name is None else [name]
 
 
 def _filing(row: Row) -> Filing:

@@ -12,6 +12,7 @@ from resil_pipeline.engine.published import open_published
 from resil_pipeline.errors import Refusal, listed, nearest, quoted
 from resil_pipeline.home.folder import Home
 from resil_pipeline.method.rerun_levers import RerunLevers
+from resil_pipeline.results.territory_names import asked_territories
 
 Row = dict[str, Any]
 
@@ -88,14 +89,8 @@ def _as_stored(text: str) -> str:
 
 
 def _choose_territories(database: Database, name: str | None) -> list[str]:
-    known = [row["territory"] for row in database.select("select territory from territories")]
-    if not known:
+    if not asked_territories(database, name):
         raise Refusal("There are no outages to rerun. Add some with `resil run FILE`.")
-    if name is not None and name not in known:
-        raise Refusal(
-            f"There is no territory or pool {quoted(name)}. The nearest names are "
-            f"{listed(nearest(name, known))}."
-        )
     database.keep("rerun/parts/rerun_territories", territory=name)
     chosen = database.select(
         "select distinct territory, can_rerun from rerun_territories order by territory"

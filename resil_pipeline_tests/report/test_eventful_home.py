@@ -107,3 +107,15 @@ def test_a_held_file_comes_first_and_data_quality_tells_the_rest(home, read_repo
     assert report.rows("#rejections") == []
     assert report.rows("#doubts") == [["It keeps customers out for over 30 days long", "1"]]
     assert report.rows("#changes") == [["system", "2024", "1 → 2", "10 → 1,930"]]
+
+
+def test_under_a_cap_an_old_open_outage_does_not_chain_the_days_since(home):
+    query = "select sum(customers) from ({}) where territory = 'Hills'"
+    with open_published(home) as database:
+        database.settings["events"]["cap_hours"] = 3
+        database.connection.execute(
+            """create temp view open_outages as from stored.open_outages union all by name
+            select 'Hills' as territory, timestamp '2024-06-30 09:00' as started_at,
+                1 as customers"""
+        )
+        assert database.value(query.format(database.query("report/parts/live_spans"))) == 641

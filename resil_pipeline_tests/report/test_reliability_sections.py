@@ -74,7 +74,9 @@ def test_the_first_page_has_the_year_against_those_before_and_fills_one_sheet(
     report.page.select_option("#year", "2023")
     years = published(home, "from reliability_indices where territory = 'North' order by year")
     *before, own = (year["saidi_min"] for year in years)
-    assert report.rows("#summary")[0][1:] == [f"{m:.1f}" for m in (*before, sum(before) / 2, own)]
+    assert report.rows("#summary")[0][1:] == [
+        f"{m:.1f}" for m in (own, sum(before) / 2, *before[::-1])
+    ]
     [storm] = published(
         home,
         "from event_metrics where territory = 'North' and year(started_at) = 2023 "

@@ -79,7 +79,7 @@ function showEvent(event) {
       event.customer_hours > 0 && "The shaded area for customers is the event’s customer hours. ",
       points[0]?.is_thinned && `The curves are thinned to ${number(points.length)} moments, which keep their peaks. `,
       event.event_id === null
-        ? "In resil.duckdb, it is the events that are is_ongoing together with open_outages."
+        ? "In resil.duckdb, its outages are in open_outages and in events that are is_ongoing."
         : ["In resil.duckdb, its event_id is ", element("code", event.event_id), "."],
     ),
   );

@@ -4,7 +4,7 @@ import { axis, BLUE, figure, GREY, INK, SHADE, tooltips, VERMILION } from "repor
 import { caution, element, note, paragraph, table } from "report/elements";
 import { fill } from "report/sections";
 import { column } from "report/tables";
-import { age, amount, counted, moment, NO_FIGURE, territoryName, TO_ANNOUNCE } from "report/words";
+import { age, amount, counted, day, moment, NO_FIGURE, territoryName, TO_ANNOUNCE } from "report/words";
 
 function stormChart(storm) {
   const line = (points, name, look, describe, more) =>
@@ -59,6 +59,12 @@ function stormInFull(storm) {
   ];
 }
 
+function calm({ name, open_count: openCount, last_day: lastDay }) {
+  return openCount
+    ? paragraph(element("b", `${name} has ${counted(openCount, "outage")} open`), ", with no customers counted.")
+    : paragraph(element("b", `Nobody is out in ${name}.`), ` Its newest record is of ${day(lastDay)}.`);
+}
+
 function stormTable(title, storms) {
   return storms.length && [
     element("h3", title),
@@ -80,7 +86,7 @@ export function showOutlook(territory) {
   const own = stormsIn(territory);
   fill(
     "outlook",
-    !own.length && !(territory.is_pool && leftOut) && paragraph(element("b", `Nobody is out in ${territory.name}.`)),
+    !own.length && !(territory.is_pool && leftOut) && calm(territory),
     territory.is_pool ? stormTable(`In ${territory.name}`, own) : own.map(stormInFull),
     stormTable("Elsewhere", storms.filter((storm) => !own.includes(storm))),
     leftOut && note(`Customers are out in ${counted(leftOut, "more territory", "more territories")}: see resil outlook.`),

@@ -48,9 +48,9 @@ function indices(territory, year) {
     stillOutCaution(territory, year),
     table(INDICES.filter(([, key]) => year[key] !== null), [
       ["For each customer served", ([title]) => title, "text"],
-      ...earlier.map((each) => [yearName(each), ([, key, digits]) => number(each[key], digits)]),
-      ["Their mean", ([, key, digits]) => number(usual(key), digits || 1)],
       [yearName(year), ([, key, digits]) => element("b", number(year[key], digits))],
+      ["Mean before", ([, key, digits]) => number(usual(key), digits || 1)],
+      ...earlier.toReversed().map((each) => [yearName(each), ([, key, digits]) => number(each[key], digits)]),
     ]),
     earlier.some((each) => each.is_partial_year) && note("* Only part of this year is recorded, and the mean leaves it out."),
   ];
@@ -89,10 +89,9 @@ export function showSummary(territory, year) {
     `Records from ${day(territory.first_day)} to ${day(territory.last_day)}` +
     (territory.is_pool ? `, of ${counted(territory.member_count, "territory", "territories")}` : "") +
     (territory.timezone ? `, in local time (${territory.timezone}). ` : ". ") +
-    (DATA.outlook.storms.length || territory.open_counts.length ? "" : "They show nobody still out.");
+    (DATA.outlook.storms.length || territory.open_count ? "" : "They show nobody still out.");
   const verdict = DATA.verdicts[territory.place];
   const worstOfYear = year && territory.yearly_events.find((event) => event.year === year.year);
-  const openCount = territory.open_counts.reduce((sum, row) => sum + row.outage_count, 0);
   const [worst] = territory.worst_events;
   fill(
     "summary",
@@ -111,7 +110,7 @@ export function showSummary(territory, year) {
         : ["Most outages in an event", number(territory.largest_outage_count)],
       ["Longest event", duration(territory.longest_event_min)],
     ]),
-    openCount && note(`The totals leave out ${counted(openCount, "outage")} still out.`),
+    territory.open_count && note(`The totals leave out ${counted(territory.open_count, "outage")} still out.`),
     (!worst || worst.started_local !== worstOfYear?.started_local) &&
       worstInWords(worst, territory.event_count > 1 ? "worst event" : "only event"),
   );

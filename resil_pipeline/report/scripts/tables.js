@@ -14,6 +14,7 @@ export function territoryAt(place) {
   return {
     ...tables.territory_list[0],
     ...tables,
+    open_count: tables.open_counts.reduce((sum, row) => sum + row.outage_count, 0),
     supported_outage_count: tables.coefficients[0]?.supported_outage_count ?? 0,
   };
 }

@@ -1,10 +1,26 @@
 -- One row per outage record of a storm so far. The stored events hold only outages that have ended,
 -- so the report joins a territory's ongoing events and its open outages into one event.
 -- Materialized, since several queries read it.
-with ended as (
+with storms as (
+    select
+        territory,
+        -- Where events are capped in time or space, one old outage must not chain weeks of them.
+        if(
+            coalesce(
+                getvariable('settings.events.cap_hours'), getvariable('settings.events.within_km')
+            ) is null,
+            min(started_at),
+            median(started_at)
+        ) as out_since
+    from still_out
+    group by territory
+),
+
+ended as (
     select event_outages.* from event_outages
     inner join event_metrics using (event_id)
-    where is_ongoing and outage_count is not null
+    inner join storms on event_metrics.territory = storms.territory
+    where ended_at >= out_since and outage_count is not null
 ),
 
 live as (
@@ -19,6 +35,7 @@ live as (
 
 spans as (
     select
+        event_id,
         territory,
         started_at,
         started_local,

@@ -1,9 +1,9 @@
 -- One row per event as the report shows it. A storm so far has a negative number, and stands in for
--- its territory's ongoing events.
+-- the ongoing events that it joins.
 select
     *,
     rowid as event_number
 from event_metrics
-where not (is_ongoing and territory in (select territory from live_events))
+anti join live_spans using (event_id)
 union all by name
 select * from live_events
