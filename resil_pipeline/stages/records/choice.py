@@ -1,6 +1,5 @@
 """Which versions go into the tables and how each is read, given what is known against them."""
 
-import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
@@ -42,7 +41,7 @@ class Skipped:
 
 
 def fetches_of_changes(config: Config) -> list[str]:
-    return [fetch.name for fetch in config.fetch if re.search(r"(?<!:):since\b", fetch.query or "")]
+    return [fetch.name for fetch in config.fetch if fetch.is_incremental]
 
 
 class Choice:
