@@ -63,6 +63,10 @@ CASES = {
         [["Title"], *counts(8, "many", 0, "", 4), [], ROWS[0], ["Total", "", "n. a."]],
         with_line("customers", '16 / number("customers")'),
     ),
+    "total": (
+        [*ROWS, ("Total", "", 7)],
+        '[columns]\nstart = "start"\nduration_min = { sql = "100 / number(customers)" }',
+    ),
     "all fail": (ROWS, with_line("customers", 'number("Kind")')),
     "open mark": (
         f"start;end;customers\n{at(0)};{at(60)};1.234\n",
@@ -117,6 +121,10 @@ def test_a_row_that_cannot_be_worked_out_is_set_aside_and_never_taken_as_blank(h
         for cell in ("many", "0")
     ]
     assert "the setting customers" in held(home, "all fail")
+
+
+def test_a_total_is_no_outage_though_a_duration_can_be_worked_out_for_it(home):
+    assert (kept(home, "restored_at", "total"), rejected(home, file="total")) == ([at(20)], [])
 
 
 def test_numbers_go_in_as_the_file_writes_them_and_come_out_unchanged(home):

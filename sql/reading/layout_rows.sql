@@ -34,7 +34,10 @@ judged as (
             when list_contains(header_rows, squeezed) then 'header'
             when len(list_intersect(squeezed, headers)) > greatest(1, len(headers) / 2)
                 then 'other_header'
-            when looks_like_time(end_text) and not is_plain_number(end_text) then null
+            when
+                looks_like_time(end_text)
+                and not regexp_full_match(end_text, '\d{1,12}|\d{1,4}\.\d+')
+                then null
             when
                 regexp_full_match(plain[1], getvariable('bare_total'))
                 or regexp_full_match(plain[1], '(count|average)( ?[:=(\d].*| (of|all)\b.*)?')
