@@ -122,7 +122,7 @@ def _table_asset(step: Step) -> dg.AssetsDefinition:
             records, has_worked = refresh.build(step, reuse=_may_reuse(context))
             refresh.on_done(step.name)
             with refresh.working.use() as database:
-                shown = [metadata.of_build(record, database, has_worked) for record in records]
+                shown = [metadata.of_build(refresh.home, r, database, has_worked) for r in records]
         for record, facts in zip(records, shown, strict=True):
             key = dg.AssetKey(record.table_name)
             if key in context.selected_asset_keys:

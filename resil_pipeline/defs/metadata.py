@@ -1,6 +1,7 @@
 """What Dagster's UI shows of an asset."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from resil_pipeline.engine.lineage import column_lineage, in_words
 from resil_pipeline.engine.pipeline import Step
 from resil_pipeline.engine.queries import sql_text
 from resil_pipeline.engine.tables import Table
+from resil_pipeline.home.folder import Home
 from resil_pipeline.stages.order import PIPELINE
 
 _PREVIEW_ROWS = 5
@@ -32,9 +34,22 @@ def of_definition(table: Table, step: Step) -> dict[str, Any]:
     return facts
 
 
-def of_build(record: BuildRecord, database: Database, has_worked: bool) -> dict[str, Any]:
+def _lineage(home: Home, record: BuildRecord) -> dict[str, list[tuple[str, str]]]:
+    """Working it out takes longer than most builds, and it changes only with the code."""
+    file = home.private / "lineage" / f"{record.table_name}.json"
+    with suppress(OSError, ValueError, KeyError):
+        return dict(json.loads(file.read_bytes())[record.code_version])
+    lineage = column_lineage(PIPELINE, PIPELINE.tables[record.table_name])
+    file.parent.mkdir(exist_ok=True)
+    file.write_text(json.dumps({record.code_version: lineage}), encoding="utf-8")
+    return lineage
+
+
+def of_build(
+    home: Home, record: BuildRecord, database: Database, has_worked: bool
+) -> dict[str, Any]:
     table = PIPELINE.tables[record.table_name]
-    lineage = column_lineage(PIPELINE, table)
+    lineage = _lineage(home, record)
     deps = {
         name: [dg.TableColumnDep(dg.AssetKey(parent), column) for parent, column in origins]
         for name, origins in lineage.items()
