@@ -53,6 +53,7 @@ class Territory(BaseModel):
 class Promise(BaseModel):
     key: str
     territory: str
+    as_of: datetime
     promised_at: datetime
     customers_share: float
     state: str
@@ -101,7 +102,9 @@ def _storm_news(
         )
 
     backlog = f"{now.backlog} as of {clock(now.as_of)}"
-    expected = f"90% expected back around {about(now.expected_at)}" if now.expected_at else ""
+    expected = (
+        f"90% expected back around {about(now.expected_at, now.as_of)}" if now.expected_at else ""
+    )
     caution = " It is still growing, so do not announce that." if now.is_growing else ""
     if last is None or last.kind == "over":
         if now.customers_out < threshold:
@@ -135,13 +138,17 @@ def _promise_news(last: Alert | None, now: Promise) -> Alert | None:
     if now.state not in ("at_risk", "missed") or is_told or now.is_possible_dropout:
         return None
     verdict = "was missed" if now.state == "missed" else "is at risk"
-    expected = f"; it is now expected around {about(now.expected_at)}" if now.expected_at else ""
+    expected = (
+        f"; it is now expected around {about(now.expected_at, now.as_of)}"
+        if now.expected_at
+        else ""
+    )
     return Alert(
         subject=f"announcement {now.key}",
         kind=now.state,
         title=f"{now.territory}: announcement {verdict}",
         text=f"The announcement for {now.territory}, {percent(now.customers_share)} back by "
-        f"{clock(now.promised_at)}, {verdict}{expected}.",
+        f"{clock(now.promised_at, now.as_of)}, {verdict}{expected}.",
     )
 
 

@@ -20,21 +20,22 @@ def stored(time: datetime) -> datetime:
     return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
 
 
-def clock(time: datetime) -> str:
-    """Such as "Sat 9 Mar 18:00"."""
-    return f"{time:%a} {time.day} {time:%b %H:%M}"
+def clock(time: datetime, as_of: datetime | None = None) -> str:
+    """Such as "Sat 9 Mar 18:00", and with its year where that is not the one of `as_of`."""
+    year = f" {time.year}" if as_of and as_of.year != time.year else ""
+    return f"{time:%a} {time.day} {time:%b}{year} {time:%H:%M}"
 
 
-def about(time: datetime) -> str:
+def about(time: datetime, as_of: datetime | None = None) -> str:
     """An expected time, to the nearest quarter of an hour."""
-    return by(time - timedelta(seconds=_QUARTER_SECONDS / 2))
+    return by(time - timedelta(seconds=_QUARTER_SECONDS / 2), as_of)
 
 
-def by(time: datetime) -> str:
+def by(time: datetime, as_of: datetime | None = None) -> str:
     """A time to announce, which is rounded up, and never to the nearest."""
     past_hour = time - time.replace(minute=0, second=0, microsecond=0)
     quarters = math.ceil(past_hour.total_seconds() / _QUARTER_SECONDS)
-    return clock(time - past_hour + timedelta(seconds=quarters * _QUARTER_SECONDS))
+    return clock(time - past_hour + timedelta(seconds=quarters * _QUARTER_SECONDS), as_of)
 
 
 def span(length: timedelta) -> str:
@@ -62,14 +63,14 @@ def promise_in_words(row: Mapping[str, Any]) -> str:
     if restored:
         margin = row["promised_at"] - row["restored_at"]
         early = "early" if margin >= timedelta(0) else "late"
-        outcome = f"reached {clock(restored)}, {span(abs(margin))} {early}"
+        outcome = f"reached {clock(restored, as_of)}, {span(abs(margin))} {early}"
     else:
         outcome = f"{progress(row['restored_share'] or 0)} are back"
-        outcome += f", and it is expected around {about(expected)}" if expected else ""
+        outcome += f", and it is expected around {about(expected, as_of)}" if expected else ""
     vanished = row["vanished_customers"]
     return (
         f"{row['territory']}: {percent(row['customers_share'])} of the {row['customers']:,.0f} out "
-        f"on {clock(as_of)} ({as_of.year}) back by {clock(promised)}. "
+        f"on {clock(as_of, datetime.min)} back by {clock(promised, as_of)}. "
         f"{STATES[row['state']].capitalize()}: {outcome}."
         + (f" Another {vanished:,.0f} left the records without an end." if vanished else "")
         + (" The feed may have dropped out." if row["is_possible_dropout"] and not restored else "")

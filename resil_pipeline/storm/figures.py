@@ -40,6 +40,7 @@ class Group(BaseModel):
 class Announcement(BaseModel):
     territory: str
     announced_at: datetime
+    as_of: datetime
     promised_at: datetime
     customers_share: float
     restored_share: float | None

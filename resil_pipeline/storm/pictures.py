@@ -94,7 +94,7 @@ def outage_map(outages: list[Row], dimension: str | None) -> dict[str, Any] | No
     return {
         "dots": sorted(dots, key=lambda dot: (dot[3], -dot[2])),
         "names": names,
-        "edges": [about(local(each["expected_at"], each["timezone"])) for each in ends],
+        "edges": [_said(about, each, "expected_at") for each in ends],
         "unplaced_count": len(outages) - len(placed),
     }
 
@@ -110,8 +110,8 @@ def search_rows(outages: list[Row]) -> dict[str, Any]:
         labels += [outage["territory"]] if has_several else []
         own = [
             ", ".join(map(short, labels)),
-            _said(about, outage["expected_at"], outage["timezone"]),
-            _said(by, outage["bound_at"], outage["timezone"]),
+            _said(about, outage, "expected_at"),
+            _said(by, outage, "bound_at"),
         ]
         new = [text for text in own if text not in texts]
         numbers = [texts.setdefault(text, len(texts)) for text in own]
@@ -125,8 +125,9 @@ def search_rows(outages: list[Row]) -> dict[str, Any]:
     return {"rows": rows, "texts": list(texts), "total": len(outages)}
 
 
-def _said(words: Callable[[datetime], str], time: datetime | None, timezone: str | None) -> str:
-    return words(local(time, timezone)) if time else ""
+def _said(words: Callable[[datetime, datetime], str], outage: Row, key: str) -> str:
+    zone = outage["timezone"]
+    return words(local(outage[key], zone), local(outage["as_of"], zone)) if outage[key] else ""
 
 
 def _without_strays(placed: list[Row]) -> list[Row]:

@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import pytest
 
@@ -70,10 +70,18 @@ def test_only_bad_news_is_told_while_the_records_are_in_doubt(fault):
     ) == ["begun", "fault", "moved", "", "mended", "over"]
 
 
+def test_a_time_in_the_next_year_is_given_with_it():
+    new_year = (datetime(2025, 1, 1) - at(0)) / timedelta(hours=1)
+    [alert] = news({}, storm(new_year - 2, 500, new_year + 5))
+    assert "as of Tue 31 Dec 22:00; 90% expected back around Wed 1 Jan 2025 05:00." in alert.text
+
+
 def test_an_announcement_that_wavers_is_told_of_once():
     states = ["on_track", "at_risk", "on_track", "at_risk", "missed"]
     promise = {"key": "1", "territory": "North", "promised_at": at(0), "customers_share": 0.9}
-    situations = [Situation(promises=[Promise(state=state, **promise)]) for state in states]
+    situations = [
+        Situation(promises=[Promise(state=state, as_of=at(0), **promise)]) for state in states
+    ]
     assert told(*situations) == ["", "at_risk", "", "", "missed"]
 
 

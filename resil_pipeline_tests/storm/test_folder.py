@@ -100,6 +100,7 @@ def test_the_page_stays_small_in_the_largest_storm(in_storm):
             "territory": "é" * 99,
             "timezone": "UTC",
             "customers": n,
+            "as_of": at(0),
             "expected_at": at(n),
             "bound_at": at(2 * n),
             "latitude": 40 + n % 101 / 100,
