@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from resil_pipeline.reading import load, raw_writer
 from resil_pipeline_tests.homes import COLUMNS, build, make_home, warnings, working
-from resil_pipeline_tests.reading.reading import kept, read, rejected, workbook, zipped
+from resil_pipeline_tests.reading.reading import kept, read, read_each, rejected, workbook, zipped
 
 pytestmark = pytest.mark.slow
 
@@ -124,30 +124,35 @@ def test_an_assumed_encoding_is_told_and_another_can_be_set(tmp_path):
     assert kept(home, "territory") == ["Север"]
 
 
-def test_rows_are_numbered_as_a_spreadsheet_would(tmp_path):
+BAD_ROWS = [
+    *("soon,later,5,x", ",,5,", "soon,,5,", ",2024-03-04 12:30,,", "Total Power,,50,", "A2,,,F")
+]
+
+
+@pytest.fixture(scope="module")
+def untidy(tmp_path_factory):
     broken = SECOND.replace(", “", "\n“")
-    home = read(tmp_path, f"Title\n\n{HEAD}{broken}\nsoon,,5,x\n{FIRST}Total,,17,\n", SETTINGS)
-    assert kept(home, "source_row") == [4, 7]
-    assert rejected(home, "source_row, reason, detail") == [(6, "bad_start", "start: soon")]
-    assert working(home, "select layout_row_count from input_files") == [(1,)]
-
-
-def test_a_bad_first_or_last_row_is_not_taken_for_layout(tmp_path):
-    rows = [
-        "soon,later,5,x",
-        ",,5,",
-        "soon,,5,",
-        ",2024-03-04 12:30,,",
-        "Total Power,,50,",
-        "A2,,,F",
-    ]
     files = {
-        f"{i}.csv": f"{HEAD}{row}\n{FIRST.replace('Nörth', str(i))}{row}\n"
-        for i, row in enumerate(rows)
+        "numbered": f"Title\n\n{HEAD}{broken}\nsoon,,5,x\n{FIRST}Total,,17,\n",
+        "shifted": HEAD + FIRST.replace("1234", "1,234") + SECOND,
+        **{f"bad {i}": f"{HEAD}{row}\n{FIRST}{row}\n" for i, row in enumerate(BAD_ROWS)},
     }
-    assert rejected(read(tmp_path, files, SETTINGS)) == [(2, "bad_start"), (4, "duplicate")] * len(
-        rows
-    )
+    cases = {name: (content, COLUMNS) for name, content in files.items()}
+    return read_each(tmp_path_factory.mktemp("untidy"), cases)
+
+
+def test_rows_are_numbered_as_a_spreadsheet_would(untidy):
+    assert kept(untidy, "source_row", "numbered") == [4, 7]
+    assert rejected(untidy, "source_row, reason, detail", "numbered") == [
+        (6, "bad_start", "start: soon")
+    ]
+    query = "select layout_row_count from input_files where file_name = 'numbered'"
+    assert working(untidy, query) == [(1,)]
+
+
+@pytest.mark.parametrize("case", range(len(BAD_ROWS)))
+def test_a_bad_first_or_last_row_is_not_taken_for_layout(case, untidy):
+    assert rejected(untidy, file=f"bad {case}") == [(2, "bad_start"), (4, "duplicate")]
 
 
 @pytest.mark.parametrize("rows_per_write", [3, 10**6])
@@ -175,9 +180,8 @@ def test_files_that_are_written_together_keep_their_own_row_numbers(
     assert working(home, query) == [(name, count, True) for name, count in counts.items()]
 
 
-def test_a_row_whose_cells_may_have_shifted_is_set_aside(tmp_path):
-    home = read(tmp_path, HEAD + FIRST.replace("1234", "1,234") + SECOND, SETTINGS)
-    assert rejected(home) == [(2, "extra_cells")]
+def test_a_row_whose_cells_may_have_shifted_is_set_aside(untidy):
+    assert rejected(untidy, file="shifted") == [(2, "extra_cells")]
 
 
 def test_a_source_has_its_own_columns_sheet_zone_and_territory(tmp_path):

@@ -6,11 +6,10 @@ import pytest
 
 from resil_pipeline.engine.database import connect
 from resil_pipeline.reading.zones import offset_text
-from resil_pipeline_tests.homes import COLUMNS, HEADER, build, make_home, working, write_file
+from resil_pipeline_tests.homes import COLUMNS, HEADER, build, make_home, write_file
 from resil_pipeline_tests.reading.reading import (
     held,
     kept,
-    read,
     read_each,
     refusal,
     rejected,
@@ -247,9 +246,17 @@ def test_what_is_no_time_is_never_guessed_at(home):
     assert rejected(home, "reason, detail", "nonsense") == details
 
 
-def test_one_date_settles_the_order_for_the_whole_file(tmp_path):
-    rows = table(("03/04/2024 10:00", "03/04/2024 11:00"), ("12/04/2024 10:00", "13/04/2024 11:00"))
-    assert kept(read(tmp_path, rows), "started_at::date::varchar") == ["2024-04-03", "2024-04-12"]
+def with_header(extra, rows):
+    """Files with the same headers would take the order of their dates from each other."""
+    return [[*rows[0], extra], *([*row, ""] for row in rows[1:])]
+
+
+SETTLED = table(("03/04/2024 10:00", "03/04/2024 11:00"), ("12/04/2024 10:00", "13/04/2024 11:00"))
+CASES["settled"] = with_header("a", SETTLED), COLUMNS
+
+
+def test_one_date_settles_the_order_for_the_whole_file(home):
+    assert kept(home, "started_at::date::varchar", "settled") == ["2024-04-03", "2024-04-12"]
 
 
 OPEN = table(("03/04/2024 10:00", "03/04/2024 11:00"))
@@ -257,11 +264,15 @@ DAY_FIRST = table(("25/04/2024 10:00", "25/04/2024 11:00"))
 MONTH_FIRST = table(("04/26/2024 10:00", "04/26/2024 11:00"))
 
 
-def test_an_open_order_follows_the_setting_or_files_with_the_same_headers(tmp_path):
-    setting = read(tmp_path / "a", OPEN, f"{COLUMNS}[records]\nday_first = false")
-    assert kept(setting, "started_at::date::varchar") == ["2024-03-04"]
-    beside = read(tmp_path / "b", {"a.csv": OPEN, "b.csv": DAY_FIRST})
-    assert kept(beside, "started_at::date::varchar") == ["2024-04-03", "2024-04-25"]
+SET_MONTH_FIRST = f"{COLUMNS}[records]\nday_first = false"
+CASES["set"] = with_header("b", OPEN), SET_MONTH_FIRST
+CASES["beside"] = with_header("c", OPEN), COLUMNS
+CASES["its like"] = with_header("c", DAY_FIRST), COLUMNS
+
+
+def test_an_open_order_follows_the_setting_or_files_with_the_same_headers(home):
+    days = [kept(home, "started_at::date::varchar", n) for n in ("set", "beside", "its like")]
+    assert days == [["2024-03-04"], ["2024-04-03"], ["2024-04-25"]]
 
 
 @pytest.mark.slow
@@ -272,25 +283,20 @@ def test_a_nightly_file_takes_its_order_from_a_history_that_is_not_read_again(tm
     assert kept(home, "started_at::date::varchar") == ["2024-04-25", "2024-04-03"]
 
 
-@pytest.mark.parametrize(
-    ("files", "setting"),
-    [
-        ({"a.csv": OPEN}, ""),
-        ({"a.csv": DAY_FIRST + MONTH_FIRST[1:]}, ""),
-        ({"a.csv": OPEN, "b.csv": DAY_FIRST, "c.csv": MONTH_FIRST}, ""),
-        ({"a.csv": OPEN, "b.csv": [[*row, "more"] for row in DAY_FIRST]}, ""),
-        ({"a.csv": OPEN + DAY_FIRST[1:]}, "[records]\nday_first = false"),
-    ],
-    ids=["open", "contradicts itself", "others disagree", "other headers", "against the setting"],
-)
-def test_an_unsettled_order_is_refused(files, setting, tmp_path):
-    if len(files) == 1:
-        message = refusal(tmp_path, files, COLUMNS + setting)
-    else:
-        held = "select file_name || cause from skipped_files where is_held"
-        [(message,)] = working(read(tmp_path, files, COLUMNS + setting), held)
-    assert "a.csv" in message
-    assert "day_first" in message
+UNSETTLED = {
+    "no other has its headers": (with_header("d", OPEN), COLUMNS),
+    "contradicts itself": (with_header("e", DAY_FIRST + MONTH_FIRST[1:]), COLUMNS),
+    "others disagree": (with_header("f", OPEN), COLUMNS),
+    "against the setting": (with_header("g", OPEN + DAY_FIRST[1:]), SET_MONTH_FIRST),
+}
+CASES |= UNSETTLED
+CASES["one way"] = with_header("f", DAY_FIRST), COLUMNS
+CASES["other way"] = with_header("f", MONTH_FIRST), COLUMNS
+
+
+@pytest.mark.parametrize("name", UNSETTLED)
+def test_an_unsettled_order_is_refused(name, home):
+    assert "day_first" in held(home, name)
 
 
 CASES["year first"] = (
