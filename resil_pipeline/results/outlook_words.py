@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from resil_pipeline.method.outlook.backlog import Etr
-from resil_pipeline.method.outlook.forecast import Outlook
+from resil_pipeline.method.outlook.outlook import Outlook
 from resil_pipeline.results.outlooks import Answer, size_band
 
 GROWING = (

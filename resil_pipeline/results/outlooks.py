@@ -13,7 +13,9 @@ from resil_pipeline.errors import Refusal, listed, nearest, quoted
 from resil_pipeline.method.calibrated import HIGHEST_CONFIDENCE, LOWEST_CONFIDENCE
 from resil_pipeline.method.outlook import forecast
 from resil_pipeline.method.outlook.backlog import group_outlooks
-from resil_pipeline.method.outlook.forecast import TABLED_SHARES, USUAL_SHARE, Outlook
+from resil_pipeline.method.outlook.forecast import TABLED_SHARES
+from resil_pipeline.method.outlook.moments import USUAL_SHARE
+from resil_pipeline.method.outlook.outlook import Outlook, local_time
 from resil_pipeline.results.outlook_inquiry import Inquiry, on_stored_clock, places_today
 from resil_pipeline.results.outlook_inquiry import Row as Row
 
@@ -176,7 +178,7 @@ def why_none(database: Database, question: Question) -> str:
         on_stored_clock(question.at, place.timezone) <= place.as_of for place in own
     ):
         return f"The records show no customer out at {question.at}."
-    newest = max(forecast.local_time(place.as_of, place.timezone) for place in own)
+    newest = max(local_time(place.as_of, place.timezone) for place in own)
     rows = database.select("select territory from open_outages")
     has_open = any(row["territory"] in names for row in rows)
     return (

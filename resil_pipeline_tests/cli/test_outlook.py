@@ -13,7 +13,7 @@ from resil_pipeline.cli.outlook_summary import say_outlooks
 from resil_pipeline.engine.database import connect
 from resil_pipeline.engine.published import open_published
 from resil_pipeline.home.folder import Home
-from resil_pipeline.method.outlook.forecast import Outlook
+from resil_pipeline.method.outlook.outlook import Outlook
 from resil_pipeline.results import outlook_words
 from resil_pipeline.results.outlooks import Answer, group_outlook
 from resil_pipeline_tests import outlook_homes

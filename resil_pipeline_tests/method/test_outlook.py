@@ -284,6 +284,17 @@ def test_with_three_days_of_records_a_first_storm_is_told_from_the_prior(histori
     assert 1 / 3 < found.remaining_median_min / (restored_at - peak) < 3
 
 
+def test_a_new_outage_late_in_a_storm_gets_no_wild_etr():
+    [records] = simulated(1, 5)
+    counts = Timeline(records).open_count(records.start)
+    peak = counts[len(counts) // 2 :].argmax() + len(counts) // 2
+    for time in np.ceil(records.start[peak:][counts[peak:] > 200][::-10][:4]):
+        [backlog] = backlogs_at(time, {"a": records})
+        [whole] = group_outlooks([backlog], None, [0.9], 0.95)
+        latest = max(etr.remaining_median_min for etr in backlog.etrs(0.8).values())
+        assert latest < 3 * whole.remaining_median_min
+
+
 def test_a_territory_s_own_past_moves_the_prior(histories):
     large = histories["large"]
     slow = replace(large, end=large.start + 3 * (large.end - large.start))

@@ -10,7 +10,12 @@ from resil_pipeline.method.arrays import Floats, Integers
 from resil_pipeline.method.outlook.features import Timeline
 from resil_pipeline.method.outlook.groups import Predicted
 from resil_pipeline.method.outlook.moments import HOUR, from_log_minutes, log_minutes
-from resil_pipeline.method.outlook.outage_model import STORM_SIZE, OutageModel, group_minutes
+from resil_pipeline.method.outlook.outage_model import (
+    STORM_SIZE,
+    OutageModel,
+    group_minutes,
+    predict_outages,
+)
 from resil_pipeline.method.outlook.outages import Groups, Outages
 from resil_pipeline.method.outlook.outlook import Outlook, given_minutes, with_nobody_out
 from resil_pipeline.method.outlook.prior import shipped_prior
@@ -72,7 +77,7 @@ class Backlog:
         is_open = np.isinf(known.end)
         _, outage, self._customers = known.members(known.open_at(now))
         self._features = timeline.features(outage, now.repeat(len(outage)), self._customers)
-        self._trend, self._spread = self.model.outage.predict(self._features)
+        self._trend, self._spread = predict_outages(self.model.outage, self._features)
         self._start = known.start[outage]
         self.has_counts = known.has_counts
         self.row_keys, self._row_customers = known.row_key[is_open], known.weight[is_open]
@@ -109,7 +114,7 @@ class Backlog:
     ) -> list[tuple[str, Outlook]]:
         """For each label with customers out, and each share. `labels` has those of the row keys."""
         names, group = np.unique(
-            [labels[key] for key in self.row_keys.tolist()], return_inverse=True
+            [labels.get(key, "unknown") for key in self.row_keys.tolist()], return_inverse=True
         )
         has_customers = np.bincount(group, self._row_customers) > 0
         if not has_customers.any():
@@ -140,12 +145,21 @@ class Backlog:
         )
 
 
+# Each territory's newest backlog, with what it was made from. Several tables of one refresh ask for
+# the same one, and fitting it is most of their cost.
+_newest: dict[str, tuple[tuple[Place, bytes], Backlog]] = {}
+
+
 def backlogs(places: Sequence[Place], histories: Histories) -> Iterator[Backlog]:
     """Of those that have an open outage."""
     for place, history in histories_of(Outages, histories, places):
         known = history.known_at(to_minutes(place.as_of))
         if np.isinf(known.end).any():
-            yield Backlog(place, known)
+            made_from, backlog = _newest.get(place.territory, (None, None))
+            if backlog is None or made_from != (place, known.digest):
+                backlog = Backlog(place, known)
+                _newest[place.territory] = (place, known.digest), backlog
+            yield backlog
 
 
 def group_outlooks(

@@ -8,12 +8,11 @@ from resil_pipeline.method.arrays import Integers
 from resil_pipeline.method.outlook.backlog import backlogs, group_outlooks
 from resil_pipeline.method.outlook.moments import USUAL_SHARE
 from resil_pipeline.method.outlook.outages import Outages, completing_share
-from resil_pipeline.method.outlook.outlook import Outlook, figure, local_time, with_nobody_out
+from resil_pipeline.method.outlook.outlook import Outlook as Outlook
+from resil_pipeline.method.outlook.outlook import figure, with_nobody_out
 from resil_pipeline.method.outlook.snapshots.forecast import snapshot_outlooks
 from resil_pipeline.method.outlook.snapshots.readings import Readings, summed
 from resil_pipeline.method.outlook.territory import Histories, Place, histories_of, to_minutes
-
-__all__ = ["USUAL_SHARE", "Outlook", "local_time"]
 
 TABLED_SHARES = (0.5, USUAL_SHARE, 0.99)
 

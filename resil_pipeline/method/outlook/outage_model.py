@@ -12,7 +12,7 @@ import numpy as np
 
 from resil_pipeline.method.arrays import Floats
 from resil_pipeline.method.outlook.groups import AVERAGED, Predicted, drawn_times, group_features
-from resil_pipeline.method.outlook.moments import USUAL_SHARE, from_log_minutes, log_minutes
+from resil_pipeline.method.outlook.moments import HOUR, USUAL_SHARE, from_log_minutes, log_minutes
 from resil_pipeline.method.outlook.regression import (
     Examples,
     Features,
@@ -74,6 +74,16 @@ class OutageModel(NamedTuple):
         return (1 - part) * small + part * (large - groups["drawn"][:, None])
 
 
+def predict_outages(outage: Regression, features: Features) -> tuple[Floats, Floats]:
+    """The trend and the spread. A rare mix of features can add up to a wild trend, so it is held
+    to the longest of: the time to clear all open outages at the last six hours' pace, and a few
+    times the outage's age or the usual length."""
+    trend, spread = outage.predict(features)
+    clearing = log_minutes(6 * HOUR / np.exp(features["restores_6h"]))
+    waited = features["usual_length"] + np.maximum(features["age"], 0) + np.log(4)
+    return np.minimum(trend, np.maximum(clearing, waited)), spread
+
+
 def group_minutes(
     models: Sequence[tuple[OutageModel, Floats]],
     outages: Predicted,
@@ -125,7 +135,11 @@ def group_examples(samples: Sequence[Sample], outage: Regression) -> tuple[Examp
     def examples(sample: Sample) -> Examples:
         group, _, customers = sample.members
         predicted = Predicted(
-            group, customers, sample.stands_for, sample.features, *outage.predict(sample.features)
+            group,
+            customers,
+            sample.stands_for,
+            sample.features,
+            *predict_outages(outage, sample.features),
         )
         features = group_features(predicted, drawn_times(predicted, USUAL_SHARE))
         return Examples(features, log_minutes(sample.group_left_min), sample.weight, sample.week)

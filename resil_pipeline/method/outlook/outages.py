@@ -1,5 +1,6 @@
 """A territory's outage records, and groups of those that were open at some time."""
 
+import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -8,6 +9,8 @@ import numpy as np
 
 from resil_pipeline.method.arrays import Flags, Floats, Integers
 from resil_pipeline.method.outlook.moments import LONGEST_OPEN
+
+_COLUMNS = ("start", "end", "customers", "key", "neighbourhood", "row_key")
 
 
 class Groups(NamedTuple):
@@ -60,6 +63,11 @@ class Outages:
         if self.is_layered:
             known = known._with_open_layers_joined()
         return known.take(np.isfinite(known.end) | (known.start > time - LONGEST_OPEN))
+
+    @cached_property
+    def digest(self) -> bytes:
+        """Equal exactly when the rows are."""
+        return hashlib.sha256(b"".join(getattr(self, name).tobytes() for name in _COLUMNS)).digest()
 
     @cached_property
     def first_row(self) -> Integers:
@@ -124,8 +132,7 @@ class Outages:
         return end[order[completing]]
 
     def take(self, chosen: Flags | Integers) -> "Outages":
-        columns = ("start", "end", "customers", "key", "neighbourhood", "row_key")
-        return replace(self, **{name: getattr(self, name)[chosen] for name in columns})
+        return replace(self, **{name: getattr(self, name)[chosen] for name in _COLUMNS})
 
     def _with_open_layers_joined(self) -> "Outages":
         """Until an outage is over it has no layers, but one row with its start and newest count."""

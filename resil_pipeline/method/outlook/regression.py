@@ -21,7 +21,7 @@ _WEEK_FOLDS = 5
 _SMALL_MISS = 0.1
 # The rare cases that look surest, or least sure, are those that the regression knows least.
 _SPREADS = (0.2, 0.9)
-# Utilities differ most in their level, so the constant gives way sooner than the other coefficients.
+# Utilities differ most in their level, so the constant gives way sooner than the rest.
 _CONSTANT_FIRMNESS = 0.1
 
 

@@ -14,7 +14,7 @@ from resil_pipeline.method.outlook.backlog import Experience
 from resil_pipeline.method.outlook.features import Timeline
 from resil_pipeline.method.outlook.groups import Predicted
 from resil_pipeline.method.outlook.moments import MOMENT_STEP, USUAL_SHARE, Moments, moment_times
-from resil_pipeline.method.outlook.outage_model import OutageModel, group_minutes
+from resil_pipeline.method.outlook.outage_model import OutageModel, group_minutes, predict_outages
 from resil_pipeline.method.outlook.outages import Groups, Outages
 from resil_pipeline.method.outlook.prior import shipped_prior
 from resil_pipeline.method.outlook.sampling import samples
@@ -97,7 +97,7 @@ class Backtest:
         group, outage, customers = self.records.members(groups)
         features = self.timeline.features(outage, groups.at[group], customers)
         ones = np.ones(len(group))
-        return Predicted(group, customers, ones, features, *model.outage.predict(features))
+        return Predicted(group, customers, ones, features, *predict_outages(model.outage, features))
 
 
 def trials(places: Sequence[Place], histories: Histories, confidence: float) -> Iterator[Trials]:

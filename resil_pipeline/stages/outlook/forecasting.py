@@ -55,7 +55,11 @@ def tabulate_outage_outlooks(
     ):
         etrs |= backlog.etrs(open_rows["confidence"].iloc[0])
     names = open_rows.set_index("row_key")[["source_file", "source_row", "outage_id"]]
-    return pd.DataFrame(etrs.values(), index=list(etrs)).join(names).reset_index(drop=True)
+    return (
+        pd.DataFrame(etrs.values(), index=list(etrs))
+        .join(names, how="inner")
+        .reset_index(drop=True)
+    )
 
 
 def group_forecaster(
