@@ -1,7 +1,9 @@
 import pytest
 
+from resil_pipeline.engine.lineage import column_lineage
 from resil_pipeline.home import journal
-from resil_pipeline_tests.homes import at, build, make_home
+from resil_pipeline.stages.order import PIPELINE
+from resil_pipeline_tests.homes import at, build, build_storm, make_home
 from resil_pipeline_tests.storm.storms import HEADER, SETTINGS, STORM, export, promise, table
 
 LATER = [("Later", 70, 9000, 50_000)]
@@ -54,6 +56,17 @@ def test_without_ids_an_outage_is_known_by_its_start_and_customers(tmp_path):
     home = make_home(tmp_path, settings, {"a.csv": [HEADER, *export(200, outages)]})
     promise(home, 60, 150, outages[:2])
     assert judged(home, "state", "restored_at", "restored_share") == [("kept", at(100), 0.9)]
+
+
+def test_an_outage_map_with_a_step_has_nobody_out_where_it_has_no_reading(tmp_path):
+    rows = [["time", "out"], [at(0), 1000], [at(15), 800], [at(300), 700]]
+    settings = '[columns]\ntime = "time"\ncustomers_out = "out"\n[snapshots]\nstep_min = 15'
+    home = make_home(tmp_path, settings, {"a.csv": rows})
+    promise(home, 0, 80, [])
+    assert build_storm(home)["territories"][0]["customers_out"] == 700
+    assert judged(home, "state", "restored_at") == [("kept", at(30))]
+    assert column_lineage(PIPELINE, PIPELINE.tables["outlook_history"])["observed_min"]
+    assert column_lineage(PIPELINE, PIPELINE.tables["announcements"])["state"]
 
 
 def test_nothing_is_settled_on_a_possible_dropout_of_polls(tmp_path):

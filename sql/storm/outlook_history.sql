@@ -37,6 +37,28 @@ backlogs as (
     group by territory, as_of, restored_at
 ),
 
+recent_readings as (  -- noqa: ST03
+    select * from snapshot_readings
+    inner join as_of_times using (territory)
+    where started_at > (
+        select min(as_of) - interval 1 day from asked
+        where is_snapshots
+    )
+),
+
+lasting_levels as (
+    select
+        territory,
+        time_at,
+        customers_out,
+        most_in_hour
+    from levels_of(
+        'recent_readings',
+        getvariable('settings.snapshots.step_min'),
+        getvariable('settings.snapshots.min_customers')
+    )
+),
+
 reached as (
     select
         territory,

@@ -8,6 +8,25 @@ with charted as (
     where list_contains(getvariable('charted')::varchar[], territory)
 ),
 
+recent_readings as (  -- noqa: ST03
+    select * from snapshot_readings
+    inner join charted using (territory)
+    where started_at > as_of - longest_open()
+),
+
+reading_levels as (
+    select
+        territory,
+        time_at,
+        customers_out,
+        most_in_hour
+    from levels_of(
+        'recent_readings',
+        getvariable('settings.snapshots.step_min'),
+        getvariable('settings.snapshots.min_customers')
+    )
+),
+
 changes as (
     select
         territory,
@@ -31,6 +50,4 @@ select
     time_at,
     customers_out
 from reading_levels
-inner join charted using (territory)
-where time_at > as_of - longest_open()
 order by territory, time_at

@@ -35,6 +35,28 @@ of_records as (
     group by announced_at
 ),
 
+recent_readings as (  -- noqa: ST03
+    select * from snapshot_readings
+    inner join as_of_times using (territory)
+    where started_at > (
+        select min(as_of) - interval 1 day from journal_announcements
+        where outages is null
+    )
+),
+
+lasting_levels as (
+    select
+        territory,
+        time_at,
+        customers_out,
+        most_in_hour
+    from levels_of(
+        'recent_readings',
+        getvariable('settings.snapshots.step_min'),
+        getvariable('settings.snapshots.min_customers')
+    )
+),
+
 of_snapshots as (
     select
         announced_at,

@@ -1,6 +1,11 @@
 -- One row per territory, with the time up to which an announcement is judged: the as-of time or,
 -- where the newest poll or export may be a dropout, the time of the one before.
-with earlier as (
+with doubted as (
+    select territory from outlooks
+    where is_possible_dropout
+),
+
+earlier as (
     select
         territory,
         polled_at as time_at
@@ -16,13 +21,8 @@ with earlier as (
         max(started_at) as time_at
     from snapshot_readings
     inner join as_of_times using (territory)
-    where started_at < as_of
+    where started_at < as_of and territory in (select territory from doubted)
     group by territory
-),
-
-doubted as (
-    select territory from outlooks
-    where is_possible_dropout
 )
 
 select
