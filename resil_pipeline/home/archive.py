@@ -178,18 +178,20 @@ class Archive:
     ) -> Version | None:
         """The next version of a name, unless this is its last one again."""
         own = self._stored.setdefault(name, [])
-        if own and own[-1].digest == digest and not self._is_polled_again(own[-1].note, file):
+        if own and own[-1].digest == digest and not self._is_polled_again(own, file):
             return None
         number = own[-1].number + 1 if own else 1
         version = self._folders.version(name, number, digest, self._arrival.model_copy())
         own.append(replace(version, place=file if is_incoming else version.path))
         return own[-1]
 
-    def _is_polled_again(self, last: Note, file: Path) -> bool:
-        if not last.is_timed_by_arrival:
+    def _is_polled_again(self, own: list[Version], file: Path) -> bool:
+        # A fetch archives its file at once, so the last version may not have been read yet.
+        read = next((version.note for version in reversed(own) if version.note.is_accepted), None)
+        if not (read and read.is_timed_by_arrival):
             return False
         written_at = datetime.fromtimestamp(file.stat().st_mtime, UTC).replace(tzinfo=None)
-        return last.arrived_at < written_at <= self._arrival.arrived_at
+        return own[-1].note.arrived_at < written_at <= self._arrival.arrived_at
 
     def _add_incoming(self, name: str, path: Path) -> None:
         self.faults.pop(name, None)
