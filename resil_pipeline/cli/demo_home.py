@@ -15,7 +15,10 @@ cause = "cause"
 id = "outage_id"
 latitude = "latitude"
 longitude = "longitude"
-estimate = "estimate"
+
+[[sources]]  # Files from `resil simulate` have no estimates.
+files = "simulated_o*.csv"
+columns = { estimate = "estimate" }
 
 [dimensions]
 town = "town"
