@@ -111,8 +111,8 @@ def _say_filing(filing: "Filing") -> None:
     )
     if (threshold := figures["major_event_threshold_min"]) is not None:
         say(
-            f"  The major event threshold is a daily SAIDI of {threshold:,.2f} minutes, which "
-            f"{counted(figures['major_event_days'], 'day')} passed."
+            f"  The major event threshold is a daily SAIDI of {threshold:,.2f} minutes, "
+            f"exceeded on {counted(figures['major_event_days'], 'day')}."
         )
 
 
