@@ -94,22 +94,37 @@ def _has_books(database: Database, present: set[str]) -> bool:
     )
 
 
-def forget(database: Database, table_names: tuple[str, ...]) -> None:
-    if not _has_books(database, database.table_names()):
-        database.create(BUILD_RECORDS)
-        database.create(CHECK_RESULTS)
-    with database.transaction():
-        for table in (BUILD_RECORDS, CHECK_RESULTS):
-            database.connection.execute(
-                f"delete from {table.name} where list_contains(?, table_name)", [list(table_names)]
-            )
+class Books:
+    """The records in the working database. They are read once, since no one else can write."""
 
+    def __init__(self, database: Database) -> None:
+        self.database = database
+        self.records = read_records(database)
+        if self.records:
+            # Those of tables that are gone.
+            self._delete("not in", tuple(self.records))
+        else:
+            database.create(BUILD_RECORDS)
+            database.create(CHECK_RESULTS)
 
-def write_records(database: Database, records: list[BuildRecord]) -> None:
-    with database.transaction():
-        for record in records:
-            insert = database.connection.execute
-            values = astuple(record)[:-1]
-            insert(f"insert into build_records values ({', '.join('?' * len(values))})", values)
-            for check in record.checks:
-                insert("insert into check_results values (?, ?, ?, ?, ?, ?)", astuple(check))
+    def forget(self, table_names: tuple[str, ...]) -> None:
+        if self.records.keys() & table_names:
+            self._delete("in", table_names)
+            self.records = {n: each for n, each in self.records.items() if n not in table_names}
+
+    def write(self, records: list[BuildRecord]) -> None:
+        insert = self.database.connection.execute
+        with self.database.transaction():
+            for record in records:
+                values = astuple(record)[:-1]
+                insert(f"insert into build_records values ({', '.join('?' * len(values))})", values)
+                for check in record.checks:
+                    insert("insert into check_results values (?, ?, ?, ?, ?, ?)", astuple(check))
+        self.records = self.records | {record.table_name: record for record in records}
+
+    def _delete(self, relation: str, table_names: tuple[str, ...]) -> None:
+        with self.database.transaction():
+            for table in (BUILD_RECORDS, CHECK_RESULTS):
+                self.database.connection.execute(
+                    f"delete from {table.name} where table_name {relation} ?", [list(table_names)]
+                )

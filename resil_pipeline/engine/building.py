@@ -12,13 +12,11 @@ import duckdb
 from resil_pipeline.engine import functions, incremental
 from resil_pipeline.engine.bookkeeping import (
     OWN_CHECK,
+    Books,
     BuildRecord,
     CheckResult,
-    forget,
-    write_records,
 )
 from resil_pipeline.engine.checks import run_checks
-from resil_pipeline.engine.database import Database
 from resil_pipeline.engine.loading import Loading, restoring_on_refusal
 from resil_pipeline.engine.pipeline import Step
 from resil_pipeline.engine.published import beside_published
@@ -42,13 +40,14 @@ class Build:
     """Its tables have no records until `finish`, so a killed build counts for nothing."""
 
     step: Step
-    database: Database
+    books: Books
     config: Config
     earlier: list[BuildRecord]
     """The records of its tables as they stand."""
     may_keep: bool
 
     def __post_init__(self) -> None:
+        self.database = self.books.database
         self._began = time.perf_counter()
         self._settings = self.step.settings_digest(self.config)
         sound = [r.code_version for r in self.earlier if not r.broken_invariants]
@@ -58,7 +57,7 @@ class Build:
         self._made_from = json.loads(self.earlier[0].made_from) if self._is_comparable else {}
         self._has_same_settings = self._made_from.get("settings") == self._settings
         self._outcomes: dict[str, _Outcome] = {}
-        forget(self.database, self.step.names)
+        self.books.forget(self.step.names)
         self.database.drop_temporaries()
         incremental.open_log(self.database)
 
@@ -74,7 +73,7 @@ class Build:
             self._is_comparable,
             self._has_same_settings,
         )
-        with restoring_on_refusal(database, self.earlier):
+        with restoring_on_refusal(self.books, self.earlier):
             for table in self.step.tables:
                 database.create(table)
             source.load(loading)
@@ -129,7 +128,7 @@ class Build:
                     checks=tuple(checks),
                 )
             )
-        write_records(self.database, records)
+        self.books.write(records)
         return records
 
     def _fill_whole(self) -> _Outcome:

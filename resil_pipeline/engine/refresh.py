@@ -10,9 +10,7 @@ from resil_pipeline.engine.bookkeeping import (
     OWN_CHECK,
     BuildRecord,
     CheckResult,
-    forget,
     read_records,
-    write_records,
 )
 from resil_pipeline.engine.database import Database
 from resil_pipeline.engine.fingerprints import all_code, digest
@@ -94,8 +92,8 @@ class Refresh:
         self._closing.close()
 
     def records(self) -> dict[str, BuildRecord]:
-        with suppress(Damaged), self.working.use() as database:
-            return read_records(database)
+        with suppress(Damaged):
+            return self.working.books.records
         return {}
 
     def is_current(self) -> bool:
@@ -116,7 +114,7 @@ class Refresh:
         from resil_pipeline.engine.building import Build
 
         with self.working.use() as database:
-            records = read_records(database)
+            records = self.working.books.records
             if missing := [name for name in step.parents if name not in records]:
                 raise Refusal(
                     f"{step.name} is built from {', '.join(missing)}, which the working database "
@@ -126,7 +124,7 @@ class Refresh:
             if reuse and self._is_up_to_date(step, records):
                 self._verify(step, database)
                 return stored, False
-            build = Build(step, database, self.config, stored, may_keep=reuse)
+            build = Build(step, self.working.books, self.config, stored, may_keep=reuse)
             if step.table.source:
                 self.on_build(step.name)
                 self.archive.store_inbox()
@@ -147,15 +145,15 @@ class Refresh:
             suite_digests(self.home).get(table.name),
         )
         with self.working.use() as database:
-            record = read_records(database).get(table.name)
+            record = self.working.books.records.get(table.name)
             if record is None:
                 raise Refusal(f"{table.name} is not built. Refresh it with `resil run`.")
             if record.suite_digest != suite_digest:
                 checks = [check for check in record.checks if check.check_name != OWN_CHECK]
                 checks += [run_own_suite(suite, table, database)] if suite else []
                 record = replace(record, suite_digest=suite_digest, checks=tuple(checks))
-                forget(database, (table.name,))
-                write_records(database, [record])
+                self.working.books.forget((table.name,))
+                self.working.books.write([record])
         nothing = CheckResult(table.name, OWN_CHECK, False, True, None, None)
         return next((check for check in record.checks if check.check_name == OWN_CHECK), nothing)
 
