@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from resil_pipeline.engine.queries import (
+    MACROS,
     PARTS,
     SETTING,
     is_materialized,
-    query_names,
+    macros_in,
     reads,
     shortcut_of,
     sql_text,
 )
-from resil_pipeline.method import time_limits
 from resil_pipeline.schema import Column, Schema
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 # BI drivers lag behind DuckDB, and none before 2.0 opens its newest file format.
 STORAGE_VERSION = "v1.0.0"
+CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False}
 
 _COMPRESSION = {
     "varchar": "dictionary",
@@ -76,27 +77,24 @@ class Database:
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
         self.settings: Mapping[str, Any] = {}
-        self._has_macros = False
+        self._macros: set[str] = set()
         self._views: set[str] = set()
         self._kept: set[str] = set()
         self._variables: set[str] = set()
 
-    def load_macros(self) -> None:
-        if not self._has_macros:
-            for name, span in time_limits.MACROS.items():
-                self.connection.execute(
-                    f"create temp macro {name}() as to_seconds({span.total_seconds()})"
-                )
-            for query in query_names("macros/*"):
-                self.connection.execute(sql_text(query))
-            self._has_macros = True
+    def with_macros(self, text: str) -> str:
+        """The same SQL, once the macros that it calls exist. Making all of them would be slow."""
+        for name in macros_in(text):
+            if name not in self._macros:
+                self._macros.add(name)
+                self.connection.execute(self.with_macros(MACROS[name]))
+        return text
 
     def query(self, name: str, **variables: object) -> str:
         """The text of sql/NAME.sql, ready to run: its parts and settings are in place.
 
         It reads the keywords with getvariable(), and so can later queries.
         """
-        self.load_macros()
         for key, value in variables.items():
             self._set(key, value)
         for variable in reads(name).variables:
@@ -107,20 +105,14 @@ class Database:
         for part in reads(name).relations:
             if part in PARTS and part not in self._kept:
                 self._offer(part)
-        return sql_text(name)
+        return self.with_macros(sql_text(name))
 
     def _set(self, variable: str, value: object) -> None:
         self.connection.execute(f'set variable "{variable}" = ?', [value])
         self._variables.add(variable)
 
     def _offer(self, part: str) -> None:
-        if shortcut := shortcut_of(PARTS[part]):
-            self._evaluate(shortcut.condition)
-            self.connection.execute(f"create or replace temp table {part} ({shortcut.columns})")
-            if self.value(f"select getvariable({literal(shortcut.condition)})"):
-                self.insert(part, self.query(PARTS[part]))
-            self._kept.add(part)
-        elif is_materialized(PARTS[part]):
+        if is_materialized(PARTS[part]) or shortcut_of(PARTS[part]):
             self.keep(PARTS[part])
         else:
             query = self.query(PARTS[part])
@@ -150,23 +142,32 @@ class Database:
 
     def keep(self, name: str, /, **variables: object) -> None:
         """Run sql/NAME.sql once, and keep its rows in a temporary table of its name."""
-        query = self.query(name, **variables)
-        self.connection.execute(f"create or replace temp table {Path(name).name} as {query}")
-        self._kept.add(Path(name).name)
+        table, shortcut = Path(name).name, shortcut_of(name)
+        if shortcut:
+            self._evaluate(shortcut.condition)
+            self.connection.execute(f"create or replace temp table {table} ({shortcut.columns})")
+            if self.value(f"select getvariable({literal(shortcut.condition)})"):
+                self.insert(table, self.query(name, **variables))
+        else:
+            query = self.query(name, **variables)
+            self.connection.execute(f"create or replace temp table {table} as {query}")
+        self._kept.add(table)
 
     def create(self, table: Schema) -> None:
-        """Make a declared table anew: empty, with its types and comments."""
+        """Make a declared table anew, with no rows."""
         columns = ", ".join(map(_definition, table.columns))
+        self.connection.execute(f"create or replace table {table.name} ({columns})")
+
+    def describe(self, schema: Schema, kind: str = "table") -> None:
+        """Give a table or view the comments that BI tools show."""
         statements = [
-            f"create or replace table {table.name} ({columns})",
-            f"comment on table {table.name} is {literal(table.description)}",
+            f"comment on {kind} {schema.name} is {literal(schema.description)}",
             *(
-                f'comment on column {table.name}."{column.name}" is {literal(column.description)}'
-                for column in table.columns
+                f"comment on column {schema.name}.{identifier(c.name)} is {literal(c.description)}"
+                for c in schema.columns
             ),
         ]
-        with self.transaction():
-            self.connection.execute(";".join(statements))
+        self.connection.execute(";".join(statements))
 
     def insert(self, table_name: str, query: str) -> int:
         return int(self.value(f"insert into {table_name} by name ({query}\n)"))
@@ -201,7 +202,6 @@ class Database:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        self.load_macros()
         self.connection.begin()
         try:
             yield
@@ -218,9 +218,7 @@ def connect(
     """Open a file, or with no path a database in memory."""
     # Attaching the file to a private database keeps DuckDB from handing this process a cached
     # view of a file that has since been replaced.
-    with duckdb.connect(
-        config={"autoinstall_known_extensions": False, **settings},
-    ) as connection:
+    with duckdb.connect(config=CONFIG | settings) as connection:
         connection.execute("set timezone = 'UTC'; set calendar = 'gregorian'")
         connection.execute(
             "set enable_progress_bar = false; set python_enable_replacements = false"

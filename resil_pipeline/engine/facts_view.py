@@ -1,6 +1,7 @@
 """The view outage_facts, whose last columns are the user's own dimensions."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from resil_pipeline.engine.database import Database, identifier, literal, setting
 from resil_pipeline.engine.queries import reads, sql_text
@@ -47,16 +48,11 @@ def create_facts_view(database: Database) -> None:
         f", max(label) filter (where dimension = {literal(dimension)}) as {identifier(column.name)}"
         for dimension, column in own.items()
     )
-    view = OUTAGE_FACTS.name
-    statements = [
-        f"create or replace view {view} as select {facts}{labels} from ({query}) group by {facts}",
-        f"comment on view {view} is {literal(OUTAGE_FACTS.description)}",
-        *(
-            f"comment on column {view}.{identifier(column.name)} is {literal(column.description)}"
-            for column in (*OUTAGE_FACTS.columns, *own.values())
-        ),
-    ]
-    database.connection.execute(";".join(statements))
+    database.connection.execute(
+        f"create or replace view {OUTAGE_FACTS.name} as "
+        f"select {facts}{labels} from ({query}) group by {facts}"
+    )
+    database.describe(replace(OUTAGE_FACTS, columns=[*OUTAGE_FACTS.columns, *own.values()]), "view")
 
 
 def _dimension_columns(dimensions: Iterable[str]) -> Iterator[tuple[str, Column]]:

@@ -55,14 +55,15 @@ def publish(
         for name in database.table_names() - {table.name for table in tables}:
             database.connection.execute(f'drop table "{name}"')
         _describe_publication(database, working.config, fingerprints)
-        create_facts_view(database)
         database.connection.execute("checkpoint")
         [size] = database.select("from pragma_database_size() where database_name = 'stored'")
         is_large = size["total_blocks"] * size["block_size"] > _LARGE_BYTES
         # Copying the file is far quicker, but would carry free or damaged blocks along.
         is_dense = size["free_blocks"] <= _MOST_WASTE * size["total_blocks"]
         can_copy = is_large and is_dense and is_known_sound
-        if not can_copy:
+        if can_copy:
+            _finish(database, tables)
+        else:
             _rewrite(database, tables, draft, is_large=is_large)
     working.close()
     if is_large and not can_copy:
@@ -98,8 +99,16 @@ def _rewrite(database: Database, tables: list[Schema], draft: Path, *, is_large:
     for table in tables:
         database.create(table)
         database.insert(table.name, f"from stored.{table.name}")
-    create_facts_view(database)
-    execute("checkpoint draft")
+    _finish(database, tables)
+
+
+def _finish(database: Database, tables: list[Schema]) -> None:
+    """Add what only those need who read the published file."""
+    with database.transaction():
+        for table in tables:
+            database.describe(table)
+        create_facts_view(database)
+    database.connection.execute("checkpoint")
 
 
 def _describe_publication(database: Database, config: Config, fingerprints: Fingerprints) -> None:

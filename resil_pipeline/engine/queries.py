@@ -7,15 +7,17 @@ a list or a section comes as JSON.
 
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from resil_pipeline.engine.shipped import SQL_FOLDER
+from resil_pipeline.method import time_limits
 
 if TYPE_CHECKING:
     from sqlglot import exp
 
 SETTING = "settings."
+_MACRO = re.compile(r"^create [a-z ]*macro (?P<name>\w+).*?;$", re.MULTILINE | re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,26 @@ PARTS = {query.rpartition("/")[2]: query for query in query_names("*/parts/*")}
 @cache
 def sql_text(query: str) -> str:
     return (SQL_FOLDER / f"{query}.sql").read_text(encoding="utf-8")
+
+
+def _macros() -> dict[str, str]:
+    found = {
+        name: f"create temp macro {name}() as to_seconds({span.total_seconds()})"
+        for name, span in time_limits.MACROS.items()
+    }
+    for query in query_names("macros/*"):
+        for definition in _MACRO.finditer(sql_text(query)):
+            found[definition["name"]] = definition[0]
+    return found
+
+
+MACROS = _macros()
+"""The statement that makes each, by its name."""
+
+
+@lru_cache(1000)
+def macros_in(text: str) -> list[str]:
+    return [name for name in re.findall(r"\b(\w++)\s*\(", text.lower()) if name in MACROS]
 
 
 def is_materialized(query: str) -> bool:

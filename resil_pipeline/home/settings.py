@@ -4,6 +4,7 @@ import codecs
 import re
 import zoneinfo
 from fnmatch import fnmatchcase
+from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
@@ -38,7 +39,9 @@ UNFINISHED = "unfinished"
 """The context in which settings are valid although their columns are yet to be found."""
 
 
+@cache
 def _timezone(name: str) -> str:
+    """Listing the zones opens each of their files."""
     known = zoneinfo.available_timezones() - {"localtime", "Factory"}
     spelled = {zone.casefold(): zone for zone in known}.get(name.casefold())
     if spelled is None:

@@ -23,7 +23,7 @@ def with_computed(rows: str, header: Header, mark: str | None, database: Databas
     point unless they show otherwise.
     """
     execute, width = database.connection.execute, len(header.cells)
-    cells = ", ".join(f"tidy(c{i}) as c{i}" for i in range(width))
+    cells = database.with_macros(", ".join(f"tidy(c{i}) as c{i}" for i in range(width)))
     execute(f"""
         create or replace temp table sheet_cells as
         select {cells}, has_extra_cells, null::varchar as absent from ({rows})
@@ -46,7 +46,9 @@ def with_computed(rows: str, header: Header, mark: str | None, database: Databas
 
 def _type(bound: Bound, header: Header, database: Database) -> str:
     try:
-        [column] = database.select(f"describe select {bound.sql} from sheet_cells")
+        [column] = database.select(
+            f"describe select {database.with_macros(bound.sql)} from sheet_cells"
+        )
     except (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError) as error:
         cause = f"cannot be worked out ({_cause(error)}). Cells are text, and number() reads one"
         raise _mistake(bound, cause, header, "sheet_cells", database) from None
@@ -72,7 +74,7 @@ def _text(bound: Bound, column_type: str) -> str:
 def _refuse_failures(bound: Bound, column: int, header: Header, database: Database) -> None:
     """Totals and notes may fail, and so may a few rows that are then set aside."""
     times = [header.positions[name][0] for name in _FIRST_TIMES if name in header.positions]
-    timed = " or ".join(f"looks_like_time(c{i})" for i in times)
+    timed = database.with_macros(" or ".join(f"looks_like_time(c{i})" for i in times))
     is_data = "is_filled" if bound.setting in _FIRST_TIMES else f"({timed})"
     fails = f"{is_data} and coalesce(prefix(c{column}, {literal(_FAILED)}), false)"
     most = f"count_if({is_data}) / 2" if bound.setting in _SET_ASIDE else "0"
@@ -89,16 +91,15 @@ def _has_decimal_comma(header: Header, mark: str | None, database: Database) -> 
     numbers = [f"try(({sql})::varchar)" for each in header.computed for sql in each.numbers]
     if mark or not numbers:
         return mark == ","
-    shown = dict(
-        database.connection.execute(f"""
-            select number_evidence(cell), min(cell)
-            from (
-                select distinct tidy(given) as cell
-                from (select unnest([{", ".join(numbers)}]) as given from sheet_cells)
-            )
-            group by all
-        """).fetchall()
-    )
+    query = f"""
+        select number_evidence(cell), min(cell)
+        from (
+            select distinct tidy(given) as cell
+            from (select unnest([{", ".join(numbers)}]) as given from sheet_cells)
+        )
+        group by all
+    """
+    shown = dict(database.connection.execute(database.with_macros(query)).fetchall())
     marks = shown.keys() & {"point", "comma"}
     undecided = shown.get("open_point") or shown.get("open_comma")
     if undecided and (len(marks) == 2 or (not marks and mark == "")):

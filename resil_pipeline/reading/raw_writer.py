@@ -38,7 +38,6 @@ class RawWriter:
         self._row_count = 0
         self._held: dict[str, _Held] = {}
         self._held_cells = 0
-        database.load_macros()
 
     def add(
         self, rows: str, row_count: int, header: Header, source_file: str, decimal_mark: str | None
@@ -103,7 +102,7 @@ class RawWriter:
         ]
         if sheets:
             insertion = _insertion(self._header, self._columns_with_totals(self._header))
-            self._execute(insertion, [sheets])
+            self._execute(self._database.with_macros(insertion), [sheets])
         self._execute("drop table cells")
         self._header, self._source_files, self._row_count = None, [], 0
 
@@ -114,7 +113,7 @@ class RawWriter:
             f"(select distinct c{i} from cells where c{i} not between '0' and ':'))"
             for i in _label_columns(header)
         ]
-        [(found,)] = self._execute(f"select [{', '.join(tests)}]").fetchall()
+        found = self._database.value(self._database.with_macros(f"select [{', '.join(tests)}]"))
         return [i for i, has_total in zip(_label_columns(header), found, strict=True) if has_total]
 
 

@@ -164,9 +164,8 @@ def test_every_month_in_six_languages():
     ]
     cells = [f"1 {name} 2024 10:00" for year in years for name in year.split()]
     with connect() as database:
-        database.load_macros()
         query = "select list(month(read_time(cell, null).wall)) from (select unnest(?) as cell)"
-        assert database.value(query, cells) == [*range(1, 13)] * len(years)
+        assert database.value(database.with_macros(query), cells) == [*range(1, 13)] * len(years)
 
 
 @pytest.mark.parametrize(
@@ -339,7 +338,7 @@ def test_the_quick_readings_of_usual_times_agree_with_the_patterns(day_first):
         from (select unnest($2) as day, unnest($3) as clock)
     """
     with connect() as database:
-        database.load_macros()
+        database.with_macros(query)
         rows = database.connection.execute(query, [day_first, days, clocks]).fetchall()
     assert [row[0::2] for row in rows] == [row[1::2] for row in rows]
     assert sum(row[0]["wall"] is not None for row in rows) > 1000

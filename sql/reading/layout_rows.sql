@@ -1,5 +1,6 @@
 -- One row per line under a header that belongs to the file's layout and not to its data, of
 -- those that have no time. The variables are patterns of words, from reading/words.py.
+-- Empty unless has_untimed_rows: (source_file varchar, source_row bigint, kind varchar)
 with spans as (
     select
         source_file,
