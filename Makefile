@@ -21,7 +21,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/sqlfluff lint --processes 2 sql
+	$(BIN)/sqlfluff lint sql
 
 bench: $(READY)
 	$(BIN)/python bench/measure.py $(CASES)
@@ -38,8 +38,7 @@ pins: $(READY)
 $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint requirements.txt uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python -r requirements.txt \
-		|| $(BIN)/python -m pip install --quiet --no-compile -r requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(BIN)/uv pip install --quiet --python $(BIN)/python -r requirements.txt --editable . \
+		|| $(BIN)/python -m pip install --quiet --no-compile -r requirements.txt --editable .
 	$(BIN)/python -m compileall -qq -j 0 -x '[/\\]tests[/\\]' .venv resil_pipeline || true
 	touch $@
