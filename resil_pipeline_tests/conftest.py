@@ -2,6 +2,7 @@ import gc
 import hashlib
 import os
 import shutil
+import tempfile
 from functools import partial
 from pathlib import Path
 
@@ -9,8 +10,16 @@ import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
+from resil_pipeline.engine import database
 from resil_pipeline.home.folder import Home
-from resil_pipeline_tests.homes import make_home, resil_here, resil_process
+from resil_pipeline_tests.homes import (
+    TWO_OUTAGES,
+    Outcome,
+    copied,
+    make_home,
+    resil_here,
+    resil_process,
+)
 from resil_pipeline_tests.loopback import PASSWORD, postgres_server
 
 # As the command does: the large libraries make every collection slow.
@@ -20,6 +29,22 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=HealthCheck
 )
 settings.load_profile("seeded")
+
+# A build commits hundreds of times, and need not wait for a disk. Set TMPDIR to make it.
+MEMORY = Path("/dev/shm")
+if "TMPDIR" not in os.environ and MEMORY.is_dir() and shutil.disk_usage(MEMORY).free > 8e9:
+    os.environ["TMPDIR"] = tempfile.tempdir = str(MEMORY)
+
+# For the processes that this one starts. With every core busy, NumPy's threads only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(autouse=True)
+def threads_only_for_many_rows(request, monkeypatch):
+    """DuckDB shares out no fewer than 122,880 rows, and handing work over has a cost."""
+    if "real_data" not in request.fixturenames and not request.node.get_closest_marker("soak"):
+        monkeypatch.setitem(database.CONFIG, "threads", 1)
+        monkeypatch.setitem(database.CONFIG, "async_threads", 0)
 
 
 @pytest.fixture(autouse=True)
@@ -44,14 +69,31 @@ def built_once(tmp_path_factory):
     base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
 
     def get(name, make):
-        home = Home(base / name)
+        home, done = Home(base / name), base / f"{name}.done"
         with FileLock(base / f"{name}.lock"):
-            if not home.report_file.exists():
-                outcome = make(home)
-                assert outcome.status == 0, outcome.err
+            if not done.exists():
+                made = make(home)
+                assert not isinstance(made, Outcome) or made.status == 0, made.err
+                done.touch()
         return home
 
     return get
+
+
+@pytest.fixture
+def copy_of(built_once, tmp_path):
+    """A home that is built once, in a copy for this test to change."""
+    return lambda name, make: copied(built_once(name, make), tmp_path / "home")
+
+
+@pytest.fixture
+def small_home(copy_of):
+    """Two outages, after `resil run`."""
+
+    def make(home):
+        return resil_here("run", "--home", make_home(home.root, files=TWO_OUTAGES).root)
+
+    return copy_of("small", make)
 
 
 @pytest.fixture(scope="session")
@@ -62,7 +104,7 @@ def demo_home(built_once):
 @pytest.fixture
 def demo_copy(demo_home, tmp_path):
     """The demo's home, for a test to change."""
-    return Home(Path(shutil.copytree(demo_home.root, tmp_path / "demo")))
+    return copied(demo_home, tmp_path / "demo")
 
 
 @pytest.fixture(scope="session")

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from resil_pipeline.method.simulate import simulate_outages
-from resil_pipeline_tests.homes import Outcome, at, build, make_home
+from resil_pipeline_tests.homes import at, build, make_home
 
 SETTINGS = """
 [columns]
@@ -54,9 +54,4 @@ def files(shuffle=False):
 
 
 def mixed_home(built_once):
-    def make(home):
-        build(make_home(home.root, SETTINGS, files()))
-        home.report_file.touch()
-        return Outcome(0, "", "")
-
-    return built_once("mixed-forecasts", make)
+    return built_once("mixed", lambda home: build(make_home(home.root, SETTINGS, files())))

@@ -4,20 +4,23 @@ import csv
 import io
 import json
 import os
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, nullcontext, redirect_stderr, redirect_stdout
+from contextlib import closing, contextmanager, nullcontext, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cache
 from pathlib import Path
 from unittest import mock
 
 import dagster as dg
+import duckdb
 import pytest
 
 from resil_pipeline.cli.app import main
-from resil_pipeline.engine.database import connect
+from resil_pipeline.engine.database import Database, literal
 from resil_pipeline.engine.pipeline import REPORT, STORM
 from resil_pipeline.engine.publish import OWN_TABLES
 from resil_pipeline.engine.refresh import Refresh
@@ -30,6 +33,9 @@ ROOT = Path(__file__).parents[1]
 RESIL = [sys.executable, "-m", "resil_pipeline"]
 COLUMNS = '[columns]\nstart = "start"\nend = "end"\ncustomers = "customers"\n'
 HEADER = "start,end,customers\n"
+TWO_OUTAGES = {
+    "a.csv": f"{HEADER}2024-06-01 10:00,2024-06-01 11:00,5\n2024-06-02 10:00,2024-06-02 11:00,7\n"
+}
 TABLES = {**PIPELINE.tables, **{table.name: table for table in OWN_TABLES}}
 ORIGIN = datetime(2024, 6, 1)
 
@@ -46,6 +52,10 @@ def make_home(folder, settings=COLUMNS, files=None):
     for name, content in (files or {}).items():
         write_file(home.inbox / name, content)
     return home
+
+
+def copied(home, folder, *left_out):
+    return Home(shutil.copytree(home.root, folder, ignore=shutil.ignore_patterns(*left_out)))
 
 
 def write_file(path, content):
@@ -83,16 +93,68 @@ def build_storm(home):
     return json.loads((home.storm_folder / "storm.json").read_bytes())
 
 
+@cache
+def _duckdb():
+    """Starting DuckDB takes longer than most queries do."""
+    config = {"threads": 1, "autoinstall_known_extensions": False}
+    return Database(duckdb.connect(config=config).execute("set timezone = 'UTC'"))
+
+
+@contextmanager
+def _attached(file, mode="read_only", name="stored"):
+    execute = _duckdb().connection.execute
+    execute(f"attach {literal(file)} as {name} ({mode}); use {name}")
+    try:
+        yield _duckdb()
+    finally:
+        execute(f"use memory; detach {name}")
+
+
 def working(home, query, *parameters):
     """Rows from the working database. The query may change it."""
-    with connect(home.working_file) as database:
+    with _attached(home.working_file, "read_write") as database:
         return database.connection.execute(query, parameters).fetchall()
+
+
+@contextmanager
+def opened(home):
+    """The working database, ready for the queries of the sql folder."""
+    with closing(Refresh(home)) as refresh, refresh.working.use() as database:
+        yield database
+
+
+def built_rows(home, query, *parameters):
+    """Rows from the working database, as dictionaries."""
+    with _attached(home.working_file) as database:
+        return database.select(query, *parameters)
 
 
 def published(home, query, *parameters):
     """Rows from resil.duckdb, as dictionaries."""
-    with connect(home.published_file, read_only=True) as database:
+    with _attached(home.published_file) as database:
         return database.select(query, *parameters)
+
+
+def differences(file, other_file, sources):
+    """Some rows that only one of two databases has, for each table, perhaps with a condition."""
+    query = "from {0}.{2} except all from {1}.{2} limit 3"
+    with _attached(file), _attached(other_file, name="other") as database:
+        found = {
+            (source, one): database.select(query.format(one, two, source))
+            for source in sources
+            for one, two in [("stored", "other"), ("other", "stored")]
+        }
+    return {place: rows for place, rows in found.items() if rows}
+
+
+def differences_from_a_first_build(home, folder):
+    """In the tables that the home has built. `changes` tells of the publication before."""
+    built = {name for (name,) in working(home, "select table_name from build_records")} - {
+        "changes"
+    }
+    first = build(copied(home, folder, ".resil", "*.duckdb"), *built)
+    checks = "check_results where table_name != 'changes'"
+    return differences(home.working_file, first.working_file, [*built, checks])
 
 
 def warnings(home):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from resil_pipeline_tests.homes import COLUMNS, Outcome, build, make_home
+from resil_pipeline_tests.homes import COLUMNS, build, make_home
 from resil_pipeline_tests.report.reader import written_report
 
 ODD_TOWNS = ["=1+1", "<b>", "'; drop table events; --"]
@@ -59,7 +59,6 @@ def labelled_home(built_once):
         make_home(home.root, SETTINGS, {"a.csv": outages().to_csv(index=False)})
         FEEDERS.to_csv(home.root / "feeders.csv", index=False)
         written_report(build(home))
-        return Outcome(0, "", "")
 
     return built_once("labelled", make)
 

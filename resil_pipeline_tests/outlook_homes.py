@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from resil_pipeline.method.simulate import simulate_outages
-from resil_pipeline_tests.homes import Outcome, build, make_home
+from resil_pipeline_tests.homes import build, make_home
 
 SETTINGS = """
 timezone = "America/New_York"
@@ -97,8 +97,6 @@ def _home(built_once, name, exported_at):
             for name, frame in frames.items()
         }
         build(make_home(home.root, SETTINGS, files))
-        home.report_file.touch()
-        return Outcome(0, "", "")
 
     return built_once(name, make)
 

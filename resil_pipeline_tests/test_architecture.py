@@ -1,6 +1,7 @@
 import ast
 import re
 import shutil
+from functools import cache
 from graphlib import TopologicalSorter
 
 import pytest
@@ -11,17 +12,23 @@ from resil_pipeline.stages.order import PIPELINE
 from resil_pipeline_tests.homes import COLUMNS, at, make_home, published, resil_process
 
 
+@cache
+def imports():
+    """What each file of the package imports: the modules, and the names within them."""
+    found = {}
+    for file in PACKAGE.rglob("*.py"):
+        names = found[file.relative_to(PACKAGE).with_suffix("")] = set()
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                names |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+    return found
+
+
 def importers(wanted):
     """The top-level parts of the package that import a module of which `wanted` is true."""
-    found = set()
-    for file in PACKAGE.rglob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-            if isinstance(node, ast.ImportFrom):
-                names = [f"{node.module}.{alias.name}" for alias in node.names]
-            if any(map(wanted, names)):
-                found.add(file.relative_to(PACKAGE).parts[0].removesuffix(".py"))
-    return found
+    return {file.parts[0] for file, names in imports().items() if any(map(wanted, names))}
 
 
 def test_only_the_wiring_knows_dagster():
@@ -74,15 +81,7 @@ def test_the_method_knows_no_files_database_or_other_part():
 
 def test_no_imports_run_in_a_circle():
     """Those for type checking or within functions count too, and so do the report's scripts."""
-    graph = {}
-    for file in PACKAGE.rglob("*.py"):
-        nodes = ast.walk(ast.parse(file.read_text(encoding="utf-8")))
-        graph[".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts)] = {
-            name
-            for node in nodes
-            if isinstance(node, ast.ImportFrom)
-            for name in (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
-        }
+    graph = {".".join([PACKAGE.name, *file.parts]): names for file, names in imports().items()}
     for file in PACKAGE.rglob("*.js"):
         graph[file.stem] = set(re.findall(r'from "report/(\w+)"', file.read_text(encoding="utf-8")))
     TopologicalSorter(graph).prepare()

@@ -13,7 +13,7 @@ import typer
 
 from resil_pipeline.cli.app import app
 from resil_pipeline.home import settings as config
-from resil_pipeline_tests.homes import COLUMNS, ROOT, published
+from resil_pipeline_tests.homes import COLUMNS, ROOT, copied, published
 from resil_pipeline_tests.labelled_homes import labelled_home
 from resil_pipeline_tests.old_duckdb import PYTHON_WITH_DUCKDB_1_0
 
@@ -27,7 +27,8 @@ def blocks(name, language):
 
 
 @pytest.mark.slow
-def test_the_readmes_commands_work(resil, tmp_path, monkeypatch):
+def test_the_readmes_commands_work(resil, demo_home, tmp_path, monkeypatch):
+    copied(demo_home, tmp_path / "resil-demo", "report.html")
     monkeypatch.chdir(tmp_path)
     lines = "".join(blocks("README.md", "sh")).splitlines()
     recipes = dict(re.findall(r"^(\w+):.*\n\t\$\(BIN\)/(.*)", page("Makefile"), re.MULTILINE))

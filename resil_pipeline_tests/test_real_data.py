@@ -1,14 +1,20 @@
 """The pipeline against values computed separately from the same real files."""
 
 import json
-import shutil
 
 import pandas as pd
 import pytest
 from pytest import approx
 
-from resil_pipeline.home.folder import Home
-from resil_pipeline_tests.homes import build, make_home, published, warnings, working
+from resil_pipeline_tests.homes import (
+    build,
+    built_rows,
+    copied,
+    make_home,
+    published,
+    warnings,
+    working,
+)
 
 TOTALS = """
     select territory, count(*) as events, sum(outage_count) as outages,
@@ -28,13 +34,13 @@ def expected(real_data):
 
 @pytest.fixture
 def changed(real_home, tmp_path):
-    """A publisher's home, refreshed after a change of settings."""
+    """A publisher's home, with these tables built again after a change of settings."""
 
-    def get(publisher, more_settings):
-        home = Home(shutil.copytree(real_home(publisher).root, tmp_path / "home"))
+    def get(publisher, more_settings, *tables):
+        home = copied(real_home(publisher), tmp_path / "home")
         with home.config_file.open("a", encoding="utf-8") as file:
             file.write(more_settings)
-        return build(home)
+        return build(home, *tables)
 
     return get
 
@@ -45,7 +51,7 @@ def assert_totals(found, wanted):
 
 
 def assert_territories(home, wanted):
-    found = {row["territory"]: row for row in published(home, TOTALS)}
+    found = {row["territory"]: row for row in built_rows(home, TOTALS)}
     assert found.keys() == wanted.keys()
     for territory in wanted:
         assert_totals(found[territory], wanted[territory])
@@ -121,19 +127,20 @@ def test_massachusetts_in_detail(territory, real_home, expected):
     ],
 )
 def test_other_ways_to_form_events(publisher, key, settings, changed, expected):
-    home, wanted = changed(publisher, settings), expected(publisher)
+    home, wanted = changed(publisher, settings, "event_metrics"), expected(publisher)
     assert_territories(home, wanted[key])
     plain = wanted["territories"].items()
     assert_territories(home, {name: {"customer_hours": t["customer_hours"]} for name, t in plain})
 
 
 def test_a_pool_and_the_reliability_indices(changed, expected):
-    home = changed("massachusetts", '[pools]\nall = ["*"]\n[customers_served]\n"FG&E" = 30000')
+    settings = '[pools]\nall = ["*"]\n[customers_served]\n"FG&E" = 30000'
+    home = changed("massachusetts", settings, "process_statistics", "reliability_indices")
     wanted = expected("massachusetts")
     figures = wanted["with_a_pool_of_all_three"]["process_statistics"]["5"]
-    [row] = published(home, "from process_statistics where is_pool and outage_count = 5")
+    [row] = built_rows(home, "from process_statistics where is_pool and outage_count = 5")
     assert {name: row[name] for name in figures} == approx(figures, rel=1e-4)
-    years = {str(row["year"]): row for row in published(home, "from reliability_indices")}
+    years = {str(row["year"]): row for row in built_rows(home, "from reliability_indices")}
     assert years.keys() == wanted["reliability_FG&E_with_30000_served"].keys()
     for year, figures in wanted["reliability_FG&E_with_30000_served"].items():
         assert {name: years[year][name] for name in figures} == approx(figures, rel=1e-4)
@@ -162,7 +169,7 @@ def test_snapshots(publisher, real_home, expected):
 
 @pytest.mark.parametrize(("publisher", "name"), [("aneel", "CEA"), ("bc_hydro", "Lower Mainland")])
 def test_a_swallowing_event_is_named_with_its_outages_and_a_setting(publisher, name, changed):
-    home = changed(publisher, "")
+    home = changed(publisher, "", "raw_outages")
     message = warnings(home)["no_event_swallows_the_history"]
     [(file, row)] = working(
         home,
@@ -176,11 +183,11 @@ def test_a_swallowing_event_is_named_with_its_outages_and_a_setting(publisher, n
 
 
 def test_cook_county_with_its_dropouts_bridged(real_home, tmp_path):
-    home = Home(shutil.copytree(real_home("eaglei_cook").root, tmp_path / "home"))
+    home = copied(real_home("eaglei_cook"), tmp_path / "home")
     assert "feeds_do_not_drop_out" in warnings(home)
     settings = home.config_file.read_text(encoding="utf-8")
     home.config_file.write_text(settings.replace("[snapshots]", "[snapshots]\ndropout_min = 60"))
-    [totals] = published(build(home), TOTALS)
+    [totals] = built_rows(build(home, "event_metrics"), TOTALS)
     assert (totals["events"], totals["customers_interrupted"]) == (1136, 1_467_149)
     assert totals["customer_hours"] == approx(12_196_547.25)
 

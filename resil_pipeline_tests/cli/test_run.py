@@ -7,6 +7,7 @@ from resil_pipeline.stages.order import PIPELINE
 from resil_pipeline_tests.homes import (
     COLUMNS,
     HEADER,
+    differences,
     make_home,
     published,
     resil_process,
@@ -49,10 +50,8 @@ def test_next_to_no_data_gives_a_clear_result(rows, told, resil, tmp_path):
     )
 
 
-def test_refused_input_gets_one_line_and_changes_nothing(resil, tmp_path):
-    home = make_home(tmp_path / "home")
-    resil("run", "--home", home.root, write_file(tmp_path / "a.csv", HEADER + ONE))
-    before = files_of(home)
+def test_refused_input_gets_one_line_and_changes_nothing(small_home, resil, tmp_path):
+    home, before = small_home, files_of(small_home)
     for file, told in [
         (tmp_path / "absent.csv", "There is no file"),
         (write_file(tmp_path / "b.csv", "start,ende,customers\n" + ONE), 'headers are "ende"'),
@@ -132,26 +131,23 @@ MAY_BE_EMPTY = (
 @pytest.mark.parametrize("step", PIPELINE.steps, ids=lambda step: step.name)
 def test_any_table_is_rebuilt_alone_from_the_parents_that_it_declares(step, demo_copy, resil):
     """An undeclared input would leave a stale table looking fresh."""
-    queries = {name: f"from {name} order by all" for name in step.names if name != "changes"}
-    before = {name: working(demo_copy, query) for name, query in queries.items()}
+    names = [name for name in step.names if name != "changes"]
     others = [name for name in PIPELINE.tables if name not in step.parents]
     working(demo_copy, ";".join(f"drop table {name}" for name in others))
     words = ("run", "--home", demo_copy.root, "--only", step.name)
     outcome = resil(*words, dagster=step.name == "event_curves")
     assert (outcome.status, built(outcome)) == (0, {step.name}), outcome.err
-    for name, query in queries.items():
-        assert working(demo_copy, query) == before[name]
-        assert before[name] or name in MAY_BE_EMPTY
+    for name in names:
+        assert differences(demo_copy.working_file, demo_copy.published_file, [name]) == {}
+        assert working(demo_copy, f"from {name} limit 1") or name in MAY_BE_EMPTY
 
 
-def test_a_broken_invariant_stops_publication_until_all_is_well(resil, tmp_path):
-    home = make_home(tmp_path, files={"a.csv": HEADER + ONE + OTHER})
+def test_a_broken_invariant_stops_publication_until_all_is_well(small_home, resil):
+    home, before = small_home, files_of(small_home)
 
     def run(*words):
         return resil("run", "--home", home.root, *words, dagster=True)
 
-    resil("run", "--home", home.root)
-    before = files_of(home)
     working(home, "update event_curves set held_min = 1; drop table event_metrics")
     outcome = run()
     assert outcome.status == 1

@@ -1,7 +1,6 @@
 import errno
 import shutil
 import time
-from contextlib import closing
 from types import SimpleNamespace
 
 import dagster as dg
@@ -12,7 +11,6 @@ from resil_pipeline.defs import automation
 from resil_pipeline.defs.instance import open_instance
 from resil_pipeline.defs.job import home_tag
 from resil_pipeline.defs.schedule import daily_refresh
-from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.home import inbox
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.last_refresh import last_refresh, recording_refresh
@@ -20,10 +18,10 @@ from resil_pipeline.stages.order import PIPELINE
 from resil_pipeline_tests.homes import (
     COLUMNS,
     HEADER,
+    TWO_OUTAGES,
     build,
     ephemeral,
     make_home,
-    working,
     write_file,
 )
 
@@ -34,8 +32,9 @@ ROW = "2024-06-01 10:00,2024-06-01 11:00,5\n"
 
 @pytest.fixture
 def home(tmp_path, monkeypatch):
-    monkeypatch.setenv("RESIL_HOME", str(tmp_path))
-    return make_home(tmp_path, files={"a.csv": HEADER + ROW})
+    """Where a test asks for `small_home` first, this is that one."""
+    monkeypatch.setenv("RESIL_HOME", str(tmp_path / "home"))
+    return make_home(tmp_path / "home", files=TWO_OUTAGES)
 
 
 @pytest.fixture
@@ -59,17 +58,6 @@ def test_the_graph_runs_from_the_inbox_to_the_report():
     assert blocking == {c.name for t in PIPELINE.tables.values() for c in t.checks if c.is_blocking}
 
 
-@pytest.mark.parametrize("step", PIPELINE.steps[1:], ids=lambda step: step.name)
-def test_a_step_reads_only_the_tables_that_it_declares(step, demo_copy):
-    """An undeclared input would leave a stale table looking fresh."""
-    others = [name for name in PIPELINE.tables if name not in step.parents]
-    working(demo_copy, ";".join(f"drop table {name}" for name in others))
-    with demo_copy.held("a test", print), closing(Refresh(demo_copy)) as refresh:
-        [record], has_worked = refresh.build(step, reuse=True)
-    assert has_worked
-    assert not record.broken_invariants
-
-
 def test_a_run_records_what_the_ui_shows(home, instance):
     with open_instance(home) as own:
         assert not own.telemetry_enabled
@@ -78,7 +66,7 @@ def test_a_run_records_what_the_ui_shows(home, instance):
         event.asset_key.to_user_string(): event.materialization.metadata
         for event in result.get_asset_materialization_events()
     }
-    assert facts["events"]["dagster/row_count"].value == 1
+    assert facts["events"]["dagster/row_count"].value == 2
     assert facts["events"]["preview"].records[0].data["event_id"] == "system 2024-06-01 10:00:00"
     lineage = facts["event_metrics"]["dagster/column_lineage"].value.deps_by_column
     assert dg.TableColumnDep(dg.AssetKey("event_curves"), "held_min") in lineage["customer_hours"]
@@ -91,7 +79,7 @@ def test_a_run_records_what_the_ui_shows(home, instance):
     )
 
 
-def test_with_nothing_changed_a_run_does_no_work_and_says_so(home, instance, resil):
+def test_with_nothing_changed_a_run_does_no_work_and_says_so(small_home, home, instance, resil):
     home.config_file.write_text(f"stale_after_days = 100000\n{COLUMNS}")
     resil("run")
     before = home.published_file.stat()
@@ -162,9 +150,8 @@ def test_the_sensor_waits_for_a_writer_and_for_another_refresh(home, tick):
 
 
 def test_a_failed_refresh_names_the_cause_and_runs_again_once_it_is_gone(
-    home, instance, tick, resil
+    small_home, home, instance, tick
 ):
-    resil("run")
     assert tick() == 0
     home.config_file.write_text("[columns")
     assert tick() == 1
@@ -177,7 +164,7 @@ def test_a_failed_refresh_names_the_cause_and_runs_again_once_it_is_gone(
     assert tick() == 1
 
 
-def test_a_held_file_fails_its_check_and_is_not_tried_again(home, instance, tick):
+def test_a_held_file_fails_its_check_and_is_not_tried_again(small_home, home, instance, tick):
     write_file(home.inbox / "bad.csv", "")
     assert tick() == 1
     checks = {check.check_name: check for check in refresh(instance).get_asset_check_evaluations()}

@@ -12,7 +12,6 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from resil_pipeline.cli.commands.simulate import write_simulated
 from resil_pipeline.engine.database import connect
 from resil_pipeline.results.status import status_of
 from resil_pipeline_tests.homes import HEADER, RESIL, ROOT, at, make_home, published, write_file
@@ -71,22 +70,22 @@ def test_the_service(demo_copy, browser, tmp_path):
     ):
         assert f"http://127.0.0.1:{port}" in ui.stdout.readline()
         assert statuses(port) == ["SUCCESS"]
-        assert_a_dropped_file_is_published_once(demo_copy, port, reader, tmp_path)
+        assert_a_dropped_file_is_published_once(demo_copy, port, reader)
         assert_lineage_shows_and_a_stale_table_is_not_published(demo_copy, port, browser, tmp_path)
         assert select.select([proxy], [], [], 0)[0] == []
         stop(ui, signal.SIGTERM)
 
 
-def assert_a_dropped_file_is_published_once(demo_copy, port, reader, tmp_path):
-    count, year = "select count(*) as n from raw_outages", tmp_path / "another year.csv"
-    added = write_simulated(year, seed=9, years=1)
+def assert_a_dropped_file_is_published_once(demo_copy, port, reader):
+    count = "select count(*) as n from raw_outages"
     before = reader.value(count)
-    shutil.copy(year, demo_copy.inbox)
+    header, *rows = (demo_copy.inbox / "simulated_outages.csv").read_text().splitlines(True)
+    write_file(demo_copy.inbox / "again.csv", "".join([header, *rows[-20:]]))
     # A new suite makes the service call its own webserver.
     write_file(demo_copy.root / "expectations/events.json", '{"expectations": []}')
     wait_for(lambda: statuses(port) == ["SUCCESS", "SUCCESS"])
     assert reader.value(count) == before
-    assert published(demo_copy, count) == [{"n": before + added}]
+    assert published(demo_copy, count) == [{"n": before + 20}]
 
     ticks = f"""{{ sensorOrError(sensorSelector: {{{REPOSITORY}, sensorName: "inbox_sensor"}})
         {{ ... on Sensor {{ sensorState {{ ticks(limit: 2) {{ skipReason }} }} }} }} }}"""

@@ -1,7 +1,6 @@
 """Real processes that are killed, race each other, or meet a full disk or a damaged file."""
 
 import random
-import shutil
 import subprocess
 import sys
 import time
@@ -11,12 +10,13 @@ import dagster as dg
 import pytest
 
 from resil_pipeline.defs.instance import instance_folder
-from resil_pipeline.home.folder import Home
 from resil_pipeline_tests.homes import (
     COLUMNS,
     RESIL,
     at,
     build,
+    copied,
+    differences,
     make_home,
     published,
     resil_process,
@@ -51,11 +51,11 @@ def run_statuses(home):
 
 
 @pytest.fixture
-def home(built_once, resil, tmp_path):
+def home(copy_of, resil):
     def make(home):
         return resil("run", "--home", make_home(home.root, files={"0.csv": outages(0, 100)}).root)
 
-    return Home(shutil.copytree(built_once("hundred", make).root, tmp_path / "home"))
+    return copy_of("hundred", make)
 
 
 def ten_moments():
@@ -141,17 +141,15 @@ def test_a_damaged_working_database_is_rebuilt(damage, home, resil):
 
 def test_settings_inbox_and_archive_are_all_that_a_home_needs(resil_with_history, tmp_path):
     settings = f'{COLUMNS}[records]\nsame_name = "accumulate"'
-    for first in (0, 100):
-        home = build(make_home(tmp_path / "home", settings, {"a.csv": outages(first, 100)}))
-    moved = Home(
-        shutil.copytree(home.root, tmp_path / "moved", ignore=shutil.ignore_patterns(".resil"))
-    )
+    for first, table in [(0, "raw_outages"), (100, "event_metrics")]:
+        home = build(make_home(tmp_path / "home", settings, {"a.csv": outages(first, 100)}), table)
+    moved = copied(home, tmp_path / "moved", ".resil")
     moved.published_file.write_bytes(b"damaged")
     write_file(moved.private / "dagster/ready", "")
     write_file(moved.private / "dagster/history/runs.db", "damaged" * 100)
     assert resil_with_history("run", "--home", moved.root, history=False).status == 0
     assert resil_with_history("run", "--home", moved.root, "--only", "territories").status == 0
-    assert published(moved, "from event_metrics") == published(home, "from event_metrics")
+    assert differences(moved.published_file, home.working_file, ["event_metrics"]) == {}
 
 
 def test_a_file_that_cannot_be_replaced_stays_until_the_next_refresh(home, resil, monkeypatch):

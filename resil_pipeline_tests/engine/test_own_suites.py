@@ -26,13 +26,12 @@ def at_most(customers, severity):
 
 
 @pytest.mark.slow
-def test_a_suite_warns_or_stops_publication_and_shows_as_a_check(resil_with_history, tmp_path):
-    home = build(make_home(tmp_path, files={"a.csv": f"{HEADER}{at(0)},{at(9)},5\n"}))
-    rows = gx.expectations.ExpectTableRowCountToEqual(value=2, severity="info")
-    write_suite(home, at_most(4, "warning"), at_most(5, "critical"), rows)
+def test_a_suite_warns_or_stops_publication_and_shows_as_a_check(resil_with_history, small_home):
+    home, rows = small_home, gx.expectations.ExpectTableRowCountToEqual(value=9, severity="info")
+    write_suite(home, at_most(6, "warning"), at_most(7, "critical"), rows)
     warned = resil_with_history("run", "--home", home.root)
     assert warned.status == 0
-    assert '"customers" (warning): 1 unexpected, such as "5.0"' in warned.err
+    assert '"customers" (warning): 1 unexpected, such as "7.0"' in warned.err
     assert "building records" not in warned.err
     with open_instance(home) as instance:
         checks = instance.all_logs(
@@ -43,21 +42,20 @@ def test_a_suite_warns_or_stops_publication_and_shows_as_a_check(resil_with_hist
     assert (own.asset_key.path, own.passed) == (["validated_outages"], False)
     assert len(own.metadata["offending_rows"].records) == 2
 
-    write_file(home.inbox / "b.csv", f"{HEADER}{at(20)},{at(29)},6\n")
+    write_file(home.inbox / "b.csv", f"{HEADER}{at(20)},{at(29)},8\n")
     stopped = resil_with_history("run", "--home", home.root, history=False)
     assert stopped.status == 1
     assert "Nothing was published. validated_outages fails expectations/" in stopped.err
-    assert len(published(home, "from validated_outages")) == 1
+    assert len(published(home, "from validated_outages")) == 2
     (home.root / "expectations/validated_outages.json").unlink()
-    assert len(published(build(home), "from validated_outages")) == 2
+    assert len(published(build(home), "from validated_outages")) == 3
     assert published(home, "from check_results where check_name = 'own_expectations'") == []
 
 
-def test_an_expectation_that_cannot_be_run_does_not_pass(tmp_path):
-    home = make_home(tmp_path, files={"a.csv": HEADER})
-    write_suite(home, gx.expectations.ExpectColumnValuesToNotBeNull(column="custmers"))
+def test_an_expectation_that_cannot_be_run_does_not_pass(small_home):
+    write_suite(small_home, gx.expectations.ExpectColumnValuesToNotBeNull(column="custmers"))
     with pytest.raises(Refusal, match=r"could not be run.*custmers"):
-        build(home)
+        build(small_home)
 
 
 @pytest.mark.parametrize(

@@ -1,17 +1,21 @@
 """After any change, every table is what a first build would make of the same home."""
 
 import random
-import shutil
 from dataclasses import replace
 from datetime import timedelta
 
 import pytest
 
-from resil_pipeline.engine.database import connect, literal
 from resil_pipeline.engine.queries import sql_text
-from resil_pipeline.home.folder import Home
 from resil_pipeline.stages.order import PIPELINE
-from resil_pipeline_tests.homes import at, build, make_home, working, write_file
+from resil_pipeline_tests.homes import (
+    at,
+    build,
+    differences_from_a_first_build,
+    make_home,
+    working,
+    write_file,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -123,20 +127,6 @@ def change(kind, home, feed, history, today):
             file.write(f'\n[[decisions]]\nstart = "{voided[2]}"\nverdict = "void"\n')
 
 
-def differences(home, other):
-    with connect(home.working_file, read_only=True) as database:
-        built = (PIPELINE.tables.keys() & database.table_names()) - {"changes"}
-        queries = {name: f"from {{}}.{name}" for name in built}
-        queries["checks"] = "from {}.check_results where table_name != 'changes'"
-        database.connection.execute(f"attach {literal(other.working_file)} as other (read_only)")
-        found = {
-            (name, one): database.select(f"{query.format(one)} except all {query.format(two)}")[:3]
-            for name, query in queries.items()
-            for one, two in [("stored", "other"), ("other", "stored")]
-        }
-    return {place: rows for place, rows in found.items() if rows}
-
-
 BY_DISTANCE = "[events]\ncap_hours = 3\nwithin_km = 16"
 HOMES = {
     "paper": RECORDS,
@@ -170,9 +160,7 @@ def assert_equal_to_first_builds(kind, changes, folder, pipeline=PIPELINE):
         change(step, home, feed, history, today)
         today += DAY
         build(home, pipeline=pipeline)
-        first = folder / f"first {number}"
-        shutil.copytree(home.root, first, ignore=shutil.ignore_patterns(".resil", "*.duckdb"))
-        assert differences(home, build(Home(first), *PIPELINE.tables)) == {}, step
+        assert differences_from_a_first_build(home, folder / f"first {number}") == {}, step
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.home.folder import Home
 from resil_pipeline.stages.order import PIPELINE
 from resil_pipeline.version import FORMAT_VERSION, __version__
-from resil_pipeline_tests.homes import HEADER, TABLES, at, build, make_home, published, working
+from resil_pipeline_tests.homes import HEADER, TABLES, build, make_home, published, working
 from resil_pipeline_tests.old_duckdb import PYTHON_WITH_DUCKDB_1_0
 
 pytestmark = pytest.mark.slow
@@ -48,15 +48,19 @@ def test_it_says_what_made_it(demo_home):
     assert file["file_digest"] == hashlib.sha256(content).hexdigest()
 
 
-def test_a_large_file_is_published_by_copy_and_the_working_one_stays_usable(tmp_path, monkeypatch):
+def test_a_large_file_is_published_by_copy_and_the_working_one_stays_usable(
+    small_home, monkeypatch
+):
     monkeypatch.setattr(publish, "_LARGE_BYTES", 0)
     monkeypatch.setattr(publish, "_MOST_WASTE", 1)
-    home = build(make_home(tmp_path, files={"a.csv": f"{HEADER}{at(0)},{at(9)},5\n"}))
+    home = small_home
     with home.held("a test", print), closing(Refresh(home)) as refresh:
         publish.publish(refresh.working, [*PIPELINE.tables.values()], ("", ""), is_known_sound=True)
     assert home.published_file.read_bytes() == home.working_file.read_bytes()
     working(home, "delete from events")
-    assert published(home, "select outage_count from events") == [{"outage_count": 1}]
+    assert published(home, "select outage_count from events") == [{"outage_count": 1}] * 2
+    assert published(home, "from duckdb_columns() where not internal and comment is null") == []
+    assert len(published(home, "from outage_facts")) == 2
 
 
 @pytest.mark.soak

@@ -4,7 +4,16 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from resil_pipeline_tests.homes import COLUMNS, at, build, make_home, published, warnings, working
+from resil_pipeline_tests.homes import (
+    COLUMNS,
+    at,
+    build,
+    built_rows,
+    make_home,
+    published,
+    warnings,
+    working,
+)
 from resil_pipeline_tests.labelled_homes import (
     ODD_TOWNS,
     SERVED,
@@ -30,7 +39,7 @@ def by_pandas(rows, labels):
 
 
 def stored(home, territory, basis, dimension):
-    rows = published(
+    rows = built_rows(
         home,
         "from reliability_breakdown where territory = ? and basis = ? and dimension = ?",
         *(territory, basis, dimension),
@@ -119,16 +128,20 @@ def test_labels_stay_text_in_exports(built_once, resil, tmp_path):
         assert set(ODD_TOWNS) < set(sheet.label)
 
 
-def test_massachusetts_adds_up_in_every_dimension_and_agrees_with_pandas(real_home, real_files):
+def test_massachusetts_adds_up_in_every_dimension_and_agrees_with_pandas(
+    real_data, real_files, tmp_path
+):
     # Round figures of about the right size: the filings do not give the customers served.
     served = {"MEC": 1_300_000, "FG&E": 29_000, "NanECo": 13_000}
     lines = "".join(f'"{name}" = {count}\n' for name, count in served.items())
-    home = real_home(
-        "massachusetts",
-        f'[dimensions]\ntown = "City.Town"\n[pools]\nAll = ["*"]\n[customers_served]\n{lines}',
+    settings = (real_data / "massachusetts/resil.toml").read_text(encoding="utf-8")
+    settings += (
+        f'[dimensions]\ntown = "City.Town"\n[pools]\nAll = ["*"]\n[customers_served]\n{lines}'
     )
-    indices = published(home, "from reliability_indices")
-    parts = pd.DataFrame(published(home, "from reliability_breakdown where not is_pool"))
+    files = {file.name: file.read_bytes() for file in real_files("massachusetts")}
+    home = build(make_home(tmp_path, settings, files), "reliability_breakdown")
+    indices = built_rows(home, "from reliability_indices")
+    parts = pd.DataFrame(built_rows(home, "from reliability_breakdown where not is_pool"))
     sums = parts.groupby(["basis", "dimension", "territory", "year"])[["saidi_min", "saifi"]].sum()
     for basis, infix in (("all", ""), ("without_major_days", "_without_major_days")):
         for dimension in ("all", "month", "cause", "town"):
@@ -140,8 +153,7 @@ def test_massachusetts_adds_up_in_every_dimension_and_agrees_with_pandas(real_ho
                     {key: value for key, value in whole.items() if value is not None}
                 )
 
-    files = {file.name: pd.read_csv(file, dtype=str) for file in real_files("massachusetts")}
-    filed = files["outages_2017.csv"].drop_duplicates()
+    filed = pd.read_csv(home.inbox / "outages_2017.csv", dtype=str).drop_duplicates()
     start, end = (
         pd.to_datetime(filed[f"Date.{side}"] + " " + filed[f"Time.{side}"], format="mixed")
         for side in ("Out", "In")

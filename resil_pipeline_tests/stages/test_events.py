@@ -5,7 +5,7 @@ import pytest
 
 from resil_pipeline.errors import Refusal
 from resil_pipeline.method.simulate import simulate_outages
-from resil_pipeline_tests.homes import COLUMNS, at, build, make_home, published, working
+from resil_pipeline_tests.homes import COLUMNS, at, build, built_rows, make_home, working
 
 DAY = 1440
 
@@ -34,14 +34,14 @@ def test_steps_count_once_while_customers_and_load_follow_each_row(tmp_path):
         ("b", at(90), at(100), 60, 3),
     ]
     settings = f'{COLUMNS}id = "id"\nload_mw = "mw"\n[records]\nrepeated_ids = "steps"'
-    home = build(make_home(tmp_path, settings, {"a.csv": rows}))
-    [event] = published(home, "from event_metrics")
+    home = build(make_home(tmp_path, settings, {"a.csv": rows}), "resilience_metrics")
+    [event] = built_rows(home, "from event_metrics")
     assert (event["outage_count"], event["first_restore_delay_min"]) == (2, 100)
     assert (event["customer_hours"], event["peak_customers_out"]) == (130, 100)
     assert event["energy_not_served_mwh"] == 2.5
     constants = dict(working(home, "select quantity, value from process_constants"))
     assert (constants["customers_mean"], constants["load_mean"]) == (90, 2.5)
-    [mean] = published(home, "from resilience_metrics where outage_count = 2")
+    [mean] = built_rows(home, "from resilience_metrics where outage_count = 2")
     assert mean["energy_not_served_mean_mwh"] == pytest.approx(
         mean["customer_hours_mean"] * 2.5 / 90
     )
@@ -66,14 +66,17 @@ def test_shuffled_rows_give_the_very_same_results(more, tmp_path):
     fields = {"start": "started_at", "end": "restored_at", "load_mw": "mw"}
     fields |= {name: name for name in ("customers", "territory", "cause", "latitude", "longitude")}
     settings = "[columns]\n" + "".join(f'{k} = "{v}"\n' for k, v in fields.items()) + more
-    homes = []
+    homes, tables = (
+        [],
+        (
+            *("events", "event_curves", "event_metrics", "process_samples", "process_statistics"),
+            *("fitted_coefficients", "resilience_metrics", "forecasts", "forecast_backtest"),
+        ),
+    )
     for order in (lines, random.Random(1).sample(lines, len(lines))):
         files = {"a.csv": header + "".join(order)}
-        homes.append(build(make_home(tmp_path / str(len(homes)), settings, files)))
-    for table in (
-        *("events", "event_curves", "event_metrics", "process_samples", "process_statistics"),
-        *("fitted_coefficients", "resilience_metrics", "forecasts", "forecast_backtest"),
-    ):
+        homes.append(build(make_home(tmp_path / str(len(homes)), settings, files), *tables))
+    for table in tables:
         one, other = (working(home, f"from {table} order by all") for home in homes)
         assert one
         assert one == other, table
@@ -88,7 +91,8 @@ TWO_TOWNS = [("t", "start", "end", "customers")] + [
 
 
 def test_a_pool_joins_samples_and_not_events(tmp_path):
-    home = build(make_home(tmp_path, f'{POOLED}[pools]\nboth = ["*"]', {"a.csv": TWO_TOWNS}))
+    home = make_home(tmp_path, f'{POOLED}[pools]\nboth = ["*"]', {"a.csv": TWO_TOWNS})
+    build(home, "resilience_metrics", "forecasts")
     assert working(home, "select members from territories where is_pool") == [(["A", "B"],)]
     assert working(
         home,

@@ -3,6 +3,7 @@
 import json
 import shutil
 from contextlib import closing
+from functools import partial
 
 import pytest
 
@@ -29,6 +30,11 @@ pytestmark = pytest.mark.slow
 UPTO = "validated_outages"
 
 
+@pytest.fixture
+def two_tickets(copy_of):
+    return copy_of("two", lambda home: night(home.root, WITH_IDS, *tickets([1, 2]), upto=UPTO))
+
+
 @pytest.mark.parametrize(
     ("settings", "later", "count"),
     [
@@ -41,15 +47,16 @@ UPTO = "validated_outages"
         ("", [0, *range(11, 100)], 90),
     ],
 )
-def test_history_that_shrinks_is_held(settings, later, count, tmp_path):
-    night(tmp_path, WITH_IDS + settings, *tickets(range(100)), upto=UPTO)
-    home = night(tmp_path, WITH_IDS + settings, *tickets(later), upto=UPTO)
+def test_history_that_shrinks_is_held(settings, later, count, copy_of):
+    def after(numbers, home):
+        return night(home.root, WITH_IDS + settings, *tickets(numbers), upto=UPTO)
+
+    home = after(later, copy_of(f"hundred tickets {bool(settings)}", partial(after, range(100))))
     assert counted(home)[0] == count
     assert bool(held(home)) == (count == 100)
 
 
-def test_a_bad_file_costs_that_file_and_what_is_no_table_only_a_warning(tmp_path):
-    night(tmp_path, WITH_IDS, *tickets([1, 2]), upto=UPTO)
+def test_a_bad_file_costs_that_file_and_what_is_no_table_only_a_warning(two_tickets, tmp_path):
     files = {
         "nightly.csv": "id,territory\n",
         "new.csv": b"%PDF-1.7",
@@ -57,7 +64,7 @@ def test_a_bad_file_costs_that_file_and_what_is_no_table_only_a_warning(tmp_path
         "good.csv": [FIELDS, ticket(3)],
         "zoned.csv": [FIELDS, ticket(4, end="2024-06-05 01:00Z")],
     }
-    home = make_home(tmp_path, WITH_IDS, files)
+    home = make_home(two_tickets.root, WITH_IDS, files)
     (home.inbox / "link.csv").symlink_to(tmp_path / "away.csv")
     build(home, UPTO)
     assert counted(home)[0] == 3
@@ -66,8 +73,10 @@ def test_a_bad_file_costs_that_file_and_what_is_no_table_only_a_warning(tmp_path
 
 
 @pytest.mark.parametrize("mishap", ["emptied", "not mounted", "only a stray file"])
-def test_an_inbox_that_has_lost_its_files_is_held_until_they_are_back(mishap, tmp_path):
-    home = night(tmp_path / "home", WITH_IDS, *tickets([1, 2]), upto=UPTO)
+def test_an_inbox_that_has_lost_its_files_is_held_until_they_are_back(
+    mishap, two_tickets, tmp_path
+):
+    home = two_tickets
     share = home.inbox.rename(tmp_path / "share")
     if mishap == "not mounted":
         home.inbox.symlink_to(tmp_path / "away")
@@ -97,7 +106,7 @@ def test_a_file_that_is_only_renamed_keeps_its_versions(tmp_path):
 
 def test_undo_goes_back_version_by_version_and_the_archive_keeps_all(tmp_path):
     for rows in (tickets(range(4)), tickets(range(1)), tickets(range(6)), tickets(range(7))):
-        home = night(tmp_path, WITH_IDS, *rows, upto=UPTO)
+        home = night(tmp_path, WITH_IDS, *rows, upto="raw_outages")
     for count in (6, 4, 0):
         with home.held("a test", print), closing(Refresh(home)) as refresh:
             refresh.archive.withdraw("nightly.csv")

@@ -12,7 +12,16 @@ from resil_pipeline.method.simulate import simulate_outages
 from resil_pipeline.results import stored_models
 from resil_pipeline.stages.statistics.fitting import COEFFICIENTS
 from resil_pipeline_tests.forecast_homes import SETTINGS, SMALL, files, mixed_home
-from resil_pipeline_tests.homes import HEADER, at, build, make_home, published, working
+from resil_pipeline_tests.homes import (
+    HEADER,
+    at,
+    build,
+    built_rows,
+    make_home,
+    opened,
+    published,
+    working,
+)
 
 TABLES = ["fitted_coefficients", "resilience_metrics", "forecasts", "forecast_backtest"]
 
@@ -23,10 +32,10 @@ def home(built_once):
 
 
 def test_shuffled_rows_give_the_same_tables_to_the_bit(home, tmp_path):
-    shuffled = build(make_home(tmp_path, SETTINGS, files(shuffle=True)))
+    shuffled = build(make_home(tmp_path, SETTINGS, files(shuffle=True)), *TABLES)
     for table in TABLES:
         rows = published(home, f"from {table} order by all")
-        assert rows and rows == published(shuffled, f"from {table} order by all")
+        assert rows and rows == built_rows(shuffled, f"from {table} order by all")
 
 
 def test_the_tables_by_size_run_from_2_to_250_and_on_to_the_largest_event(home):
@@ -99,8 +108,8 @@ def test_the_backtests_gap_statistics_are_those_of_the_pipeline_for_a_pool_too(h
 def test_the_time_until_a_share_is_that_of_the_restore_which_completes_it(tmp_path):
     rows = "".join(f"{at(0)},{at(1 + k * k)},1\n" for k in range(1, 101))
     pair = f"{at(20_000)},{at(20_010)},1\n{at(20_000)},{at(20_030)},1\n"
-    home = build(make_home(tmp_path, files={"outages.csv": HEADER + rows + pair}))
-    with open_published(home) as database:
+    home = build(make_home(tmp_path, files={"outages.csv": HEADER + rows + pair}), "forecasts")
+    with opened(home) as database:
         for share, expected in ((0.55, {100: 55**2 - 1, 2: 20}), (0.5, {100: 50**2 - 1, 2: 0})):
             [(events, restored)] = stored_models.past_events(database, "system", share).values()
             found = zip(events.outage_count, restored.restore_duration_min, strict=True)
@@ -120,7 +129,11 @@ def test_one_event_gives_only_what_it_can(tmp_path, outage_count, counts):
 def simulated(tmp_path_factory):
     outages = pd.concat(simulate_outages(1, territory_count=9)).to_csv(index=False)
     settings = SETTINGS.partition("[pools]")[0]
-    return build(make_home(tmp_path_factory.mktemp("nine"), settings, {"outages.csv": outages}))
+    return build(
+        make_home(tmp_path_factory.mktemp("nine"), settings, {"outages.csv": outages}),
+        "process_constants",
+        "fitted_coefficients",
+    )
 
 
 def assert_holds(size, is_held, confidence):
@@ -133,7 +146,7 @@ def assert_holds(size, is_held, confidence):
 
 @pytest.mark.parametrize("confidence", [0.8, 0.9, 0.95])
 def test_calibrated_bounds_hold_in_the_backtest_of_simulated_utilities(simulated, confidence):
-    with open_published(simulated) as database:
+    with opened(simulated) as database:
         trials = list(
             backtest(
                 [*models.histories(database.frame("forecasts/parts/histories")).values()],
@@ -149,7 +162,7 @@ def test_calibrated_bounds_hold_in_the_backtest_of_simulated_utilities(simulated
 
 @pytest.mark.parametrize("share", [0.5, 0.9])
 def test_bounds_until_a_share_hold_for_held_out_simulated_events(simulated, share):
-    with open_published(simulated) as database:
+    with opened(simulated) as database:
         past = stored_models.past_events(database, restored_share=share)
     sizes, held = [], []
     for events, restored in past.values():

@@ -91,10 +91,10 @@ def test_an_overlap_that_ids_do_not_settle_is_told(other_id, warns, tmp_path):
 
 
 @pytest.mark.parametrize("day", [1, 5, 9])
-def test_an_overlap_that_comes_a_night_later_is_told_wherever_it_lies(day, tmp_path):
+def test_an_overlap_that_comes_a_night_later_is_told_wherever_it_lies(day, copy_of):
     files = {f"{first}.csv": export(("", first, 11), ("", first + 2, 11)) for first in (1, 5)}
     files["8.csv"] = export(("", 8, 11), ("", 9, 11))
-    home = read(tmp_path, files, PLAIN)
+    home = copy_of("three exports", lambda home: read(home.root, files, PLAIN))
     assert "exports_agree" not in warnings(home)
     write_file(home.inbox / "late.csv", export(("", day, 11)).replace("10:00", "10:00:40"))
     assert "late.csv row 2" in warnings(build(home, "validated_outages"))["exports_agree"]

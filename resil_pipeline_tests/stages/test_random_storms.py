@@ -1,13 +1,10 @@
 """A seeded storm, with merges, corrections and dropouts, played through each kind of feed."""
 
 import random
-import shutil
 
 import pytest
 
-from resil_pipeline.home.folder import Home
-from resil_pipeline_tests.engine.test_partial_rebuilds import differences
-from resil_pipeline_tests.homes import build, working
+from resil_pipeline_tests.homes import build, differences_from_a_first_build, working
 from resil_pipeline_tests.stages.feeds import POLLS, SETTINGS, Feed, row
 from resil_pipeline_tests.stages.nights import DAY
 
@@ -100,6 +97,4 @@ def test_the_customers_out_are_the_true_ones_or_the_outlook_says_why_not(
         may_be_unclear = kind in ("changes only", "rolling window") and not is_told
         assert not is_doubted or is_dropout or may_be_unclear
         working(home, "drop table if exists changed_places")
-    ignored = shutil.ignore_patterns(".resil", "*.duckdb")
-    first = Home(shutil.copytree(home.root, tmp_path / "first", ignore=ignored))
-    assert differences(home, build(first, *([] if steps > 5 else ["outlooks"]))) == {}
+    assert differences_from_a_first_build(home, tmp_path / "first") == {}

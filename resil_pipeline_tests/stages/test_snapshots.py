@@ -70,7 +70,9 @@ def test_records_and_snapshots_share_a_home_but_not_a_territory(tmp_path):
     }
     with pytest.raises(Refusal, match=r"both outage records .log\.csv. and snapshots .map\.csv"):
         build(make_home(tmp_path, COLUMNS + source, files))
-    home = build(make_home(tmp_path, f'{COLUMNS}{source}territory = "County"'))
+    home = build(
+        make_home(tmp_path, f'{COLUMNS}{source}territory = "County"'), "fitted_coefficients"
+    )
     assert working(home, "select territory, outage_count from events") == [
         ("County", None),
         ("system", 2),
