@@ -16,17 +16,17 @@ first_versions as (
 -- A nightly dump repeats each row, of which the newest stands for all.
 corrections as materialized (
     select
-        territory,
-        started_at,
-        outage_id,
-        feed,
-        if(file_version > first_version, file_name, null) as versioned_name,
-        is_correcting,
+        territory as newer_territory,
+        started_at as newer_start,
+        outage_id as newer_id,
+        feed as newer_feed,
+        if(file_version > first_version, file_name, null) as newer_name,
+        is_correcting as is_newer_correcting,
         is_sound or is_cancelled or (is_end_blank and implausibility is null) as is_usable,
-        max(file_version) as file_version,
-        max(export_number) as export_number,
-        max(place) as place,
-        arg_max_null(restored_at, place) as restored_at
+        max(file_version) as newer_version,
+        max(export_number) as newer_export,
+        max(place) as winner,
+        arg_max_null(restored_at, place) as newer_end
     from told
     inner join first_versions using (file_name)
     where is_correcting or export_number > 1
@@ -35,91 +35,46 @@ corrections as materialized (
 
 starts as (
     select
-        territory,
-        started_at,
-        outage_id is null as lacks_id,
-        feed,
-        versioned_name,
-        is_correcting,
-        is_usable,
-        max(file_version) as file_version,
-        max(export_number) as export_number,
-        max(place) as place
+        * exclude (newer_id, newer_version, newer_export, winner, newer_end),
+        newer_id is null as lacks_id,
+        max(corrections.newer_version) as newer_version,
+        max(corrections.newer_export) as newer_export,
+        max(corrections.winner) as winner
     from corrections
     group by all
 ),
 
 pairs as (
-    -- The territory was corrected.
     select
-        told.source_file,
-        told.source_row,
-        told.file_name,
-        told.file_version,
-        told.file_rank,
-        told.is_sound,
-        told.is_end_blank and told.feed = newer.feed and told.export_number < newer.export_number
-            as is_open_in_feed,
-        'territory' as correction,
-        newer.versioned_name as newer_name,
-        newer.file_version as newer_version,
-        newer.is_correcting,
-        newer.is_usable,
-        newer.place as winner
+        *,
+        'territory' as correction
     from told
-    inner join corrections as newer
-        on told.outage_id = newer.outage_id and told.started_at = newer.started_at
-    where told.territory != newer.territory
-    union all
-    -- The start was. In a log that is cut at midnight, a row that follows another is no correction.
+    inner join corrections on outage_id = newer_id and started_at = newer_start
+    where territory != newer_territory
+    union all by name
+    -- In a log that is cut at midnight, a row that follows another is no correction.
     select
-        told.source_file,
-        told.source_row,
-        told.file_name,
-        told.file_version,
-        told.file_rank,
-        told.is_sound,
-        told.is_end_blank and told.feed = newer.feed and told.export_number < newer.export_number
-            as is_open_in_feed,
-        'start' as correction,
-        newer.versioned_name as newer_name,
-        newer.file_version as newer_version,
-        newer.is_correcting,
-        newer.is_usable,
-        newer.place as winner
+        *,
+        'start' as correction
     from told
-    inner join corrections as newer
-        on told.outage_id = newer.outage_id and told.territory = newer.territory
+    inner join corrections on outage_id = newer_id and territory = newer_territory
     where
-        told.started_at != newer.started_at
-        and may_be_one_start(told.started_at, newer.started_at)
-        and not told.is_snapshots
+        started_at != newer_start
+        and may_be_one_start(started_at, newer_start)
+        and not is_snapshots
         and not coalesce(
             getvariable('settings.records.repeated_ids') = 'continued'
-            and (newer.started_at >= told.restored_at or told.started_at >= newer.restored_at),
+            and (newer_start >= restored_at or started_at >= newer_end),
             false
         )
-    union all
-    -- Lacking ids, anything but these two was.
+    union all by name
+    -- Lacking ids, anything but these two was corrected.
     select
-        told.source_file,
-        told.source_row,
-        told.file_name,
-        told.file_version,
-        told.file_rank,
-        told.is_sound,
-        told.is_end_blank and told.feed = newer.feed and told.export_number < newer.export_number
-            as is_open_in_feed,
-        'rest' as correction,
-        newer.versioned_name as newer_name,
-        newer.file_version as newer_version,
-        newer.is_correcting,
-        newer.is_usable,
-        newer.place as winner
+        *,
+        'rest' as correction
     from told
-    inner join starts as newer
-        on told.territory = newer.territory and told.started_at = newer.started_at
-    where told.outage_id is null or newer.lacks_id
+    inner join starts on territory = newer_territory and started_at = newer_start
+    where outage_id is null or lacks_id
 )
 
 select
@@ -132,8 +87,8 @@ from pairs
 where
     winner[1] > file_rank
     and (
-        is_correcting
-        or is_open_in_feed
+        is_newer_correcting
+        or (is_end_blank and feed = newer_feed and export_number < newer_export)
         or (newer_name = file_name and newer_version > file_version)
     )
     and (is_usable or not is_sound)
