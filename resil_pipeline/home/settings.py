@@ -5,7 +5,7 @@ import re
 import zoneinfo
 from fnmatch import fnmatchcase
 from functools import cache
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -13,18 +13,16 @@ from pydantic import (
     Field,
     StrictBool,
     ValidationInfo,
-    create_model,
     field_serializer,
     model_validator,
 )
 
 from resil_pipeline.errors import listed, nearest, quoted
+from resil_pipeline.home.column_settings import Columns, Mapped, refuse_incomplete
 from resil_pipeline.home.correction_settings import Aliases, Decision
 from resil_pipeline.home.fields import (
     DIMENSION,
     END_FIELDS,
-    FIELDS,
-    LOAD_FIELDS,
     RECORD_FIELDS,
     RIVAL_FIELDS,
     SNAPSHOT_FIELDS,
@@ -32,7 +30,7 @@ from resil_pipeline.home.fields import (
 )
 from resil_pipeline.home.outlook_settings import OutlookSettings
 from resil_pipeline.home.reliability_settings import Dimensions, Reliability, ServedBy
-from resil_pipeline.home.section import Expression, Positive, Section, Text, not_boolean, stripped
+from resil_pipeline.home.section import Positive, Section, Text, not_boolean
 from resil_pipeline.home.storm_settings import Alerts, Fetch
 
 UNFINISHED = "unfinished"
@@ -69,37 +67,6 @@ def _memory(size: str) -> str:
     return size
 
 
-def _header(value: object) -> object:
-    """Judged here, since a union would report a fault for each of its members."""
-    if isinstance(value, dict):
-        if set(value) != {"sql"} or not isinstance(value["sql"], str) or not value["sql"].strip():
-            raise ValueError("must be a header, or an expression such as { sql = 'upper(\"A\")' }")
-        return Expression(sql=value["sql"])
-    if not isinstance(value, str | Expression):
-        raise ValueError("must be text in quotes")
-    return value if isinstance(value, Expression) else stripped(value)
-
-
-def _time_headers(value: object) -> object:
-    headers = [value] if isinstance(value, str | dict) else value
-    if not isinstance(headers, list | tuple) or len(headers) not in (1, 2):
-        raise ValueError('must be one header, or a date and a clock such as ["Date", "Time"]')
-    return _headers(headers)
-
-
-def _headers(value: object) -> object:
-    headers = [value] if isinstance(value, str | dict) else value
-    if not isinstance(headers, list | tuple) or not headers:
-        raise ValueError('must be a header in quotes, or several such as ["State", "County"]')
-    if headers[1:] and any(isinstance(header, dict) for header in headers):
-        raise ValueError("has an expression in a list. Write one expression for the whole field")
-    return headers
-
-
-def _poll_headers(value: object) -> object:
-    return () if value is True or value in ([], ()) else _time_headers(value)
-
-
 def _by_year(value: object) -> object:
     return value if isinstance(value, dict) else {EVERY_YEAR: value}
 
@@ -107,36 +74,7 @@ def _by_year(value: object) -> object:
 EVERY_YEAR = 0
 Zone = Annotated[Text, AfterValidator(_timezone)]
 Encoding = Annotated[Text, AfterValidator(_encoding)]
-Header = Annotated[str | Expression, BeforeValidator(_header)]
-TimeHeaders = Annotated[tuple[Header, ...], BeforeValidator(_time_headers)]
-Headers = Annotated[tuple[Header, ...], BeforeValidator(_headers)]
-PollHeaders = Annotated[tuple[Header, ...], BeforeValidator(_poll_headers)]
 Served = Annotated[dict[int, Positive], BeforeValidator(_by_year)]
-Mapped = dict[str, tuple[str | Expression, ...]]
-"""For each field, its header or headers, or its one expression."""
-
-
-_FORMS: dict[str, Any] = {
-    "header": Header,
-    "headers": Headers,
-    "time": TimeHeaders,
-    "poll": PollHeaders,
-}
-_KEYS: dict[str, Any] = {field.name: (_FORMS[field.form] | None, None) for field in FIELDS}
-
-
-class Columns(create_model("Keys", __base__=Section, **_KEYS)):  # type: ignore[misc]
-    """Our field = their header. `polled = true` is no header: each file is then one poll."""
-
-    place: ClassVar[str] = "under [columns]"
-
-    def headers(self) -> Mapped:
-        """The header or headers of each field that is set."""
-        return {
-            field: value if isinstance(value, tuple) else (value,)
-            for field, value in self
-            if value is not None
-        }
 
 
 class Spelling(Section):
@@ -307,7 +245,7 @@ class Config(Section):
         if not self.sources or general.keys() & {"start", "time", "polled"}:
             mappings["[columns]"] = general
         for place, headers in mappings.items():
-            _refuse_incomplete(place, headers)
+            refuse_incomplete(place, headers)
         mapped = {field for headers in mappings.values() for field in headers}
         mapped |= {"start"} if "polled" in mapped else set()
         needs = [
@@ -327,28 +265,3 @@ class Config(Section):
                     f"Add that, or remove {setting}"
                 )
         return self
-
-
-def _refuse_incomplete(place: str, headers: Mapped) -> None:
-    fields = set(headers)
-    ends = fields & set(END_FIELDS)
-    if fields & set(SNAPSHOT_FIELDS):
-        if not fields >= set(SNAPSHOT_FIELDS):
-            raise ValueError(f"needs both time and customers_out in {place} to read snapshots")
-        if mixed := sorted(fields & set(RECORD_FIELDS)):
-            raise ValueError(
-                f"has {', '.join(mixed)} beside the time and customers_out of snapshots in "
-                f"{place}. Keep one kind there, and give the other its own [[sources]]"
-            )
-        if len(headers["customers_out"]) > 1 and "territory" in fields:
-            raise ValueError(
-                f"has a territory in {place}, but each of several customers_out is one. Remove it"
-            )
-    elif "start" not in fields and not fields >= {"polled", "id"}:
-        raise ValueError(f'has no start in {place}. Add start = "the header of that column"')
-    elif len(ends) + ("polled" in fields) > 1:
-        raise ValueError(f"needs exactly one of {', '.join(END_FIELDS)} and polled in {place}")
-    elif fields >= set(LOAD_FIELDS):
-        raise ValueError(f"has both load_mw and load_kw in {place}. Keep one")
-    elif ("latitude" in fields) != ("longitude" in fields):
-        raise ValueError(f"needs both latitude and longitude in {place}, or neither")

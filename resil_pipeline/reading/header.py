@@ -5,9 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from resil_pipeline.errors import listed, nearest, quoted
+from resil_pipeline.home.column_settings import Mapped
 from resil_pipeline.home.fields import DIMENSION, TIME_FIELDS
 from resil_pipeline.home.section import Expression
-from resil_pipeline.home.settings import Mapped, Reading
+from resil_pipeline.home.settings import Reading
 from resil_pipeline.reading import limits, words
 from resil_pipeline.reading.expressions import Bound, Mistake, bind, columns_of
 from resil_pipeline.reading.headings import (

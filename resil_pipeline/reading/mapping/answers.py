@@ -9,8 +9,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from resil_pipeline.errors import Refusal, nearest, quoted
+from resil_pipeline.home.column_settings import Columns
 from resil_pipeline.home.section import Expression
-from resil_pipeline.home.settings import Columns, Records
+from resil_pipeline.home.settings import Records
 from resil_pipeline.home.settings_file import explain
 from resil_pipeline.reading.mapping.proposal import Line
 from resil_pipeline.reading.mapping.toml_text import toml_value
