@@ -40,9 +40,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(autouse=True)
-def threads_only_for_many_rows(request, monkeypatch):
-    """DuckDB shares out no fewer than 122,880 rows, and handing work over has a cost."""
-    if "real_data" not in request.fixturenames and not request.node.get_closest_marker("soak"):
+def one_thread_for_small_tables(request, monkeypatch):
+    """A small table gains nothing from DuckDB's threads, and handing it over has a cost."""
+    is_marked = any(map(request.node.get_closest_marker, ("threads", "soak")))
+    if not is_marked and "real_data" not in request.fixturenames:
         monkeypatch.setitem(database.CONFIG, "threads", 1)
         monkeypatch.setitem(database.CONFIG, "async_threads", 0)
 
@@ -152,7 +153,11 @@ def browser():
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(
             executable_path=chromium,
-            args=["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
+            args=[
+                "--disable-gpu",
+                "--disable-quic",
+                "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+            ],
         )
 
 

@@ -1,6 +1,9 @@
 import ast
+import os
 import re
 import shutil
+import subprocess
+import sys
 from functools import cache
 from graphlib import TopologicalSorter
 
@@ -9,7 +12,7 @@ import pytest
 from resil_pipeline.engine.queries import PARTS, query_names, sql_text
 from resil_pipeline.engine.shipped import DAGSTER_SETTINGS, PACKAGE, SQL_FOLDER
 from resil_pipeline.stages.order import PIPELINE
-from resil_pipeline_tests.homes import COLUMNS, at, make_home, published, resil_process
+from resil_pipeline_tests.homes import COLUMNS, ROOT, at, make_home, published
 
 
 @cache
@@ -108,5 +111,7 @@ def test_a_new_field_takes_its_declaration_and_one_line_of_sql(tmp_path):
         (tmp_path / file).write_text(text.replace(old, new), encoding="utf-8")
     rows = f"start,end,customers,Team\n{at(0)},{at(9)},5,Blue\n"
     home = make_home(tmp_path / "home", f'{COLUMNS}crew = "Team"', {"a.csv": rows})
-    assert resil_process("run", "--home", home.root, cwd=tmp_path).status == 0
+    script = "from resil_pipeline_tests.homes import *; build(Home(Path('home').resolve()))"
+    env = os.environ | {"PYTHONPATH": str(ROOT)}
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=env, check=True)
     assert published(home, "select crew from validated_outages") == [{"crew": "Blue"}]

@@ -168,7 +168,7 @@ def assert_equal_to_first_builds(kind, changes, folder, pipeline=PIPELINE):
     [
         ("distance and steps", ["new day", "late rows"]),
         ("stepped snapshots", ["new day", "repeated rows"]),
-        ("paper", ["corrected start"]),
+        pytest.param("paper", ["corrected start"], marks=pytest.mark.threads),
         *(
             pytest.param(
                 kind,

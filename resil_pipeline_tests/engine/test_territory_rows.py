@@ -7,6 +7,7 @@ from resil_pipeline.engine.territory_rows import TerritoryRows
 COUNTS = {"": 2, "B": 30, "O'Hare": 1, "a": 4, "b%": 7, "Île": 5, "東京": 3}
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("rows_held", [1, 10, 1000])
 def test_each_territory_gets_its_own_rows_in_order_however_many_are_held(rows_held, monkeypatch):
     monkeypatch.setattr(territory_rows, "_ROWS_HELD", rows_held)

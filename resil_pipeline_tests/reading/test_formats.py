@@ -155,6 +155,7 @@ def test_a_bad_first_or_last_row_is_not_taken_for_layout(case, untidy):
     assert rejected(untidy, file=f"bad {case}") == [(2, "bad_start"), (4, "duplicate")]
 
 
+@pytest.mark.threads
 @pytest.mark.parametrize("rows_per_write", [3, 10**6])
 def test_files_that_are_written_together_keep_their_own_row_numbers(
     rows_per_write, tmp_path, monkeypatch

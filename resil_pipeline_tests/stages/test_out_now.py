@@ -131,24 +131,20 @@ def test_rows_marked_open_are_still_out_whatever_their_end(feed):
     assert "open_statuses_are_set" not in warnings(feed.home)
 
 
-@pytest.mark.parametrize(
-    "settings",
-    [
+def test_a_feed_that_stops_is_said_to(feed, resil):
+    feed.drop(0, *OVER)
+    for settings in (
         f"expect_every_min = 15\n{SETTINGS}",
         f'{SETTINGS}[[sources]]\nfiles = "oms*"\nexpect_every_min = 15',
-    ],
-    ids=["of the home", "of a source"],
-)
-def test_a_feed_that_stops_is_said_to(feed, settings, resil):
-    feed.set(settings.replace("UTC", "Etc/GMT+5"))
-    feed.drop(0, *OVER)
-    [file] = build(feed.home).inbox.iterdir()
-    for minutes, status in [(44, 0), (46, 1)]:
-        os.utime(file, (time.time() - 60 * minutes,) * 2)
-        outcome = resil("status", "--home", feed.home.root)
-        assert (outcome.status, "has stopped" in outcome.out) == (status, bool(status))
-    assert f"North      {ahead(-800):%Y-%m-%d %H:%M} -05" in outcome.out
-    assert "Etc/GMT+5" in outcome.out
+    ):
+        feed.set(settings.replace("UTC", "Etc/GMT+5"))
+        [file] = build(feed.home).inbox.iterdir()
+        for minutes, status in [(44, 0), (46, 1)]:
+            os.utime(file, (time.time() - 60 * minutes,) * 2)
+            outcome = resil("status", "--home", feed.home.root)
+            assert (outcome.status, "has stopped" in outcome.out) == (status, bool(status))
+        assert f"North      {ahead(-800):%Y-%m-%d %H:%M} -05" in outcome.out
+        assert "Etc/GMT+5" in outcome.out
 
 
 def test_an_export_of_changes_gives_no_time_to_announce_until_that_is_set(one_name, resil):
