@@ -59,7 +59,7 @@ MACROS = _macros()
 
 @lru_cache(1000)
 def macros_in(text: str) -> list[str]:
-    return [name for name in re.findall(r"\b(\w++)\s*\(", text.lower()) if name in MACROS]
+    return [name for name in re.findall(r"\b(\w+)\s*\(", text.lower()) if name in MACROS]
 
 
 def is_materialized(query: str) -> bool:
