@@ -115,3 +115,11 @@ def test_a_new_field_takes_its_declaration_and_one_line_of_sql(tmp_path):
     env = os.environ | {"PYTHONPATH": str(ROOT)}
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=env, check=True)
     assert published(home, "select crew from validated_outages") == [{"crew": "Blue"}]
+
+
+def test_no_pattern_repeats_a_group_possessively():
+    """Python before 3.11.5, such as Debian 12's, matches those wrongly. (?>...) does the job."""
+    texts = {file.name: file.read_text(encoding="utf-8") for file in PACKAGE.rglob("*.py")}
+    assert [
+        name for name, text in texts.items() if re.search(r"\)([*+?]|\{[\d,]+\})\+", text)
+    ] == []

@@ -21,7 +21,7 @@ _DATES = (
 # A date after any weekday, and before a clock with its short words; or a count of days or seconds.
 _TIME = re.compile(
     rf"(?:{_LETTER}[^\d ]{{1,13}} ){{0,2}}(?:{'|'.join(_DATES)})"
-    rf"(?:[-–\d\s:.,+@_()]|{_LETTER}{{1,5}}+(?!{_LETTER}))*+"
+    rf"(?>(?:[-–\d\s:.,+@_()]|{_LETTER}{{1,5}}(?!{_LETTER}))*)"
     r"|\d{5}[.,]\d+|1\d{9}(?:\d{3})?(?:\.\d+)?|\\?/?Date\(.*",
     re.IGNORECASE,
 )

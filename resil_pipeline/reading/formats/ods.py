@@ -13,7 +13,7 @@ from resil_pipeline.reading.sheet import NO_RESULT, Sheet
 
 _TAG = re.compile(
     rb"<table:(table|table-row)(?=[ >/])([^<>]*)>|<table:((?:covered-)?table-cell)\b([^<>]*?)"
-    rb"(?:/>|>((?:[^<]++|<(?!/?table:))*+)</table:\3>)"
+    rb"(?:/>|>((?>(?:[^<]+|<(?!/?table:))*))</table:\3>)"
 )
 _TEXT_CELL = (
     b'<table:table-cell office:value-type="string"%b><text:p>%b</text:p></table:table-cell>'
