@@ -121,7 +121,7 @@ def test_a_week_of_mishaps_from_the_command_line(resil, tmp_path):
     home = night(tmp_path / "home", WITH_IDS, *pairs, upto=None)
 
     def command(*words):
-        return resil(*words, "--home", home.root)
+        return resil(*words, "--home", home.root, dagster=True)
 
     def status():
         outcome = command("status", "--json")
