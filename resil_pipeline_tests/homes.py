@@ -20,7 +20,7 @@ import duckdb
 import pytest
 
 from resil_pipeline.cli.app import main
-from resil_pipeline.engine.database import Database, literal
+from resil_pipeline.engine.database import CONFIG, Database, literal
 from resil_pipeline.engine.pipeline import REPORT, STORM
 from resil_pipeline.engine.publish import OWN_TABLES
 from resil_pipeline.engine.refresh import Refresh
@@ -96,7 +96,7 @@ def build_storm(home):
 @cache
 def _duckdb():
     """Starting DuckDB takes longer than most queries do."""
-    config = {"threads": 1, "autoinstall_known_extensions": False}
+    config = CONFIG | {"threads": 1}
     return Database(duckdb.connect(config=config).execute("set timezone = 'UTC'"))
 
 

@@ -1,16 +1,11 @@
 """Every check is seen to fail."""
 
-import shutil
-from contextlib import closing
-
 import pandas as pd
 import pytest
 
 from resil_pipeline.engine import checks
-from resil_pipeline.engine.refresh import Refresh
-from resil_pipeline.home.folder import Home
 from resil_pipeline.stages.order import PIPELINE
-from resil_pipeline_tests.homes import at, build, make_home, warnings, working
+from resil_pipeline_tests.homes import at, build, copied, make_home, opened, warnings, working
 
 pytestmark = pytest.mark.slow
 
@@ -37,9 +32,9 @@ def sound_home(tmp_path_factory):
 
 def failures(home, table, damage, tmp_path):
     """The checks of a table that fail after this damage, by name."""
-    home = Home(shutil.copytree(home.root, tmp_path / "home"))
+    home = copied(home, tmp_path / "home")
     working(home, damage)
-    with closing(Refresh(home)) as refresh, refresh.working.use() as database:
+    with opened(home) as database:
         results = checks.run_checks(PIPELINE.tables[table], database)
     return {result.check_name: result for result in results if not result.is_passed}
 

@@ -67,13 +67,11 @@ def test_shuffled_rows_give_the_very_same_results(more, tmp_path):
     fields = {"start": "started_at", "end": "restored_at", "load_mw": "mw"}
     fields |= {name: name for name in ("customers", "territory", "cause", "latitude", "longitude")}
     settings = "[columns]\n" + "".join(f'{k} = "{v}"\n' for k, v in fields.items()) + more
-    homes, tables = (
-        [],
-        (
-            *("events", "event_curves", "event_metrics", "process_samples", "process_statistics"),
-            *("fitted_coefficients", "resilience_metrics", "forecasts", "forecast_backtest"),
-        ),
+    tables = (
+        *("events", "event_curves", "event_metrics", "process_samples", "process_statistics"),
+        *("fitted_coefficients", "resilience_metrics", "forecasts", "forecast_backtest"),
     )
+    homes = []
     for order in (lines, random.Random(1).sample(lines, len(lines))):
         files = {"a.csv": header + "".join(order)}
         homes.append(build(make_home(tmp_path / str(len(homes)), settings, files), *tables))

@@ -1,9 +1,7 @@
 """A small storm whose outcome can be worked out by hand. Times are minutes from ORIGIN."""
 
 import json
-from contextlib import closing
 
-from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.home import journal
 from resil_pipeline_tests.homes import at
 
@@ -62,11 +60,6 @@ def promise(home, minute, promised_minute, outages, share=0.9):
         "outages": listed or None,
     }
     journal.append(home, "announcements", entry)
-
-
-def table(home, name):
-    with closing(Refresh(home)) as refresh, refresh.working.use() as database:
-        return database.select(f"from {name}")
 
 
 def storm_json(home):

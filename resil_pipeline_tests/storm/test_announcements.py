@@ -3,15 +3,15 @@ import pytest
 from resil_pipeline.engine.lineage import column_lineage
 from resil_pipeline.home import journal
 from resil_pipeline.stages.order import PIPELINE
-from resil_pipeline_tests.homes import at, build, build_storm, make_home
-from resil_pipeline_tests.storm.storms import HEADER, SETTINGS, STORM, export, promise, table
+from resil_pipeline_tests.homes import at, build, build_storm, built_rows, make_home
+from resil_pipeline_tests.storm.storms import HEADER, SETTINGS, STORM, export, promise
 
 LATER = [("Later", 70, 9000, 50_000)]
 
 
 def judged(home, *keys):
     build(home, "announcements")
-    return [tuple(row[key] for key in keys) for row in table(home, "announcements")]
+    return [tuple(row[key] for key in keys) for row in built_rows(home, "from announcements")]
 
 
 def said(home, minute, **backlog):
@@ -20,7 +20,8 @@ def said(home, minute, **backlog):
 
 
 def observed(home):
-    return [row["observed_min"] for row in table(build(home, "outlook_history"), "outlook_history")]
+    build(home, "outlook_history")
+    return [row["observed_min"] for row in built_rows(home, "from outlook_history")]
 
 
 def test_a_promise_keeps_its_group_and_goes_by_the_as_of_time(tmp_path):

@@ -1,7 +1,6 @@
 import csv
 import json
 import os
-import shutil
 import time
 from datetime import UTC, datetime, timedelta
 
@@ -11,12 +10,11 @@ from playwright.sync_api import expect
 from resil_pipeline.defs.automation import storm_watch_sensor
 from resil_pipeline.errors import Refusal
 from resil_pipeline.home import journal
-from resil_pipeline.home.folder import Home
 from resil_pipeline.home.settings_file import load_config
 from resil_pipeline.storm import pictures
 from resil_pipeline.storm.figures import load_figures
 from resil_pipeline.storm.page import render_page
-from resil_pipeline_tests.homes import at, build_storm, make_home, write_file
+from resil_pipeline_tests.homes import at, build_storm, copied, make_home, write_file
 from resil_pipeline_tests.storm.storms import HEADER, ODD_TOWN, SETTINGS, export, storm_json
 
 
@@ -30,7 +28,7 @@ def in_storm(tmp_path_factory):
 
 @pytest.fixture
 def home(in_storm, tmp_path):
-    return Home(shutil.copytree(in_storm.root, tmp_path / "home"))
+    return copied(in_storm, tmp_path / "home")
 
 
 def page_text(home):
