@@ -78,7 +78,7 @@ def tried(territory: Territory, prior: OutageModel) -> Iterator[tuple[str, Float
         yield "territories", np.column_stack(columns)[~np.isnan(each.median_min)]
         yield "ETRs", np.column_stack([each.open_outages, *(each.etrs or ())])
     area = np.unique(records.neighbourhood, return_inverse=True)[1]
-    for fold, whole in backtest.moments(30) if territory.has_towns else ():
+    for fold, whole, _ in backtest.moments(30) if territory.has_towns else ():
         pairs, group = np.unique(whole.group * len(area) + area[whole.row], return_inverse=True)
         towns = Groups(whole.at[pairs // len(area)], group, whole.row)
         towns = towns.take(towns.total(records.weight[towns.row]) > 0)
@@ -97,14 +97,15 @@ def tried(territory: Territory, prior: OutageModel) -> Iterator[tuple[str, Float
 
 def etr_scores(rows: Floats) -> str:
     """As sql/outlook/etr_backtest.sql has them."""
-    total = EtrScores(*np.nansum(rows[:, 1:], axis=0))
-    correlation = np.nanmean(EtrScores(*rows[rows[:, 0] >= 10, 1:].T).rank_correlation)
+    each = EtrScores(*rows[:, 1:].T)
+    total = EtrScores(*np.nansum(each.stands_for * each, axis=1))
+    correlation = np.nanmean(each.rank_correlation[rows[:, 0] >= 10])
     standing = np.array([total.standing_miss_sum, total.own_miss_sum])
     factors = np.exp(standing / total.standing_count) if total.standing_count else []
     return (
-        f"{total.etr_count:,.0f} | {total.kept_count / total.etr_count:.0%} | "
+        f"{each.etr_count.sum():,.0f} | {total.kept_count / total.etr_count:.0%} | "
         f"{np.exp(total.miss_sum / total.etr_count):.2f} | {correlation:.2f} | "
-        + " and ".join(f"{each:.2f}" for each in factors)
+        + " and ".join(f"{factor:.2f}" for factor in factors)
     )
 
 

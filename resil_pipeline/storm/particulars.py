@@ -8,7 +8,8 @@ from resil_pipeline.errors import Refusal
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.served_files import read_served_labels
 from resil_pipeline.home.settings import Config
-from resil_pipeline.method.outlook.forecast import outlooks
+from resil_pipeline.method.outlook.backlog import group_outlooks, kept_backlogs
+from resil_pipeline.method.outlook.forecast import Outlook, outlooks
 from resil_pipeline.results.outlook_inquiry import Inquiry
 from resil_pipeline.storm.curve_picture import WAY_DOWN_SHARES
 from resil_pipeline.storm.figures import Group
@@ -43,14 +44,15 @@ def add_crews(territories: list[Group], outages: list[Row]) -> None:
             by_name[name].crews[stage] = count
 
 
-def add_way_down(database: Database, territory: Group) -> None:
-    inquiry = Inquiry(database, {territory.name}, at=None)
-    confidence = territory.record["confidence"]
+def add_way_down(database: Database, territory: Group, told: Outlook) -> None:
+    """The records are read again only if the backlog that gave `told` is not at hand."""
+    found = group_outlooks(kept_backlogs(told.territory), None, WAY_DOWN_SHARES, told.confidence)
+    if told not in found:
+        own = Inquiry(database, {told.territory}, at=None)
+        found = outlooks(own.asked, own.places, own.histories, WAY_DOWN_SHARES, told.confidence)
     territory.way_down = [
         (each.customers_share, each.remaining_median_min, each.remaining_bound_min)
-        for each in outlooks(
-            inquiry.asked, inquiry.places, inquiry.histories, WAY_DOWN_SHARES, confidence
-        )
+        for each in found
     ]
 
 

@@ -79,7 +79,7 @@ def _figures(
     levels = recent_curves(database, {*watched, *([lead.name] if lead else [])})
     if lead and not lead.trusted:
         lead.curve = curve(levels[lead.name], lead)
-        particulars.add_way_down(database, lead)
+        particulars.add_way_down(database, lead, found[territories.index(lead)].outlook)
     outline, outline_fault = _outline(home, config)
     now, is_held = datetime.now(UTC), bool(hold_notices(database))
     # Figures are as old as their files, however lately they were worked out.

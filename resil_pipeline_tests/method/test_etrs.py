@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import spearmanr
 
+from resil_pipeline.method.outlook import sampling
 from resil_pipeline.method.outlook.backlog import group_outlooks
 from resil_pipeline.method.outlook.etr_scores import EtrScores, etr_scores
 from resil_pipeline.method.outlook.moments import DAY
@@ -29,7 +30,17 @@ def closed():
 
 def scores_of(records):
     folds = record_trials("a", Backtest(records, shipped_prior()), 0.95, 0.8)
-    return EtrScores(*np.nansum(np.hstack([fold.etrs for fold in folds]), axis=1))
+    each = EtrScores(*np.hstack([fold.etrs for fold in folds]))
+    return EtrScores(*np.nansum(each.stands_for * each, axis=1))
+
+
+def test_the_backtest_tries_every_storm_and_a_sample_that_stands_for_the_quiet_hours():
+    times, is_quiet = np.arange(30_000) * 180.0, np.arange(30_000) % 10 > 0
+    tested, stands_for = sampling.tested_times(times, is_quiet)
+    assert (tested[stands_for == 1] == times[~is_quiet]).all()
+    assert len(tested) - 3000 == pytest.approx(1000, rel=0.1)
+    assert stands_for.sum() == pytest.approx(len(times), rel=0.1)
+    assert (sampling.tested_times(times[:1000], is_quiet[:1000])[0] == times[:1000]).all()
 
 
 def test_crews_sharpen_the_etrs_and_good_estimates_do_so_again(closed):
@@ -75,7 +86,8 @@ def test_the_scores_of_a_moment_are_those_of_the_definition():
     random = np.random.default_rng(0)
     moment = np.repeat([0, 1], 30)
     observed, median, estimate = random.integers(-2, 9, (3, 60)).clip([[1], [1], [-2]]) * 30.0
-    found = etr_scores(moment, observed, np.column_stack([median, median + 60]), estimate)
+    ours = np.column_stack([median, median + 60])
+    found = etr_scores(np.ones(2), moment, observed, ours, estimate)
     own, stands = moment == 1, (moment == 1) & (estimate > 0)
     assert found.rank_correlation[1] == pytest.approx(
         spearmanr(observed[own], median[own])[0], abs=1e-6

@@ -1,5 +1,6 @@
 -- One row per territory with outage records, and size band. A handful of outages has no order worth
--- the name, so the correlation is over the moments with ten or more.
+-- the name, so the correlation is over the moments with ten or more. The quieter ones are a
+-- sample, in which each counts for as many as it stands for.
 with banded as (
     select
         *,
@@ -14,12 +15,14 @@ sums as (
         territory,
         size_band,
         sum(etr_count) as forecast_count,
-        sum(kept_count) as kept_count,
-        exact_sum(miss_sum) as miss_sum,
+        exact_sum(stands_for * etr_count) as etrs,
+        exact_sum(stands_for * kept_count) as kept,
+        exact_sum(stands_for * miss_sum) as miss_sum,
         exact_sum(correlation) / nullif(count(correlation), 0) as rank_correlation,
         sum(standing_count) as standing_count,
-        exact_sum(standing_miss_sum) as standing_miss_sum,
-        exact_sum(own_miss_sum) as own_miss_sum
+        nullif(exact_sum(stands_for * banded.standing_count), 0) as standing,
+        exact_sum(stands_for * standing_miss_sum) as standing_miss_sum,
+        exact_sum(stands_for * own_miss_sum) as own_miss_sum
     from banded
     group by territory, size_band
 )
@@ -29,12 +32,12 @@ select
     size_band,
     confidence,
     forecast_count,
-    kept_count / forecast_count as kept_share,
-    exp(miss_sum / forecast_count) as miss_factor,
+    kept / etrs as kept_share,
+    exp(miss_sum / etrs) as miss_factor,
     rank_correlation,
     standing_count,
-    exp(standing_miss_sum / nullif(standing_count, 0)) as standing_miss_factor,
-    exp(own_miss_sum / nullif(standing_count, 0)) as own_miss_factor
+    exp(standing_miss_sum / standing) as standing_miss_factor,
+    exp(own_miss_sum / standing) as own_miss_factor
 from sums
 cross join etr_confidence
 order by territory asc, size_band desc

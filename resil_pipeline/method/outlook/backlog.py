@@ -20,7 +20,7 @@ from resil_pipeline.method.outlook.outages import CREW_STAGES, Groups, Outages
 from resil_pipeline.method.outlook.outlook import (
     Outlook,
     given_minutes,
-    no_sooner_than,
+    held_to_members,
     with_nobody_out,
 )
 from resil_pipeline.method.outlook.prior import shipped_prior
@@ -171,6 +171,11 @@ class Backlog:
 _newest: dict[str, tuple[tuple[Place, bytes], Backlog]] = {}
 
 
+def kept_backlogs(territory: str) -> list[Backlog]:
+    """The last one that this process made of the territory, if any. It may be out of date."""
+    return [_newest[territory][1]] if territory in _newest else []
+
+
 def backlogs(places: Sequence[Place], histories: Histories) -> Iterator[Backlog]:
     """Of those that have an open outage."""
     for place, history in histories_of(Outages, histories, places):
@@ -197,15 +202,14 @@ def group_outlooks(
     if not parts:
         return []
     [found] = _outlooks(parts, shares, confidence)
-    for part in parts if len(parts) > 1 else ():
-        backlog, groups = part
-        customers = backlog.predicted(groups, 0).customers.sum()
+    if len(parts) == 1:
+        return found
+    customers = [backlog.predicted(groups, 0).customers.sum() for backlog, groups in parts]
 
-        def of_part(share: float, part: tuple[Backlog, Groups] = part) -> Outlook:
-            return _outlooks([part], [share], confidence)[0][0]
+    def of_member(number: int, share: float) -> list[Outlook]:
+        return _outlooks([parts[number]], [share], confidence)[0]
 
-        found = [no_sooner_than(each, customers, of_part) for each in found]
-    return found
+    return [held_to_members(each, customers, of_member) for each in found]
 
 
 def _outlooks(

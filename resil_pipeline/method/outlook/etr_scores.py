@@ -11,6 +11,7 @@ from resil_pipeline.method.outlook.moments import log_minutes
 class EtrScores(NamedTuple):
     """An entry for each moment. The table backtest_moments describes the fields."""
 
+    stands_for: Floats
     etr_count: Floats
     kept_count: Floats
     miss_sum: Floats
@@ -20,7 +21,9 @@ class EtrScores(NamedTuple):
     own_miss_sum: Floats
 
 
-def etr_scores(moment: Integers, observed: Floats, ours: Floats, estimate: Floats) -> EtrScores:
+def etr_scores(
+    stands_for: Floats, moment: Integers, observed: Floats, ours: Floats, estimate: Floats
+) -> EtrScores:
     """From each outage's minutes left: the true ones, our median and bound, and the utility's."""
 
     def total(values: Floats) -> Floats:
@@ -32,6 +35,7 @@ def etr_scores(moment: Integers, observed: Floats, ours: Floats, estimate: Float
     true, expected = _ranks(moment, observed), _ranks(moment, median)
     scale = np.sqrt(total(true**2) * total(expected**2))
     return EtrScores(
+        stands_for=stands_for.round(6),
         etr_count=total(np.ones(len(moment))),
         kept_count=total((observed <= bound).astype(np.float64)),
         miss_sum=total(miss).round(6),

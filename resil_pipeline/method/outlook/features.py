@@ -4,6 +4,7 @@ No feature looks past its time. Most are logarithms of ratios, which mean the sa
 """
 
 from datetime import UTC, datetime
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -28,6 +29,11 @@ _DAILY_RATES = (3.0, 200.0)
 _LEAST_PACE = 0.004
 _AT_WORK = [CREW_STAGES.index(stage) for stage in AT_WORK]
 
+_OF_NEIGHBOURHOOD = (
+    *("has_neighbourhood", "local_open", "local_pace", "is_alone", "local_progress"),
+    *("local_open_by_age", "local_open_squared", "local_usual_length"),
+)
+
 
 class _Tally:
     """How many things had happened in an area by some time, and the sum of their values."""
@@ -39,9 +45,13 @@ class _Tally:
         # Sums of whole 1024ths are exact, and so the same in any order of the rows.
         self._sums = np.append(0.0, np.cumsum(np.round(value[order] * 1024) / 1024))
 
+    def count(self, area: Integers | int, at: Floats) -> Integers:
+        """With those of all earlier areas: take a difference."""
+        return self._ordered.searchsorted(self._keys(area, at), side="right")
+
     def by(self, area: Integers | int, at: Floats) -> Floats:
-        """The count and the sum, with those of all earlier areas: take a difference."""
-        count = np.searchsorted(self._ordered, self._keys(area, at), side="right")
+        """The count and the sum."""
+        count = self.count(area, at)
         return np.array([count, self._sums[count]])
 
     @staticmethod
@@ -65,25 +75,22 @@ class Timeline:
         self._starts = _Tally(0, start, began.round())
         self._ended_starts = _Tally(0, end, began.round())
         self._ends = _Tally(0, end, length)
-        self._area = np.unique(records.neighbourhood, return_inverse=True)[1]
-        self._local_starts = _Tally(self._area[own], start, length)
-        self._local_ends = _Tally(self._area[own], end, length)
+        self._spans = start, end, length
         is_worked = np.isin(records.stage, _AT_WORK) & (records.noted < records.until)
         self._work_starts = np.sort(np.maximum(records.start, records.noted)[is_worked])
         self._work_ends = np.sort(records.until[is_worked])
 
     def open_count(self, at: Floats) -> Floats:
-        count: Floats = self._starts.by(0, at)[0] - self._ends.by(0, at)[0]
-        return count
+        return (self._starts.count(0, at) - self._ends.count(0, at)).astype(np.float64)
 
     def crews_at_work(self, at: Floats) -> Integers:
         """How many outages had a crew on the way or on site."""
         return count_up_to(self._work_starts, at) - count_up_to(self._work_ends, at)
 
-    def flow(self, at: Floats, minutes: float) -> tuple[Floats, Floats]:
+    def flow(self, at: Floats, minutes: float) -> tuple[Integers, Integers]:
         """How many outages began, and how many were restored, in so many minutes up to then."""
         began, ended = (
-            each.by(0, at)[0] - each.by(0, at - minutes)[0] for each in (self._starts, self._ends)
+            each.count(0, at) - each.count(0, at - minutes) for each in (self._starts, self._ends)
         )
         return began, ended
 
@@ -112,9 +119,8 @@ class Timeline:
         found |= self._of_ticket(self._records.tickets(newest, at), at, found)
         # In a storm outages queue for crews, so the same things count differently.
         queueing = (
-            *("age", "overdue", "size", "large_size", "restores_6h", "starts_3h", "length_6h"),
-            *("day_sin", "day_cos", "has_neighbourhood", "local_open", "local_pace"),
-            "local_progress",
+            *("age", "overdue", "restores_6h", "starts_3h", "length_6h", "day_sin", "day_cos"),
+            *("has_neighbourhood", "local_open", "local_progress"),
         )
         return found | {f"storm_by_{name}": np.minimum(storm, 4) * found[name] for name in queueing}
 
@@ -152,9 +158,20 @@ class Timeline:
         angle = 2 * np.pi * _local_minutes(at, self._records.timezone) / DAY
         return found | {"day_sin": np.sin(angle), "day_cos": np.cos(angle)}
 
+    @cached_property
+    def _by_area(self) -> tuple[Integers, _Tally, _Tally]:
+        """The number of each row's neighbourhood, and the starts and the ends in each."""
+        areas = np.unique(self._records.neighbourhood, return_inverse=True)[1]
+        area, (start, end, length) = areas[self._records.outages], self._spans
+        return areas, _Tally(area, start, length), _Tally(area, end, length)
+
     def _of_neighbourhood(self, outage: Integers, at: Floats, known: Features) -> Features:
         """How it differs from the territory. All are 0 where the neighbourhood is not known."""
-        area = self._area[outage]
+        is_known = ~np.isnan(self._records.neighbourhood[outage])
+        if not is_known.any():
+            return dict.fromkeys(_OF_NEIGHBOURHOOD, np.zeros(len(at)))
+        areas, local_starts, local_ends = self._by_area
+        area = areas[outage]
         # Searches are several times quicker in order.
         order = np.lexsort((at, area))
         back = np.argsort(order)
@@ -163,23 +180,19 @@ class Timeline:
             now, *then = (tally.by(area[order], at[order] - each) for each in (0, *spans))
             return [(now - each)[:, back] for each in then]
 
-        (begun, _), (began_lately, _) = within(self._local_starts, np.inf, 6 * HOUR)
-        ended, in_storm, today, lately = within(self._local_ends, np.inf, 3 * DAY, DAY, 6 * HOUR)
+        [(begun, _)] = within(local_starts, np.inf)
+        ended, in_storm, lately = within(local_ends, np.inf, 3 * DAY, 6 * HOUR)
         count, usual = np.maximum(begun - ended[0], 1), known["usual_length"]
-        length = usual + known["length_24h"]
         found = {
             "has_neighbourhood": np.ones(len(at)),
             "local_open": np.log(count),
             "local_pace": np.log((lately[0] + 1) / (count * np.exp(known["restores_6h"]) + 1)),
-            "local_starts": np.log((began_lately + 1) / (count * np.exp(known["starts_6h"]) + 1)),
-            "local_length": _drawn_toward(length, *today) - length,
             "is_alone": (count == 1).astype(np.float64),
             "local_progress": np.log1p(in_storm[0] / count),
             "local_open_by_age": np.log(count) * known["age"],
             "local_open_squared": np.log(count) ** 2,
             "local_usual_length": _drawn_toward(usual, ended[0], ended[1], weight=20) - usual,
         }
-        is_known = ~np.isnan(self._records.neighbourhood[outage])
         return {name: each * is_known for name, each in found.items()}
 
     def _of_ticket(self, tickets: Tickets, at: Floats, known: Features) -> Features:

@@ -9,7 +9,7 @@ from resil_pipeline.method.outlook.backlog import backlogs, group_outlooks
 from resil_pipeline.method.outlook.moments import USUAL_SHARE
 from resil_pipeline.method.outlook.outages import Outages, completing_share
 from resil_pipeline.method.outlook.outlook import Outlook as Outlook
-from resil_pipeline.method.outlook.outlook import figure, no_sooner_than, with_nobody_out
+from resil_pipeline.method.outlook.outlook import figure, held_to_members, with_nobody_out
 from resil_pipeline.method.outlook.snapshots.forecast import snapshot_outlooks
 from resil_pipeline.method.outlook.snapshots.readings import Readings, summed
 from resil_pipeline.method.outlook.territory import Histories, Place, histories_of, to_minutes
@@ -64,15 +64,14 @@ def outlook_together(
         found = snapshot_outlooks(
             [oldest], [], lambda asked: [(each, total) for each in asked], [share], confidence
         )
-        for alone in snapshot_outlooks(list(feeds), places, histories, [share], confidence):
-            own = [place for place in feeds if place.territory == alone.territory]
+        each_alone = snapshot_outlooks(list(feeds), places, histories, [share], confidence)
 
-            def of_member(share: float, own: list[Place] = own) -> Outlook | None:
-                return next(
-                    iter(snapshot_outlooks(own, places, histories, [share], confidence)), None
-                )
+        def of_member(number: int, share: float) -> list[Outlook]:
+            own = [place for place in feeds if place.territory == each_alone[number].territory]
+            return snapshot_outlooks(own, places, histories, [share], confidence)
 
-            found = [no_sooner_than(each, alone.customers_out or 1, of_member) for each in found]
+        customers = [each.customers_out or 1 for each in each_alone]
+        found = [held_to_members(each, customers, of_member) for each in found]
     elif feeds:
         found = snapshot_outlooks(list(feeds), places, histories, [share], confidence)
     else:

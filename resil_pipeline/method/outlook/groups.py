@@ -17,9 +17,10 @@ from resil_pipeline.method.outlook.regression import Features
 AVERAGED = (
     *("open", "storm", "large_storm", "days_of_outages", "usual_length", "daily_rate", "mean_age"),
     *(f"{flow}_{hours}h" for flow in ("starts", "restores") for hours in (1, 3, 6, 24)),
-    *("length_6h", "length_24h", "day_sin", "day_cos", "older_than_most", "local_pace"),
+    *("length_6h", "length_24h", "day_sin", "day_cos", "older_than_most"),
 )
 _DRAWS = 12
+_RANKS = 1000
 # The standard deviation of an outage's own error, in spreads.
 _OWN_ERROR = 1.1
 
@@ -55,11 +56,11 @@ def drawn_times(outages: Predicted, share: float) -> Floats:
     ranked = np.lexsort((outages.trend.round(9), -outages.customers, outages.group))
     group, trend, spread = outages.group[ranked], outages.trend[ranked], outages.spread[ranked]
     customers = (outages.customers * outages.stands_for)[ranked]
-    rank = np.arange(len(group)) - np.searchsorted(group, group)
-    times = []
+    rank = (np.arange(len(group)) - np.searchsorted(group, group)) % _RANKS
+    own_error, apart, times = _OWN_ERROR * spread, group * 100.0, []
     for errors in _errors():
-        logs = trend + _OWN_ERROR * spread * errors.take(rank, mode="wrap")
-        order = np.argsort(group * 100 + logs, kind="stable")
+        logs = trend + own_error * errors[rank]
+        order = np.argsort(apart + logs)
         times.append(logs[order[completing_share(group, customers[order], share)]])
     return np.array(times)
 
@@ -109,5 +110,5 @@ def _errors() -> Floats:
     """A row for each draw and a column for each rank: the same normal quantiles, shuffled."""
     quantiles = np.array([NormalDist().inv_cdf((i + 0.5) / _DRAWS) for i in range(_DRAWS)])
     # NumPy promises that this older generator's numbers never change.
-    shuffled = np.random.RandomState(0).rand(_DRAWS, 1000).argsort(axis=0)
+    shuffled = np.random.RandomState(0).rand(_DRAWS, _RANKS).argsort(axis=0)
     return quantiles[shuffled]

@@ -44,7 +44,7 @@ STORM_SIZE = 30
 _STORM_PART = ((15, 50), (0, 0.6))
 _STORM_FIRMNESS = Firmness(trend=200, spread=500, misses=10)
 _LONG_PAST_WEEKS = 100
-_OUTAGE_FIRMNESS = Firmness(trend=250, spread=1000, misses=6)
+_OUTAGE_FIRMNESS = Firmness(trend=250, spread=300, misses=6)
 _ESTIMATE_FIRMNESS = Firmness(trend=100, spread=300, misses=5)
 _GROUP_FIRMNESS = Firmness(trend=6000, spread=2000, misses=5)
 ESTIMATE_ROUNDS = 3
@@ -71,8 +71,6 @@ class OutageModel(NamedTuple):
         model = model._replace(
             estimate=self.estimate.moved_by(estimates, _ESTIMATE_FIRMNESS, ESTIMATE_ROUNDS)
         )
-        if all(each.is_new for each in samples):
-            return model
         groups, storms = group_examples(samples, model)
         return model._replace(
             group=self.group.moved_by(groups, _GROUP_FIRMNESS),
@@ -196,7 +194,8 @@ def group_examples(samples: Sequence[Sample], model: OutageModel) -> tuple[Examp
         outcome = log_minutes(sample.group_left_min)
         return Examples(features, outcome, sample.weight, sample.weight, sample.week)
 
-    found = joined_examples(examples(each) for each in samples if not each.is_new)
+    # A new outage is a group of one, which gives no example.
+    found = joined_examples(map(examples, [each for each in samples if not each.is_new] or samples))
     count = np.exp(found.features["count"])
     # The weight keeps a few storms from being drowned by many quiet hours.
     lacking = found._replace(

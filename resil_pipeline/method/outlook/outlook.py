@@ -1,6 +1,6 @@
 """One outlook, however it was reached."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -67,24 +67,26 @@ def with_nobody_out(place: Place, confidence: float) -> Outlook:
     )
 
 
-def no_sooner_than(
-    whole: Outlook, customers: float, of_part: Callable[[float], Outlook | None]
+def held_to_members(
+    pool: Outlook, customers: Sequence[float], of_member: Callable[[int, float], list[Outlook]]
 ) -> Outlook:
-    """A pool's outlook, held to that of a member with so many of its customers. If the member has
-    half of them, 90% of the pool's are not back before 80% of the member's are."""
-    everyone = whole.customers_out or whole.open_outages or 0
-    share = round(1 - (1 - whole.customers_share) * everyone / customers, 9)
-    if share <= 0 or (part := of_part(min(share, 1))) is None:
-        return whole
-    ahead = (part.as_of - whole.as_of) / timedelta(minutes=1)
-    median, bound = (
-        np.inf if own is None else max(own, ahead + (other or 0))
-        for own, other in (
-            (whole.remaining_median_min, part.remaining_median_min),
-            (whole.remaining_bound_min, part.remaining_bound_min),
-        )
-    )
-    return whole.with_times(whole.customers_share, median, bound)
+    """If a member has half of a pool's customers, 90% of the pool's are not back before 80% of the
+    member's are. `customers` has each member's, and `of_member` gives the outlook of one of them
+    for a share, if it has any."""
+    left_out = (1 - pool.customers_share) * (pool.customers_out or pool.open_outages or 0)
+    for number, own in enumerate(customers):
+        share = round(1 - left_out / own, 9)
+        for part in of_member(number, min(share, 1)) if share > 0 else ():
+            ahead = (part.as_of - pool.as_of) / timedelta(minutes=1)
+            median, bound = (
+                np.inf if whole is None else max(whole, ahead + (other or 0))
+                for whole, other in (
+                    (pool.remaining_median_min, part.remaining_median_min),
+                    (pool.remaining_bound_min, part.remaining_bound_min),
+                )
+            )
+            pool = pool.with_times(pool.customers_share, median, bound)
+    return pool
 
 
 def given_minutes(

@@ -7,6 +7,7 @@ rank (a conformal quantile) among those of storms of a like size.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,7 @@ _USUAL_MISS = 0.4
 # The rare cases that look surest, or least sure, are those that the regression knows least.
 _SPREADS = (0.2, 0.8)
 # Utilities differ most in their level, so the constant gives way sooner than the rest.
-_CONSTANT_FIRMNESS = 0.1
+_CONSTANT_FIRMNESS = 0.2
 
 
 class Examples(NamedTuple):
@@ -77,6 +78,24 @@ def quantiles(levels: Floats, confidence: float) -> Floats:
     return levels @ np.array(parts)
 
 
+class _Terms(NamedTuple):
+    """The constant and the scaled features. A feature that is 0 in every case, as those of crews
+    are where none are known, is not used: it teaches nothing, and adds the same to every case."""
+
+    is_used: Flags
+    # A column for each term that is used.
+    values: Floats
+    # What each of the others is in every case, and 0 for those that are used.
+    fixed: Floats
+
+    def times(self, coefficients: Floats) -> Floats:
+        found: Floats = self.values @ coefficients[self.is_used] + self.fixed @ coefficients
+        return found
+
+    def penalty(self, firmness: float) -> Floats:
+        return np.append(_CONSTANT_FIRMNESS * firmness, np.full(self.values.shape[1] - 1, firmness))
+
+
 @dataclass(frozen=True)
 class Regression:
     """The coefficients are a constant, and one for each feature less `centre` over `unit`. The
@@ -103,7 +122,7 @@ class Regression:
 
     def predict(self, features: Features) -> Prediction:
         terms = self._terms(features)
-        trend, spread = terms @ self.trend, _spread_at(terms, self.spread)
+        trend, spread = terms.times(self.trend), _spread_at(terms, self.spread)
         misses = self._size_parts(features) @ self.misses
         return Prediction(trend, spread, trend[:, None] + spread[:, None] * misses)
 
@@ -114,14 +133,18 @@ class Regression:
             return self
         terms, weight = self._terms(examples.features), examples.weight
         week = np.unique(examples.week, return_inverse=True)[1]
-        unexplained = examples.outcome - terms @ self.trend
-        penalty = _penalty(terms, firmness.trend)
-        moved, miss = held_out_ridge(terms, unexplained, weight, week, penalty)
+        unexplained = examples.outcome - terms.times(self.trend)
+        penalty = terms.penalty(firmness.trend)
+        moved, miss = held_out_ridge(terms.values, unexplained, weight, week, penalty)
         for _ in range(rounds):
             eased = weight * _USUAL_MISS / np.maximum(np.abs(miss), _SMALL_MISS)
-            moved, miss = held_out_ridge(terms, unexplained, eased, week, penalty)
-        log_miss = np.log(np.abs(miss) + _SMALL_MISS) - terms @ self.spread
-        spread = self.spread + ridge(terms, log_miss, weight, _penalty(terms, firmness.spread))
+            moved, miss = held_out_ridge(terms.values, unexplained, eased, week, penalty)
+        log_miss = np.log(np.abs(miss) + _SMALL_MISS) - terms.times(self.spread)
+        trend, spread = self.trend.copy(), self.spread.copy()
+        trend[terms.is_used] += moved
+        spread[terms.is_used] += ridge(
+            terms.values, log_miss, weight, terms.penalty(firmness.spread)
+        )
         in_spreads, misses = miss / _spread_at(terms, spread), self.misses.copy()
         for size, part in enumerate(self._size_parts(examples.features).T):
             if (forecasts := examples.forecasts * part).any():
@@ -130,14 +153,16 @@ class Regression:
                 by_week = np.bincount(week, weight * part)
                 weeks = by_week.sum() ** 2 / (by_week**2).sum()
                 misses[size] += (ranked - misses[size]) * weeks / (weeks + firmness.misses)
-        return replace(self, trend=self.trend + moved, spread=spread, misses=misses)
+        return replace(self, trend=trend, spread=spread, misses=misses)
 
-    def _terms(self, features: Features) -> Floats:
-        scaled = [
-            (features[name] - centre) / unit
-            for name, centre, unit in zip(self.names, self.centre, self.unit, strict=True)
-        ]
-        return np.array([np.ones(len(scaled[0])), *scaled]).T
+    def _terms(self, features: Features) -> _Terms:
+        columns = [np.ones_like(features[self.names[0]]), *map(features.__getitem__, self.names)]
+        centre, unit = np.append(0, self.centre), np.append(1, self.unit)
+        is_used = np.array([True, *(each.any() for each in columns[1:])])
+        values = np.array(list(compress(columns, is_used))).T
+        values -= centre[is_used]
+        values /= unit[is_used]
+        return _Terms(is_used, values, np.where(is_used, 0, -centre / unit))
 
     def _size_parts(self, features: Features) -> Floats:
         size = features[self.names[0]]
@@ -146,8 +171,9 @@ class Regression:
 
 def ridge(terms: Floats, outcome: Floats, weight: Floats, penalty: Floats) -> Floats:
     """The coefficients of a weighted ridge regression, with a penalty for each term."""
-    weighted = terms.T * weight
-    solved = np.linalg.solve(weighted @ terms + np.diag(penalty), weighted @ outcome)
+    root = np.sqrt(weight)
+    scaled = terms * root[:, None]
+    solved = np.linalg.solve(scaled.T @ scaled + np.diag(penalty), (outcome * root) @ scaled)
     return solved.astype(np.float64)
 
 
@@ -169,9 +195,5 @@ def held_out_ridge(
     return np.linalg.solve(square, total).astype(np.float64), miss
 
 
-def _spread_at(terms: Floats, coefficients: Floats) -> Floats:
-    return np.clip(np.exp(terms @ coefficients), *_SPREADS)
-
-
-def _penalty(terms: Floats, firmness: float) -> Floats:
-    return np.append(_CONSTANT_FIRMNESS * firmness, np.full(terms.shape[1] - 1, firmness))
+def _spread_at(terms: _Terms, coefficients: Floats) -> Floats:
+    return np.clip(np.exp(terms.times(coefficients)), *_SPREADS)

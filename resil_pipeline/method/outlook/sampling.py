@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from resil_pipeline.method.arrays import Floats, Integers
+from resil_pipeline.method.arrays import Flags, Floats, Integers
 from resil_pipeline.method.outlook.features import Timeline
 from resil_pipeline.method.outlook.moments import DAY, LONGEST_OPEN, MOMENT_STEP, USUAL_SHARE, WEEK
 from resil_pipeline.method.outlook.outages import Groups, Members, Outages, after
@@ -16,7 +16,8 @@ from resil_pipeline.method.outlook.regression import Features
 # Of the last few days only the quick restores are known, which would teach too short a time.
 SETTLING = 3 * DAY
 _MOMENTS = 1500
-_NEW_OUTAGES = 12_000
+_NEW_OUTAGES = 6000
+_QUIET_TESTED = 1000
 # A larger group is stood for by up to twice this many of its outages.
 _MEMBERS = 20
 
@@ -40,11 +41,17 @@ class Sample(NamedTuple):
     is_new: bool = False
 
 
-def samples(records: Outages, timeline: Timeline, known_by: float) -> list[Sample]:
-    """The whole territory at some moments, a neighbourhood at each, and outages that were new."""
-    until = known_by - SETTLING
-    times = np.arange(np.ceil(records.start[0] / MOMENT_STEP), until / MOMENT_STEP) * MOMENT_STEP
-    chance = _chances(timeline.open_count(times), _MOMENTS)
+def samples(
+    records: Outages, timeline: Timeline, known_by: float, since: float = -np.inf, part: float = 1
+) -> list[Sample]:
+    """The whole territory at some moments, a neighbourhood at each, and outages that were new.
+
+    To add to the samples that were known at an earlier time, give that as `since`, and the `part`
+    of the usual number that is wanted.
+    """
+    first, until = max(records.start[0], since - SETTLING), known_by - SETTLING
+    times = np.arange(np.ceil(first / MOMENT_STEP), until / MOMENT_STEP) * MOMENT_STEP
+    chance = _chances(timeline.open_count(times), part * _MOMENTS)
     is_drawn = _draws(times) < chance
     whole, weight = records.open_at(times[is_drawn], LONGEST_OPEN), 1 / chance[is_drawn]
 
@@ -53,20 +60,25 @@ def samples(records: Outages, timeline: Timeline, known_by: float) -> list[Sampl
     order = np.lexsort(
         (area, _draws(records.start[whole.row] + whole.at[whole.group]), whole.group)
     )
-    first = order[np.searchsorted(whole.group[order], whole.group)]
-    is_near = area == area[first]
+    is_near = area == area[order[np.searchsorted(whole.group[order], whole.group)]]
     local = Groups(whole.at, whole.group[is_near], whole.row[is_near])
 
-    outages = records.outages[records.start[records.outages] < until]
-    start = records.start[outages]
-    chance_each = _NEW_OUTAGES / max(len(outages), _NEW_OUTAGES)
-    outages = outages[_draws(start) < chance_each]
+    outages = records.outages[slice(*records.start[records.outages].searchsorted([first, until]))]
+    chance_each = min(part * _NEW_OUTAGES / max(len(outages), 1), 1)
+    outages = outages[_draws(records.start[outages]) < chance_each]
     start = records.start[outages]
     new = records.each_alone(outages, start + 120 * _draws(start + 0.1) ** 2)
     found = [_sample(records, timeline, each, weight, known_by) for each in (whole, local)]
     if sample := _sample(records, timeline, new, np.full(len(start), 1 / chance_each), known_by):
         found.append(sample._replace(is_new=True))
     return [each for each in found if each]
+
+
+def tested_times(times: Floats, is_quiet: Flags) -> tuple[Floats, Floats]:
+    """A sample of the quiet ones with all of the others, and how many each stands for."""
+    stands_for = np.where(is_quiet, max(is_quiet.sum() / _QUIET_TESTED, 1), 1.0)
+    is_drawn = _draws(times + 1) * stands_for <= 1
+    return times[is_drawn], stands_for[is_drawn]
 
 
 def _sample(
@@ -100,7 +112,7 @@ def _sample(
     )
 
 
-def _chances(size: Floats, wanted: int) -> Floats:
+def _chances(size: Floats, wanted: float) -> Floats:
     """Chances in proportion to size, but at most 1, that add up to about so many."""
     scale = wanted / max(size.sum(), 1)
     for _ in range(8):

@@ -13,6 +13,7 @@ from resil_pipeline.method.outlook.snapshots.readings import Readings
 History = Outages | Readings
 Kind = TypeVar("Kind", Outages, Readings)
 _EPOCH = datetime(1970, 1, 1)
+_OF_READINGS = ("start_min", "customers", "is_dropout")
 
 
 class Place(NamedTuple):
@@ -54,13 +55,15 @@ def histories_of(
 
 
 def histories_from(
-    records_of: Callable[[list[str]], Iterable[Mapping[str, NDArray[Any]]]],
+    records_of: Callable[[list[str], Sequence[str]], Iterable[Mapping[str, NDArray[Any]]]],
 ) -> Histories:
-    """`records_of` gives some territories' rows of sql/outlook/parts/outlook_records.sql."""
+    """`records_of` gives some territories' rows of sql/outlook/parts/outlook_records.sql, with
+    the named columns or else with all."""
 
     def histories(places: Sequence[Place]) -> Iterator[tuple[Place, History]]:
         names = [place.territory for place in places]
-        for place, records in zip(places, records_of(names), strict=True):
+        columns = _OF_READINGS if all(place.is_snapshots for place in places) else ()
+        for place, records in zip(places, records_of(names, columns), strict=True):
             yield place, _history(place, records)
 
     return histories

@@ -19,13 +19,14 @@ from resil_pipeline.method.outlook.moments import MOMENT_STEP, USUAL_SHARE, Mome
 from resil_pipeline.method.outlook.outage_model import OutageModel, group_minutes, outage_minutes
 from resil_pipeline.method.outlook.outages import Groups, Members, Outages, after
 from resil_pipeline.method.outlook.prior import shipped_prior
-from resil_pipeline.method.outlook.sampling import samples
+from resil_pipeline.method.outlook.sampling import Sample, samples, tested_times
 from resil_pipeline.method.outlook.snapshots.readings import STORM_SIZE, Readings
 from resil_pipeline.method.outlook.snapshots.training import ModelRequest, TrainingSets
 from resil_pipeline.method.outlook.territory import Histories, Place, histories_of, to_minutes
 
 LEAST_TESTED = 10
 _THREADS = 2
+_SAMPLE_PARTS = (0.5, 0.25, 0.25)
 
 
 class Trials(NamedTuple):
@@ -52,26 +53,34 @@ class Backtest:
         self.records, self.timeline, self._prior = records, Timeline(records), prior
         self._splits = _splits(records.start[records.outages])
         self._learned: dict[int, tuple[OutageModel, Experience]] = {}
+        self._past: list[list[Sample]] = []
 
     def fold_of(self, at: Floats) -> Integers:
         return np.searchsorted(self._splits, at)
 
     def learned(self, fold: int) -> tuple[OutageModel, Experience]:
         if fold not in self._learned:
-            past = samples(self.records, self.timeline, self._splits[fold - 1])
+            # Each fold adds its own stretch of time to the sample of the fold before.
+            stretches = zip(self._splits, [-np.inf, *self._splits], _SAMPLE_PARTS, strict=False)
+            for stretch in islice(stretches, len(self._past), fold):
+                self._past.append(samples(self.records, self.timeline, *stretch))
+            past = list(chain(*self._past[:fold]))
             self._learned[fold] = self._prior.moved_by(past), Experience.of(past, LEAST_TESTED)
         return self._learned[fold]
 
-    def moments(self, least_open: int) -> Iterator[tuple[int, Groups]]:
-        """Each fold, with all that was open at its moments with so many open and a customer out."""
+    def moments(self, least_open: int) -> Iterator[tuple[int, Groups, Floats]]:
+        """Each fold, with all that was open at its moments with so many open and a customer out,
+        and how many moments each stands for. Of those with under LEAST_TESTED it has a sample."""
         steps = np.arange(self._splits[0] // MOMENT_STEP, self.records.until.max() / MOMENT_STEP)
         times = steps * MOMENT_STEP
-        times = times[self.timeline.open_count(times) >= least_open]
+        count = self.timeline.open_count(times)
+        is_wanted = count >= least_open
+        times, stands_for = tested_times(times[is_wanted], count[is_wanted] < LEAST_TESTED)
+        groups = self.records.open_at(times)
+        folds = self.fold_of(times) * (groups.total(self.records.weight[groups.row]) > 0)
         for fold in (1, 2, 3):
-            groups = self.records.open_at(times[self.fold_of(times) == fold])
-            groups = groups.take(groups.total(self.records.weight[groups.row]) > 0)
-            if len(groups.at):
-                yield fold, groups
+            if (is_own := folds == fold).any():
+                yield fold, groups.take(is_own), stands_for[is_own]
 
     def predicted(self, fold: int, groups: Groups) -> tuple[Members, Predicted]:
         model, members = self.learned(fold)[0], self.records.members(groups)
@@ -126,7 +135,7 @@ def record_trials(
     territory: str, backtest: Backtest, confidence: float, etr_confidence: float
 ) -> Iterator[Trials]:
     records = backtest.records
-    for fold, groups in backtest.moments(1):
+    for fold, groups, stands_for in backtest.moments(1):
         _, experience = backtest.learned(fold)
         members, outages = backtest.predicted(fold, groups)
         at, open_count = groups.at[members.group], backtest.timeline.open_count(groups.at)
@@ -148,6 +157,7 @@ def record_trials(
             times[:, 1],
             times[:, 2],
             etr_scores(
+                stands_for,
                 members.group,
                 after(at, records.outage_end[members.outage]) - at,
                 outage_minutes(outages.levels, etr_confidence),

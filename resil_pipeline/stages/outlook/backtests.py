@@ -48,10 +48,12 @@ STANDING_COUNT = Column(
 )
 
 backtest_moments = Table(
-    "One row per third hour that the backtest tries: the outlook, if ten outages or more were "
-    "open, and the ETRs. A miss is in the logarithm of the minutes plus 30.",
+    "One row per third hour that the backtest tries: all with ten outages or more open, for the "
+    "outlook and the ETRs, and a sample of the others for the ETRs. A miss is in the logarithm of "
+    "the minutes plus 30.",
     columns=[
         *TRIAL,
+        Column("stands_for", "double", "How many hours: 1, but in the sample of quiet ones."),
         Column("etr_count", "bigint", "Outages that got an ETR; null for snapshots."),
         Column("kept_count", "bigint", "Those that ended by it."),
         Column("miss_sum", "double", "The sum of the misses of their expected times."),
@@ -78,7 +80,7 @@ etr_backtest = Table(
         shared.TERRITORY,
         Column("size_band", "varchar", "`all`, or `100+` for the hours with so many open."),
         CONFIDENCE,
-        Column("forecast_count", "bigint", "Number of ETRs."),
+        Column("forecast_count", "bigint", "Number of ETRs tested."),
         Column("kept_share", "double", "The share that ended by their ETR."),
         Column("miss_factor", "double", "The usual factor between expected and true time."),
         Column("rank_correlation", "double", "How well they were put in order: 1 is perfectly."),
