@@ -25,7 +25,7 @@ shares as (
         min(updated_at) as first_updated_at,
         max(updated_at) filter (where updated_at <= ahead_after) as last_updated_at,
         count_if(updated_at is not null and outage_id is not null)
-        > count(distinct outage_id) filter (where updated_at is not null) as has_changes,
+        > count(distinct if(updated_at is null, null, outage_id)) as has_changes,
         count_if(is_ahead) as ahead_count,
         -- Planned work lies ahead too, but it comes with a planned end.
         count_if(is_ahead and estimate_at is null) as unplanned_count,
