@@ -42,5 +42,6 @@ def libraries() -> list[str]:
     return found
 
 
+@cache
 def all_code() -> str:
     return digest(pipeline_code(), code_in(SQL_FOLDER))

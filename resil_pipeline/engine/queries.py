@@ -5,15 +5,13 @@ value, with getvariable(). getvariable('settings.events.cap_hours') is that sett
 a list or a section comes as JSON.
 """
 
-import hashlib
-import json
 import re
-from contextlib import suppress
 from dataclasses import astuple, dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from resil_pipeline.engine.remembering import remembered
 from resil_pipeline.engine.shipped import SQL_FOLDER
 from resil_pipeline.method import time_limits
 
@@ -21,7 +19,7 @@ if TYPE_CHECKING:
     from sqlglot import exp
 
 SETTING = "settings."
-_PARSED = Path(__file__).parent / "__pycache__"
+_OWN_CODE = Path(__file__).read_text(encoding="utf-8")
 _MACRO = re.compile(r"^create [a-z ]*macro (?P<name>\w+).*?;$", re.MULTILINE | re.DOTALL)
 
 
@@ -86,16 +84,9 @@ def shortcut_of(query: str) -> Shortcut | None:
 
 @cache
 def reads(query: str) -> Reads:
-    """Parsing every query would cost each command a second, so the answers are kept beside Python's
-    own compiled files, where that folder can be written."""
-    made_from = sql_text(query).encode() + Path(__file__).read_bytes()
-    file = _PARSED / f"{hashlib.sha256(made_from).hexdigest()[:32]}.reads"
-    with suppress(OSError, ValueError, TypeError):
-        return Reads(*map(tuple, json.loads(file.read_bytes())))
-    found = _parsed_reads(query)
-    with suppress(OSError):
-        file.write_text(json.dumps(astuple(found)), encoding="utf-8")
-    return found
+    """Parsing every query would cost each command a second."""
+    found = remembered(sql_text(query) + _OWN_CODE, lambda: astuple(_parsed_reads(query)))
+    return Reads(*map(tuple, found))
 
 
 def _parsed_reads(query: str) -> Reads:

@@ -1,8 +1,8 @@
-from resil_pipeline.engine import queries
+from resil_pipeline.engine import queries, remembering
 
 
 def test_what_a_query_reads_is_kept_and_found_again_if_that_is_damaged(tmp_path, monkeypatch):
-    monkeypatch.setattr(queries, "_PARSED", tmp_path)
+    monkeypatch.setattr(remembering, "_FOLDER", tmp_path)
     reads, query = queries.reads.__wrapped__, "outlook/etr_backtest"
     expected = queries.Reads(("backtest_moments", "etr_confidence"), (), ())
     assert reads(query) == reads(query) == expected
