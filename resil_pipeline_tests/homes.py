@@ -77,7 +77,7 @@ def build(home, *tables, accept=False, pipeline=PIPELINE):
     with home.held("a test", print), closing(Refresh(home, accept=accept)) as refresh:
         for step in pipeline.steps:
             if needed & set(step.names):
-                records, _ = refresh.build(step, reuse=True)
+                records = refresh.build(step, reuse=True)
                 broken = [check for record in records for check in record.broken_invariants]
                 assert not broken, broken
         if not tables:

@@ -110,22 +110,35 @@ def _run(refresh: "Refresh", progress: RefreshProgress, only: str | None, force:
         with suppress(Refusal):  # The run meets the same fault, and so Dagster shows it too.
             is_idle = not (only or force) and is_all_published(refresh)
         if not is_idle:
-            from resil_pipeline.defs.launch import keeping_history, launch
-
-            instance = history.enter_context(keeping_history(refresh))
             with closing(progress):
                 _start(progress, refresh, only)
+                if not (only or force):
+                    _answer_first(refresh)
+                from resil_pipeline.defs.launch import keeping_history, launch
+
+                instance = history.enter_context(keeping_history(refresh))
                 launch(refresh, instance, only=only, reuse=not (only or force))
         if outcome:
             refresh.amend(outcome)
     return not is_idle
 
 
+def _answer_first(refresh: "Refresh") -> None:
+    from resil_pipeline.stages.order import PIPELINE
+    from resil_pipeline.storm.overtaking import answer_before_the_run
+
+    # A first run has no storm room waiting for it, and its history should show all its work.
+    if refresh.home.published_file.exists():
+        answer_before_the_run(refresh, PIPELINE)
+
+
 def _start(progress: RefreshProgress, refresh: "Refresh", only: str | None) -> None:
     from resil_pipeline.engine.pipeline import PUBLISHED, REPORT, STORM
     from resil_pipeline.stages.order import PIPELINE
 
-    took = {name: record.build_duration_s for name, record in refresh.records().items()}
+    took: dict[str, float] = {}
+    with suppress(Refusal):  # The run meets the same fault.
+        took = {name: record.build_duration_s for name, record in refresh.records().items()}
     names = [only] if only else [*(step.name for step in PIPELINE.steps), STORM, PUBLISHED, REPORT]
     # Whatever is loaded from files is told of with the first stage, since it may come before that.
     stages = {n: PIPELINE.stages[0] if t.source else t.stage for n, t in PIPELINE.tables.items()}

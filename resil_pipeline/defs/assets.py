@@ -135,11 +135,16 @@ def _table_asset(step: Step) -> dg.AssetsDefinition:
     ) -> Iterator[Result | dg.AssetCheckResult]:
         with as_failure(refresh):
             let_fetches_overtake(refresh, PIPELINE)
-            records, has_worked = refresh.build(step, reuse=_may_reuse(context))
+            is_afresh = not (_may_reuse(context) and refresh.home.published_file.exists())
+            records = refresh.build(step, reuse=_may_reuse(context))
+            has_worked = step.name in refresh.worked_on
             refresh.done.add(step.name)
             refresh.on_done(step.name)
             with refresh.working.use() as database:
-                shown = [metadata.of_build(refresh.home, r, database, has_worked) for r in records]
+                shown = [
+                    metadata.of_build(each, database, has_worked=has_worked, is_afresh=is_afresh)
+                    for each in records
+                ]
         if step is PIPELINE.steps[0]:  # Only reading them shows which files are held.
             context.log_event(
                 dg.AssetObservation(INBOX, metadata=_inbox_facts(refresh, "held or passed over"))
@@ -175,10 +180,11 @@ def _last_tables(steps: list[Step]) -> list[str]:
 )
 def storm_folder(context: dg.AssetExecutionContext, refresh: Refreshing) -> Result:
     with as_failure(refresh):
-        has_worked = publish_storm(refresh, PIPELINE, reuse=_may_reuse(context))
+        publish_storm(refresh, PIPELINE, reuse=_may_reuse(context))
         refresh.done.add(STORM)
         refresh.on_done(STORM)
     page = refresh.home.storm_folder / "index.html"
+    has_worked = STORM in refresh.worked_on
     return dg.MaterializeResult(metadata=metadata.of_file(page) | _outcome(context, has_worked))
 
 
@@ -211,7 +217,7 @@ def report(context: dg.AssetExecutionContext, refresh: Refreshing) -> Result:
     with as_failure(refresh):
         if has_worked := not (_may_reuse(context) and is_reported(refresh.home)):
             refresh.on_build(REPORT)
-            write_report(refresh.home)
+            write_report(refresh.home, refresh.archive_now())
     return dg.MaterializeResult(
         metadata=metadata.of_file(refresh.home.report_file) | _outcome(context, has_worked)
     )

@@ -40,7 +40,7 @@ def records_are_recent(refresh: dg.ResourceParam[Refresh]) -> dg.AssetCheckResul
 )
 def figures_are_up_to_date(refresh: dg.ResourceParam[Refresh]) -> dg.AssetCheckResult:
     with as_failure(refresh):
-        return up_to_date_result(refresh.home)
+        return up_to_date_result(refresh.home, refresh.archive_now())
 
 
 def _own_check(table: str) -> dg.AssetChecksDefinition:

@@ -1,7 +1,6 @@
 """What Dagster's UI shows of an asset."""
 
 import json
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +9,12 @@ import dagster as dg
 from resil_pipeline.defs.fit_plot import fit_plot
 from resil_pipeline.engine.bookkeeping import BuildRecord, CheckResult
 from resil_pipeline.engine.database import Database
+from resil_pipeline.engine.fingerprints import all_code
 from resil_pipeline.engine.lineage import column_lineage, in_words
 from resil_pipeline.engine.pipeline import Step
 from resil_pipeline.engine.queries import sql_text
+from resil_pipeline.engine.remembering import remembered
 from resil_pipeline.engine.tables import Table
-from resil_pipeline.home.folder import Home
 from resil_pipeline.stages.order import PIPELINE
 
 _PREVIEW_ROWS = 5
@@ -34,37 +34,29 @@ def of_definition(table: Table, step: Step) -> dict[str, Any]:
     return facts
 
 
-def _lineage(home: Home, record: BuildRecord) -> dict[str, list[tuple[str, str]]]:
-    """Working it out takes longer than most builds, and it changes only with the code."""
-    file = home.private / "lineage" / f"{record.table_name}.json"
-    with suppress(OSError, ValueError, KeyError):
-        return dict(json.loads(file.read_bytes())[record.code_version])
-    lineage = column_lineage(PIPELINE, PIPELINE.tables[record.table_name])
-    file.parent.mkdir(exist_ok=True)
-    file.write_text(json.dumps({record.code_version: lineage}), encoding="utf-8")
-    return lineage
-
-
 def of_build(
-    home: Home, record: BuildRecord, database: Database, has_worked: bool
+    record: BuildRecord, database: Database, *, has_worked: bool, is_afresh: bool
 ) -> dict[str, Any]:
+    """Dagster writes and reads these facts several times in each run, so the bulky ones are given
+    only where they can have changed."""
     table = PIPELINE.tables[record.table_name]
-    lineage = _lineage(home, record)
-    deps = {
-        name: [dg.TableColumnDep(dg.AssetKey(parent), column) for parent, column in origins]
-        for name, origins in lineage.items()
-    }
-    facts: dict[str, Any] = {
-        "dagster/row_count": record.row_count,
-        "rebuilt_rows": record.rebuilt_row_count if has_worked else 0,
-        "dagster/column_lineage": dg.TableColumnLineage(deps),
-        "preview": rows(database.select(f"from {table.name} limit {_PREVIEW_ROWS}")),
-    }
+    lineage = remembered(table.name + all_code(), lambda: column_lineage(PIPELINE, table))
+    rebuilt_count = record.rebuilt_row_count if has_worked else 0
+    facts: dict[str, Any] = {"dagster/row_count": record.row_count, "rebuilt_rows": rebuilt_count}
     if lineage:
         # The open-source UI does not draw dagster/column_lineage.
         facts["columns_made_from"] = dg.MetadataValue.md(
             "\n".join(f"- `{name}`: {in_words(origins)}" for name, origins in lineage.items())
         )
+    if is_afresh:
+        facts["dagster/column_lineage"] = dg.TableColumnLineage(
+            {
+                name: [dg.TableColumnDep(dg.AssetKey(parent), column) for parent, column in origins]
+                for name, origins in lineage.items()
+            }
+        )
+    if is_afresh or rebuilt_count:
+        facts["preview"] = rows(database.select(f"from {table.name} limit {_PREVIEW_ROWS}"))
     if table.name == "fitted_coefficients" and record.row_count:
         facts["plot"] = dg.MetadataValue.md(fit_plot(database))
     return facts

@@ -5,6 +5,7 @@ import dagster as dg
 from resil_pipeline.engine.inputs import hold_notices, is_up_to_date, out_of_date_notices
 from resil_pipeline.engine.pipeline import PUBLISHED
 from resil_pipeline.engine.published import open_quietly
+from resil_pipeline.home.archive import Archive
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.last_refresh import last_refresh
 from resil_pipeline.report.file import mark_report
@@ -12,9 +13,10 @@ from resil_pipeline.report.file import mark_report
 UP_TO_DATE_CHECK = "figures_are_up_to_date"
 
 
-def up_to_date_result(home: Home) -> dg.AssetCheckResult:
+def up_to_date_result(home: Home, archive: Archive | None = None) -> dg.AssetCheckResult:
     with open_quietly(home) as database:
-        notices = out_of_date_notices(home, database) if not is_up_to_date(home, database) else []
+        is_fresh = is_up_to_date(home, database, archive)
+        notices = [] if is_fresh else out_of_date_notices(home, database)
         notices += hold_notices(database)
     return dg.AssetCheckResult(
         passed=not notices,

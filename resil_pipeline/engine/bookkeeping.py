@@ -2,7 +2,9 @@
 
 from dataclasses import astuple, dataclass
 from datetime import datetime
+from functools import cached_property
 
+from resil_pipeline.engine.change_log import ChangeLog
 from resil_pipeline.engine.database import Database
 from resil_pipeline.schema import Column, Schema
 
@@ -107,20 +109,37 @@ class BuildLog:
             database.create(BUILD_RECORDS)
             database.create(CHECK_RESULTS)
 
+    @cached_property
+    def changes(self) -> ChangeLog:
+        return ChangeLog(self.database)
+
     def forget(self, table_names: tuple[str, ...]) -> None:
         if self.records.keys() & table_names:
             self._delete("in", table_names)
             self.records = {n: each for n, each in self.records.items() if n not in table_names}
 
     def write(self, records: list[BuildRecord]) -> None:
-        insert = self.database.connection.execute
         with self.database.transaction():
-            for record in records:
-                values = astuple(record)[:-1]
-                insert(f"insert into build_records values ({', '.join('?' * len(values))})", values)
-                for check in record.checks:
-                    insert("insert into check_results values (?, ?, ?, ?, ?, ?)", astuple(check))
+            self._insert(BUILD_RECORDS, [_values(record) for record in records])
+            self._insert(CHECK_RESULTS, [astuple(c) for record in records for c in record.checks])
         self.records = self.records | {record.table_name: record for record in records}
+
+    def renew(self, record: BuildRecord) -> None:
+        """In place of its table's record, whose checks it has."""
+        columns = ", ".join(f"{name} = ?" for name in BUILD_RECORDS.column_names)
+        self.database.connection.execute(
+            f"update build_records set {columns} where table_name = ?",
+            [*_values(record), record.table_name],
+        )
+        self.records = self.records | {record.table_name: record}
+
+    def _insert(self, table: Schema, rows: list[tuple[object, ...]]) -> None:
+        if rows:
+            row = f"({', '.join('?' * len(table.columns))})"
+            self.database.connection.execute(
+                f"insert into {table.name} values {', '.join([row] * len(rows))}",
+                [value for each in rows for value in each],
+            )
 
     def _delete(self, relation: str, table_names: tuple[str, ...]) -> None:
         with self.database.transaction():
@@ -128,3 +147,7 @@ class BuildLog:
                 self.database.connection.execute(
                     f"delete from {table.name} where table_name {relation} ?", [list(table_names)]
                 )
+
+
+def _values(record: BuildRecord) -> tuple[object, ...]:
+    return tuple(getattr(record, name) for name in BUILD_RECORDS.column_names)

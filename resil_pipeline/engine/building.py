@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import duckdb
 
@@ -25,8 +25,6 @@ from resil_pipeline.home.archive import Archive
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.settings import Config
 from resil_pipeline.home.versions import now
-
-_NOWHERE = "select null::varchar as territory where false"
 
 
 class _Outcome(NamedTuple):
@@ -57,14 +55,27 @@ class Build:
         self._made_from = json.loads(self.earlier[0].made_from) if self._is_comparable else {}
         self._has_same_settings = self._made_from.get("settings") == self._settings
         self._outcomes: dict[str, _Outcome] = {}
+
+    def carry_over(self, fingerprints: Mapping[str, str]) -> BuildRecord | None:
+        """The table's new record, if its parents have the rows that it was built from."""
+        if self.step.table.source or self.step.published_parents:
+            return None
+        if self._count_changes(fingerprints) != 0:
+            return None
+        self._log(None)
+        record = replace(self.earlier[0], **self._provenance(fingerprints), rebuilt_row_count=0)
+        self.build_log.renew(record)
+        return record
+
+    def _begin(self) -> None:
         self.build_log.forget(self.step.names)
         self.database.drop_temporaries()
-        incremental.open_log(self.database)
 
     def load(self, archive: Archive) -> list[str]:
         """Fill a source's tables. Tells why any file that the user named was not added."""
         source, database = self.step.table.source, self.database
         assert source
+        self._begin()
         loading = Loading(
             archive,
             self.config,
@@ -77,31 +88,25 @@ class Build:
             for table in self.step.tables:
                 database.create(table)
             source.load(loading)
+        changes = self.build_log.changes
         for table in self.step.tables:
             if loading.changed_places and self._has_same_settings:
-                incremental.log_changes(
-                    database, table.name, self.earlier[0].fingerprint, loading.changed_places
-                )
+                changes.add(table.name, self.earlier[0].fingerprint, loading.changed_places)
             else:
-                incremental.forget_changes(database, table.name)
+                changes.forget(table.name)
         database.drop_temporaries()
         for table in self.step.tables:
             checks = run_checks(table, database)
             self._outcomes[table.name] = _Outcome(checks, loading.new_rows.get(table.name))
         return loading.turned_away
 
-    def fill(
-        self, home: Home, fingerprints: Mapping[str, str], announce: Callable[[], None]
-    ) -> None:
+    def fill(self, home: Home, fingerprints: Mapping[str, str]) -> None:
         """Fill a table from its parents, which have these fingerprints."""
         table, database = self.step.table, self.database
-        change_count = self._offer_changes(fingerprints)
-        if change_count == 0 and not self.step.published_parents:
-            self._log(_NOWHERE)
-            self._outcomes[table.name] = _Outcome(self._earlier_checks(), 0)
-            return
-        announce()
-        scope = None if change_count is None else incremental.Scope.find(self.step, database)
+        self._begin()
+        scope = None
+        if table.partitioning and self._count_changes(fingerprints) is not None:
+            scope = incremental.Scope.find(self.step, database, list(self._moved(fingerprints)))
         with ExitStack() as stack:
             if self.step.published_parents:
                 stack.enter_context(beside_published(database, home, self.step.published_parents))
@@ -110,26 +115,31 @@ class Build:
     def finish(self, fingerprints: Mapping[str, str]) -> list[BuildRecord]:
         """Record the build. `fingerprints` are those of its parents, or of the inbox."""
         self.database.drop_temporaries()
-        parents = {name: fingerprints[name] for name in self.step.parents}
         records = []
         for name, (checks, rebuilt_count) in self._outcomes.items():
             row_count = self.database.value(f"select count(*) from stored.{name}")
             records.append(
                 BuildRecord(
                     table_name=name,
-                    fingerprint=self.step.fingerprint(self.config, fingerprints),
-                    built_at=now(),
-                    build_duration_s=time.perf_counter() - self._began,
                     row_count=row_count,
                     rebuilt_row_count=row_count if rebuilt_count is None else rebuilt_count,
                     code_version=self.step.code_version,
-                    made_from=json.dumps({"settings": self._settings, "parents": parents}),
                     suite_digest=None,
                     checks=tuple(checks),
+                    **self._provenance(fingerprints),
                 )
             )
         self.build_log.write(records)
         return records
+
+    def _provenance(self, fingerprints: Mapping[str, str]) -> dict[str, Any]:
+        parents = {name: fingerprints[name] for name in self.step.parents}
+        return {
+            "fingerprint": self.step.fingerprint(self.config, fingerprints),
+            "built_at": now(),
+            "build_duration_s": time.perf_counter() - self._began,
+            "made_from": json.dumps({"settings": self._settings, "parents": parents}),
+        }
 
     def _fill_whole(self) -> _Outcome:
         table, database = self.step.table, self.database
@@ -143,7 +153,7 @@ class Build:
         passed = {each.check_name: each for each in self._earlier_checks() if each.is_passed}
         local = [check for check in table.checks if check.is_local and check.name in passed]
         if scope.is_empty:
-            self._log(_NOWHERE)
+            self._log(None)
         else:
             scope.narrow(self.step.others[name] for name in self.step.parents)
             delete = f"delete from stored.{table.name} as own where {part}"
@@ -157,25 +167,27 @@ class Build:
         results = passed | {each.check_name: each for each in run_checks(others, database)}
         return _Outcome([results[check.name] for check in table.checks], row_count)
 
-    def _offer_changes(self, fingerprints: Mapping[str, str]) -> int | None:
+    def _moved(self, fingerprints: Mapping[str, str]) -> dict[str, str]:
+        """The parents that were built again, each with the fingerprint that it had before."""
+        built_from = self._made_from["parents"]
+        return {name: then for name, then in built_from.items() if fingerprints[name] != then}
+
+    def _count_changes(self, fingerprints: Mapping[str, str]) -> int | None:
         if not self._has_same_settings:
             return None
-        built_from = self._made_from["parents"]
-        moved = {name: then for name, then in built_from.items() if fingerprints[name] != then}
-        return incremental.offer_changes(self.database, moved)
+        return self.build_log.changes.count_since(self._moved(fingerprints))
 
     def _replace(self, part: str, clear: Callable[[], object]) -> int:
         """Replace the rows that meet the condition `part`. Gives the number of new ones."""
         table, database = self.step.table, self.database
         if self._is_comparable:
-            incremental.keep_signature(database, table, "rows_before", part)
+            incremental.keep_signature(database, table, part)
         clear()
         row_count = self._insert(part)
         if self._is_comparable:
-            incremental.keep_signature(database, table, "rows_after", part)
-            self._log(incremental.differences("rows_before", "rows_after"))
+            self._log(incremental.differences(table, part))
         else:
-            incremental.forget_changes(database, table.name)
+            self.build_log.changes.forget(table.name)
         return row_count
 
     def _insert(self, part: str) -> int:
@@ -199,8 +211,8 @@ class Build:
                 f"those of its parents. {str(error).splitlines()[0]}"
             ) from error
 
-    def _log(self, places: str) -> None:
-        incremental.log_changes(self.database, self.step.name, self.earlier[0].fingerprint, places)
+    def _log(self, places: str | None) -> None:
+        self.build_log.changes.add(self.step.name, self.earlier[0].fingerprint, places)
 
     def _earlier_checks(self) -> list[CheckResult]:
         return [check for check in self.earlier[0].checks if check.check_name != OWN_CHECK]

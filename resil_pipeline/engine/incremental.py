@@ -1,67 +1,19 @@
 """Rebuilding only those partitions of a table that a change can affect.
 
-Whenever a table is built, the engine logs where its rows came out differently: in which
-territories, in which events, and since when. A partitioned table takes its parents' entries, as the
-relation `changed`, and finds its scope from them. Its one query then runs on parents that show
-only that scope, and its rows replace those within it.
+A partitioned table takes its parents' entries in the change log, as the relation `changed`, and
+finds its scope from them. Its one query then runs on parents that show only that scope, and its
+rows replace those within it.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from resil_pipeline.engine.change_log import LOG
 from resil_pipeline.engine.database import Database, literal
 from resil_pipeline.engine.pipeline import Step
 from resil_pipeline.engine.tables import Partitioning, Table
 
-LOG = "changed_places"
-"""A private table of those entries. It lasts until the next publication."""
 _TERRITORY, _EVENT, _TIME = "territory", "event_id", "started_at"
-# Past this, picking the rows out costs more than building them all.
-_MOST_PLACES = 200_000
-
-
-def open_log(database: Database) -> None:
-    database.connection.execute(
-        f"""create table if not exists {LOG} (
-            table_name varchar, since_build varchar, territory varchar, event_id varchar,
-            since timestamp
-        )"""
-    )
-
-
-def forget_changes(database: Database, table: str) -> None:
-    """Its children will take it to have changed everywhere."""
-    database.connection.execute(f"delete from {LOG} where table_name = ?", [table])
-
-
-def log_changes(database: Database, table: str, since_build: str, places: str) -> None:
-    """`places` is a query for where a table differs from its build of that fingerprint."""
-    execute = database.connection.execute
-    execute(f"insert into {LOG} (table_name, since_build) values (?, ?)", [table, since_build])
-    [(count,)] = execute(
-        f"insert into {LOG} by name select *, {literal(table)} as table_name from ({places})"
-    ).fetchall()
-    if count > _MOST_PLACES:
-        forget_changes(database, table)
-
-
-def offer_changes(database: Database, builds: dict[str, str]) -> int | None:
-    """Make `changed`: where these tables differ from their builds of these fingerprints.
-
-    Gives its number of rows, or None if the log does not reach back that far.
-    """
-    logged = database.select(
-        f"select table_name, since_build from {LOG} where since_build is not null"
-    )
-    if not {tuple(row.values()) for row in logged} >= builds.items():
-        return None
-    database.connection.execute(
-        f"""create or replace temp table changed as
-        select table_name, territory, event_id, since from {LOG}
-        where since_build is null and list_contains(?::varchar[], table_name)""",
-        [list(builds)],
-    )
-    return int(database.value("select count(*) from changed"))
 
 
 @dataclass(frozen=True)
@@ -73,17 +25,23 @@ class Scope:
     database: Database
 
     @classmethod
-    def find(cls, step: Step, database: Database) -> "Scope | None":
-        """None where all of the table must be rebuilt."""
+    def find(cls, step: Step, database: Database, moved: list[str]) -> "Scope | None":
+        """From the changes in the parents `moved`. None where all of the table must be rebuilt."""
         if not (partitioning := step.table.partitioning):
             return None
+        database.connection.execute(
+            f"""create or replace temp table changed as
+            select table_name, territory, event_id, since from {LOG}
+            where since_build is null and list_contains(?::varchar[], table_name)""",
+            [moved],
+        )
         key = partitioning.keys[0]
         keyless = [
             name
             for name in step.building_parents
             if key not in step.others[name].column_names and name not in partitioning.followed
         ]
-        if database.value(
+        if set(keyless) & set(moved) and database.value(
             f"select count(*) from changed where {key} is null and table_name in ?::varchar[]",
             keyless,
         ):
@@ -140,23 +98,30 @@ _NO_LOOKBACK = {
 }
 
 
-def keep_signature(database: Database, table: Table, name: str, condition: str) -> None:
-    """A hash of the rows at each place, by which two builds are compared."""
+def keep_signature(database: Database, table: Table, condition: str) -> None:
+    """Before a build, so that `differences` can tell what it changed."""
+    database.connection.execute(
+        f"create or replace temp table rows_before as {_signature(table, condition)}"
+    )
+
+
+def differences(table: Table, condition: str) -> str:
+    """A query for the places at which a table's rows differ from those of its kept signature."""
+    return f"""select territory, event_id, min(since) as since
+        from (
+            select * from (from rows_before union all {_signature(table, condition)})
+            group by all having count(*) = 1
+        )
+        group by all"""
+
+
+def _signature(table: Table, condition: str) -> str:
+    """A query for a hash of the rows at each place."""
     columns = table.column_names
     time = f"coalesce({_TIME}, 'infinity')" if _TIME in columns else "timestamp '-infinity'"
     places = [key if key in columns else f"null::varchar as {key}" for key in (_TERRITORY, _EVENT)]
     day = "null" if _EVENT in columns else f"date_trunc('day', {time})"
-    database.connection.execute(
-        f"""create or replace temp table {name} as
-        select
+    return f"""select
             {", ".join(places)}, {day} as day, min({time}) as since,
             sum(hash({", ".join(f'"{column}"' for column in columns)})) as content
         from stored.{table.name} as own where {condition} group by all"""
-    )
-
-
-def differences(before: str, after: str) -> str:
-    """A query for the places at which two signatures differ."""
-    return f"""select territory, event_id, min(since) as since
-        from ((from {before} except from {after}) union all (from {after} except from {before}))
-        group by all"""

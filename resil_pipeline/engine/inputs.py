@@ -28,15 +28,14 @@ def inputs_fingerprint(home: Home, config: Config, archive: Archive) -> str:
     return digest(given, archive.state, suite_digests(home), *more)
 
 
-def is_up_to_date(home: Home, database: Database) -> bool | None:
+def is_up_to_date(home: Home, database: Database, archive: Archive | None = None) -> bool | None:
     """None where nothing can tell: the file is of format 1, or was copied out of its home."""
     published = database.select("from publication")[0].get("inputs_fingerprint")
     if published is None or not (home.config_file.exists() or home.archive.exists()):
         return None
     try:
-        return bool(
-            published == inputs_fingerprint(home, load_config(home.config_file), Archive(home))
-        )
+        config = load_config(home.config_file)
+        return bool(published == inputs_fingerprint(home, config, archive or Archive(home)))
     except (Refusal, OSError):
         return False
 

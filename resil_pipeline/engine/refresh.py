@@ -53,9 +53,14 @@ class Refresh:
         self.has_published = False
         self.done: set[str] = set()
         """The steps and files that this run has seen to so far."""
+        self.worked_on: set[str] = set()
+        """Those that were out of date. The storm's may be built before their turn in the run."""
+        self._failures: dict[str, Exception] = {}
         self._incoming = incoming or {}
         self._accept = accept
         self._is_known_sound = False
+        # These take long with many versions, and are kept until the archive changes.
+        self._inbox_fingerprint = self._inputs = ""
         self._closing = ExitStack()
 
     def refuse_newer_format(self) -> None:
@@ -72,9 +77,14 @@ class Refresh:
         migrate(self.home, self.config)
         return Archive(self.home, self._incoming, accept=self._accept)
 
+    def archive_now(self) -> Archive | None:
+        """After publishing: with whatever has come meanwhile. Else None."""
+        return self.archive.with_new_arrivals() if self.has_published else None
+
     @property
     def inbox_fingerprint(self) -> str:
-        return digest(self.archive.state)
+        self._inbox_fingerprint = self._inbox_fingerprint or digest(self.archive.state)
+        return self._inbox_fingerprint
 
     def _files_fingerprint(self, step: Step) -> str:
         """Of the files that a step's tables are loaded from."""
@@ -83,7 +93,8 @@ class Refresh:
 
     @property
     def fingerprints(self) -> Fingerprints:
-        inputs = inputs_fingerprint(self.home, self.config, self.archive)
+        inputs = self._inputs or inputs_fingerprint(self.home, self.config, self.archive)
+        self._inputs = inputs
         return Fingerprints(digest(all_code(), inputs, journal.size(self.home, "outlooks")), inputs)
 
     @cached_property
@@ -115,11 +126,21 @@ class Refresh:
         """Take in what has come since. What the user added or accepted is settled by now."""
         self._incoming, self._accept, mended = {}, False, self.archive.mended
         del self.archive
+        self._inbox_fingerprint = self._inputs = ""
         self.archive.mended += mended
         self.archive.store_inbox()
 
-    def build(self, step: Step, *, reuse: bool) -> tuple[list[BuildRecord], bool]:
-        """Build a step's tables from their stored inputs. Also tells whether it had to."""
+    def build(self, step: Step, *, reuse: bool) -> list[BuildRecord]:
+        """Build a step's tables from their stored inputs. One that failed is not tried again."""
+        if step.name in self._failures:
+            raise self._failures[step.name]
+        try:
+            return self._build(step, reuse)
+        except Exception as error:
+            self._failures[step.name] = error
+            raise
+
+    def _build(self, step: Step, reuse: bool) -> list[BuildRecord]:
         from resil_pipeline.engine.building import Build
 
         with self.working.use() as database:
@@ -132,18 +153,22 @@ class Refresh:
             stored = [records[name] for name in step.names if name in records]
             if reuse and self._is_up_to_date(step, records):
                 self._verify(step, database)
-                return stored, False
+                return stored
+            self.worked_on.add(step.name)
             build = Build(step, self.working.build_log, self.config, stored, may_keep=reuse)
+            origins = self._origins(step, records)
+            if kept := build.carry_over(origins):
+                return [kept]
+            self.on_build(step.name)
             if step.table.source:
-                self.on_build(step.name)
                 self.archive.store_inbox()
+                if not step.table.source.files:
+                    self._inbox_fingerprint = self._inputs = ""
                 self.turned_away += build.load(self.archive)
             else:
-                build.fill(
-                    self.home, self._origins(step, records), lambda: self.on_build(step.name)
-                )
+                build.fill(self.home, origins)
             # Asked anew, since loading settles what is in the inbox.
-            return build.finish(self._origins(step, records)), True
+            return build.finish(self._origins(step, records))
 
     def check_own_suite(self, table: Table) -> CheckResult:
         """The result of the user's suite for a table, which is run if either has changed."""

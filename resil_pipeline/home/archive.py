@@ -40,7 +40,12 @@ class Archive:
     """The home's files as they were when it first looked. Looking changes nothing."""
 
     def __init__(
-        self, home: Home, incoming: dict[str, Path] | None = None, *, accept: bool = False
+        self,
+        home: Home,
+        incoming: dict[str, Path] | None = None,
+        *,
+        accept: bool = False,
+        stored: dict[str, list[Version]] | None = None,
     ) -> None:
         self.home = home
         self.accept = accept
@@ -51,7 +56,7 @@ class Archive:
         """What was found damaged and put right, in words."""
         self._digests = Digests(home)
         self._arrival = Note()
-        self._stored = read_versions(home.archive, self._arrival)
+        self._stored = stored or read_versions(home.archive, self._arrival)
         self._folders = Folders(home.archive, self._stored)
         self._unstored: list[tuple[Version, Path]] = []
         self._incoming: dict[str, Version] = {}
@@ -70,6 +75,11 @@ class Archive:
         """A loss of outages in a version that had arrived by then raises no doubt."""
         if accept and self.files:
             self.trusted_until = max(own[-1].note.arrived_at for own in self.files.values())
+
+    def with_new_arrivals(self) -> "Archive":
+        """For whoever holds the home, and so knows that only the inbox and queue can have changed.
+        It spares reading the notes of tens of thousands of polls again."""
+        return Archive(self.home, stored={name: list(own) for name, own in self._stored.items()})
 
     @property
     def state(self) -> object:

@@ -6,6 +6,7 @@ from resil_pipeline.engine.fingerprints import all_code, code_in, digest
 from resil_pipeline.engine.inputs import is_up_to_date, out_of_date_notices
 from resil_pipeline.engine.published import NotPublished, open_quietly
 from resil_pipeline.engine.shipped import PACKAGE
+from resil_pipeline.home.archive import Archive
 from resil_pipeline.home.folder import Home, replacing
 from resil_pipeline.home.inbox import digest_of
 from resil_pipeline.results.peers import peers_file
@@ -24,11 +25,12 @@ def is_reported(home: Home) -> bool:
     return False
 
 
-def write_report(home: Home) -> None:
+def write_report(home: Home, archive: Archive | None = None) -> None:
     from resil_pipeline.report.page import render_report
 
     with open_quietly(home) as database, replacing(home.report_file) as draft:
-        notices = [] if is_up_to_date(home, database) else out_of_date_notices(home, database)
+        is_fresh = is_up_to_date(home, database, archive)
+        notices = [] if is_fresh else out_of_date_notices(home, database)
         page = render_report(database, notices, peers_file(home, database))
         draft.write_text(page, encoding="utf-8")
     # A report with a notice is due again, also if the change that it tells of is taken back.

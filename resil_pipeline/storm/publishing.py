@@ -30,13 +30,13 @@ _JOURNALED = (
 )
 
 
-def publish_storm(refresh: Refresh, pipeline: Pipeline, *, reuse: bool) -> bool:
-    """Also sends the alerts. False if the folder had these figures already."""
+def publish_storm(refresh: Refresh, pipeline: Pipeline, *, reuse: bool) -> None:
+    """Also sends the alerts."""
     home, config = refresh.home, refresh.config
     refresh.refuse_unfit(pipeline, pipeline.storm_steps)
     if reuse and is_storm_published(refresh):
         keep_watch(home, is_current=True)
-        return False
+        return
     refresh.on_build(STORM)
     inputs = refresh.fingerprints.inputs
     with refresh.working.use() as database:
@@ -48,7 +48,7 @@ def publish_storm(refresh: Refresh, pipeline: Pipeline, *, reuse: bool) -> bool:
         write_outage_files(home, database, outages)
         database.drop_temporaries()
     publish_figures(home, figures)
-    return True
+    refresh.worked_on.add(STORM)
 
 
 def _figures(

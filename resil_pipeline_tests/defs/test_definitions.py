@@ -1,6 +1,7 @@
 import errno
 import shutil
 import time
+from contextlib import nullcontext
 from types import SimpleNamespace
 
 import dagster as dg
@@ -94,6 +95,32 @@ def test_with_nothing_changed_a_run_does_no_work_and_says_so(small_home, home, i
         for c in result.get_asset_check_evaluations()
         if c.check_name == "records_are_recent"
     )
+
+
+def test_the_storm_is_answered_before_the_run_which_records_its_tables_all_the_same(
+    small_home, home, instance, resil, monkeypatch
+):
+    page, answered = home.storm_folder / "storm.json", []
+    before = page.read_bytes()
+
+    def opened(home):
+        answered.append(page.read_bytes() != before)
+        return nullcontext(instance)
+
+    monkeypatch.setattr("resil_pipeline.defs.launch.open_instance", opened)
+    write_file(home.inbox / "b.csv", f"{HEADER}2024-06-03 10:00,,9\n")
+    assert resil("run", history=True).status == 0
+    assert answered == [True]
+
+    def facts(asset):
+        event = instance.get_latest_materialization_event(dg.AssetKey(asset))
+        return {key: each.value for key, each in event.asset_materialization.metadata.items()}
+
+    assert facts("storm_folder")["outcome"] == facts("open_outages")["outcome"] == "built"
+    assert facts("open_outages")["preview"].records[0].data["customers"] == "9.0"
+    assert facts("record_gaps")["rebuilt_rows"] == 0
+    assert "preview" not in facts("record_gaps")
+    assert "started_local" in facts("record_gaps")["columns_made_from"]
 
 
 @pytest.fixture

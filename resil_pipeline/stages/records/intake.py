@@ -50,6 +50,7 @@ def read_files(loading: Loading) -> None:
     loading.keep(sorted(kept))
     _rank(sheets, choice, loading)
     rows = [row for _, row in sheets]
+    _store_sheets(rows, earlier, loading)
     if _standings(rows, kept) == _standings(earlier.values(), kept):
         loading.changed_places = changed
     noted = [
@@ -69,6 +70,18 @@ def read_files(loading: Loading) -> None:
     archive.settle(
         [*(each.version for each in noted), *measured], choice.in_force, set(turned_away)
     )
+
+
+def _store_sheets(rows: Described, earlier: dict[str, dict[str, Any]], loading: Loading) -> None:
+    """Most of a long feed's rows are as they were, and those need not pass through Python."""
+    same = {row["source_file"] for row in rows if row == earlier.get(row["source_file"])}
+    store_input_files([row for row in rows if row["source_file"] not in same], loading.database)
+    if same:
+        loading.database.connection.execute(
+            "insert into input_files from earlier_input_files "
+            "where source_file not in (select unnest(?::varchar[]))",
+            [list(earlier.keys() - same)],
+        )
 
 
 def _find_changed_places(loading: Loading, lost: list[dict[str, Any]]) -> str | None:
@@ -192,7 +205,6 @@ def _rank(sheets: list[tuple[Candidate, dict[str, Any]]], choice: Choice, loadin
         for row in unsure:
             row |= found[row["source_file"]].judged
     ranking.rank([row for _, row in sheets])
-    store_input_files([row for _, row in sheets], loading.database)
 
 
 def _note_acceptance(candidate: Candidate, sheets: Described, config: Config) -> None:
