@@ -12,8 +12,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from datetime import datetime, timedelta
 from pathlib import Path
 from statistics import median
@@ -22,14 +22,14 @@ import duckdb
 from measure import COLUMNS, RESIL
 
 IMPORTS = [sys.executable, "-c", "import dagster, great_expectations"]
-RUNS, SERVICE_RUNS = 3, 2
+RUNS = 3
 _PATIENCE_SECONDS = 120
 
 
 class Storm:
     def __init__(self, folder: Path, files: list[Path], settings: str, at: datetime) -> None:
         self.home, self.oms, self.now = folder / "home", folder / "oms.sqlite", at
-        self.answer = self.home / "storm" / "storm.json"
+        self.feed, self.answer = self.home / "inbox/feed.csv", self.home / "storm/storm.json"
         (self.home / "inbox").mkdir(parents=True)
         fetch = (
             f'name = "feed.csv"\ndatabase = "sqlite:///{self.oms}"\nquery = "select * from feed"'
@@ -40,7 +40,7 @@ class Storm:
         duckdb.view("records").filter(self._is_old).to_csv(str(self.home / "inbox/years.csv"))
         duckdb.execute(f"create table recent as from records where not {self._is_old}")
 
-    def fetch_next(self) -> None:
+    def move_on(self) -> None:
         self.now += timedelta(minutes=5)
         feed = duckdb.execute(
             """select * replace (if("end"::timestamp <= $now, "end", null) as "end") from recent
@@ -49,10 +49,25 @@ class Storm:
         ).df()
         with closing(sqlite3.connect(self.oms)) as database:
             feed.to_sql("feed", database, if_exists="replace", index=False)
+
+    def fetch_next(self) -> None:
+        self.move_on()
         subprocess.run(self.command("fetch"), check=True, capture_output=True)
 
     def command(self, *words: str) -> list[str]:
         return [*RESIL, *words, "--home", str(self.home)]
+
+    @contextmanager
+    def served(self) -> Iterator[subprocess.Popen[bytes]]:
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            port = str(free.getsockname()[1])
+        with subprocess.Popen(self.command("ui", "--port", port), stdout=subprocess.PIPE) as ui:
+            try:
+                assert ui.stdout and ui.stdout.readline(), "The service did not start."
+                time.sleep(30)  # The sensor first waits for the home to come to rest.
+                yield ui
+            finally:
+                ui.terminate()
 
     def seconds_until_new(self, file: Path, since: float) -> float:
         _wait_for(lambda: file.stat().st_mtime > since)
@@ -73,27 +88,23 @@ def measure(storm: Storm) -> None:
         wholes.append(time.time() - began)
         answers.append(storm.seconds_until_new(storm.answer, began))
     rows = {"the imports": imports, "resil run, to storm.json": answers, "  to its end": wholes}
+    rows["the service, from a fetch"] = service_answers(storm)
     for label, seconds in rows.items():
-        print(f"{label:32}{median(seconds):6.1f} s{median(seconds) / median(imports):6.2f} ×")
-    measure_service(storm)
+        middle, each = median(seconds), ", ".join(f"{one:.1f}" for one in seconds)
+        print(f"{label:32}{middle:6.1f} s{middle / median(imports):6.2f} ×   ({each})")
 
 
-def measure_service(storm: Storm) -> None:
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = str(free.getsockname()[1])
-    with subprocess.Popen(storm.command("ui", "--port", port), stdout=subprocess.PIPE) as service:
-        try:
-            assert service.stdout and service.stdout.readline(), "The service did not start."
-            time.sleep(30)  # The sensor first waits for the home to come to rest.
-            for _ in range(SERVICE_RUNS):
-                storm.fetch_next()
-                fetched = (storm.home / "inbox" / "feed.csv").stat().st_mtime
-                seconds = storm.seconds_until_new(storm.answer, fetched)
-                print(f"{'the service, from a fetch':32}{seconds:6.1f} s", flush=True)
-                storm.seconds_until_new(storm.home / "report.html", fetched)
-                time.sleep(4)
-        finally:
-            service.terminate()
+def service_answers(storm: Storm) -> list[float]:
+    """The first is from a worker that has not refreshed before."""
+    answers = []
+    with storm.served():
+        for _ in range(RUNS):
+            storm.fetch_next()
+            fetched = storm.feed.stat().st_mtime
+            answers.append(storm.seconds_until_new(storm.answer, fetched))
+            storm.seconds_until_new(storm.home / "report.html", fetched)
+            time.sleep(4)
+    return answers
 
 
 def simulated(folder: Path) -> Storm:

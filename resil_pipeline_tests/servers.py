@@ -16,11 +16,12 @@ def free_port():
 
 
 def wait_for(condition):
-    for _ in range(240):
+    """It looks ever less often, since to ask a server costs both sides."""
+    for tries in range(260):
         with suppress(OSError):
             if found := condition():
                 return found
-        time.sleep(1)
+        time.sleep(min(0.02 * 1.25**tries, 1))
     raise AssertionError("It never happened.")
 
 

@@ -1,4 +1,4 @@
-"""Dagster as a service: a code server, the webserver and the daemon, each a process of its own."""
+"""The service's processes: Dagster's code server, webserver and daemon, and our worker."""
 
 import json
 import os
@@ -8,18 +8,24 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
 import psutil
 
+from resil_pipeline.defs.handover import Request
 from resil_pipeline.errors import Refusal
 from resil_pipeline.home.folder import Home, replacing
 
 HOST = "127.0.0.1"
 _LOCATION = "resil"
 _GRACE_SECONDS = 10
+# Left as it is, the collector would spend seconds on what the imports make.
+_WORKER = "import gc; gc.set_threshold(10**6); import resil_pipeline.defs.worker as w; w.main()"
+# Workers that die as often as this cannot start at all. A refresh that kills one is retried later.
+_MOST_DEATHS, _WITHIN_SECONDS = 5, 300
 
 
 def is_listening(port: int) -> bool:
@@ -35,6 +41,8 @@ class Service:
         _keep_loopback_from_proxies()
         self._home, self._instance, self._port, self._log = home, instance, port, log
         self._started: list[subprocess.Popen[bytes]] = []
+        self._workers: list[subprocess.Popen[bytes]] = []
+        self._deaths: list[float] = []
         self._family: set[psutil.Process] = set()
         self._spare = tempfile.TemporaryDirectory(prefix="resil-")
         # A socket in a private folder is closed to the machine's other users. Windows has none.
@@ -44,20 +52,21 @@ class Service:
                 self._code_server = {"host": HOST, "port": free.getsockname()[1]}
 
     def advance(self) -> bool:
-        """Start whichever process is due. False once one has ended."""
+        """Start whichever process is due. False once the service cannot go on."""
         if not self._started:
-            code = ["--module-name", "resil_pipeline.defs.standalone", "--location-name", _LOCATION]
+            code = ["--module-name", "resil_pipeline.defs.served", "--location-name", _LOCATION]
             place = [f"--{key}={value}" for key, value in self._code_server.items()]
             self._start("dagster", "code-server", "start", *code, *place)
         elif len(self._started) == 1 and self._is_code_served():
             workspace = ["--workspace", str(self._write_workspace())]
             self._start("dagster-webserver", *workspace, "--host", HOST, "--port", str(self._port))
             self._start("dagster-daemon", "run", *workspace)
+        can_work = self._keep_a_worker()
         self._note_family()
-        return all(process.poll() is None for process in self._started)
+        return can_work and all(process.poll() is None for process in self._started)
 
     def reload(self) -> None:
-        """Have Dagster read the schedule and the list of suites again."""
+        """Have Dagster read the schedules and the list of suites again."""
         from dagster_graphql import DagsterGraphQLClient, DagsterGraphQLClientError
 
         with suppress(DagsterGraphQLClientError):
@@ -74,6 +83,18 @@ class Service:
         self._spare.cleanup()
         _family_file(self._home).unlink(missing_ok=True)
 
+    def _keep_a_worker(self) -> bool:
+        """The newest takes over once it is warm. The one before it then ends by itself."""
+        has_died = bool(self._workers) and self._workers[-1].poll() is not None
+        if has_died:
+            now = time.monotonic()
+            self._deaths = [at for at in self._deaths if at > now - _WITHIN_SECONDS] + [now]
+        self._workers = [worker for worker in self._workers if worker.poll() is None]
+        is_renewed = len(self._workers) < 2 and Request.RENEW.take(self._home)
+        if is_renewed or has_died or not self._workers:
+            self._workers.append(self._spawn(sys.executable, "-c", _WORKER))
+        return len(self._deaths) < _MOST_DEATHS
+
     def _is_code_served(self) -> bool:
         place = self._code_server
         return Path(place["socket"]).exists() if "socket" in place else is_listening(place["port"])
@@ -85,21 +106,23 @@ class Service:
         return file
 
     def _start(self, program: str, *words: str) -> None:
+        self._started.append(self._spawn(_installed(program), *words, "--log-level", "warning"))
+
+    def _spawn(self, *command: str) -> subprocess.Popen[bytes]:
         places = {"RESIL_HOME": str(self._home.root), "DAGSTER_HOME": str(self._instance)}
-        process = subprocess.Popen(
-            [_installed(program), *words, "--log-level", "warning"],
+        return subprocess.Popen(
+            command,
             cwd=self._instance,
             env=os.environ | places,
             stdin=subprocess.DEVNULL,
             stdout=self._log,
             stderr=subprocess.STDOUT,
         )
-        self._started.append(process)
 
     def _note_family(self) -> None:
         """Noted all along, so that none is lost if the one between dies, or this one."""
         family = {process for process in self._family if process.is_running()}
-        for started in self._started:
+        for started in (*self._started, *self._workers):
             with suppress(psutil.Error):
                 process = psutil.Process(started.pid)
                 family |= {process, *process.children(recursive=True)}

@@ -1,5 +1,7 @@
 """How each fetch last went. If this is lost, the next fetch only asks for more than it needs."""
 
+import math
+import time
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -40,6 +42,13 @@ def last_fetch(home: Home, name: str) -> LastFetch:
     with suppress(OSError, ValueError):
         return LastFetch.model_validate_json(fetch_log_file(home, name).read_bytes())
     return LastFetch()
+
+
+def seconds_since_fetch(home: Home) -> float:
+    """Since any last ended."""
+    with suppress(OSError):
+        return abs(time.time() - fetch_log_file(home, "").parent.stat().st_mtime)
+    return math.inf
 
 
 def record_fetch(home: Home, name: str, outcome: LastFetch) -> None:

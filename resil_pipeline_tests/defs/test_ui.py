@@ -13,6 +13,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from resil_pipeline.defs.handover import last_look
 from resil_pipeline.engine.database import connect
 from resil_pipeline.results.status import status_of
 from resil_pipeline_tests.homes import HEADER, RESIL, ROOT, at, make_home, published, write_file
@@ -59,48 +60,63 @@ def stop(process, how):
     assert [m for m in family if m.is_running() and m.status() != psutil.STATUS_ZOMBIE] == []
 
 
-def test_the_service(demo_copy, browser):
-    """Starting it takes long, so one service is put through everything."""
+def workers(process):
+    return [each for each in process.children() if "defs.worker" in " ".join(each.cmdline())]
+
+
+def last_ticks(port):
+    ticks = f"""{{ sensorOrError(sensorSelector: {{{REPOSITORY}, sensorName: "inbox_sensor"}})
+        {{ ... on Sensor {{ sensorState {{ ticks(limit: 1) {{ skipReason }} }} }} }} }}"""
+    return str(ask(port, ticks)["sensorOrError"]["sensorState"]["ticks"])
+
+
+@contextmanager
+def service_beside_a_proxy(home):
+    """It must send nothing there."""
     port = free_port()
     with (
         socket.create_server(("127.0.0.1", 0)) as proxy,
         serving(
-            [*RESIL, "ui", "--home", demo_copy.root],
+            [*RESIL, "ui", "--home", home.root],
             port,
             stdout=subprocess.PIPE,
             env={k: v for k, v in os.environ.items() if not k.lower().endswith("_proxy")}
             | {"http_proxy": f"http://127.0.0.1:{proxy.getsockname()[1]}"},
         ) as ui,
-        connect(demo_copy.published_file, read_only=True) as reader,
     ):
         assert f"http://127.0.0.1:{port}" in ui.stdout.readline()
-        assert statuses(port) == ["SUCCESS"]
-        with publishing_a_dropped_file_once(demo_copy, port, reader):
-            assert_lineage_shows(port, browser)
-        assert_a_stale_table_is_not_published(demo_copy, port)
+        yield ui, port
         assert select.select([proxy], [], [], 0)[0] == []
+
+
+def test_the_service_publishes_a_dropped_file_once_though_its_worker_dies(small_home):
+    count = "select count(*) as n from raw_outages"
+    write_file(small_home.inbox / "b.csv", f"{HEADER}{at(0)},{at(9)},5\n")
+    with (
+        connect(small_home.published_file, read_only=True) as reader,
+        service_beside_a_proxy(small_home) as (ui, port),
+    ):
+        wait_for(lambda: last_look(small_home).cursor)
+        [worker] = workers(ui)
+        worker.kill()
+        wait_for(lambda: statuses(port) == ["SUCCESS"])
+        assert (reader.value(count), published(small_home, count)) == (2, [{"n": 3}])
+        wait_for(lambda: "Nothing changed." in last_ticks(port))
+        assert len(statuses(port)) == len(workers(ui)) == 1
         stop(ui, signal.SIGTERM)
 
 
-@contextmanager
-def publishing_a_dropped_file_once(demo_copy, port, reader):
-    """The block has the time in which the sensor waits for the file to come to rest."""
-    count = "select count(*) as n from raw_outages"
-    before = reader.value(count)
-    header, *rows = (demo_copy.inbox / "simulated_outages.csv").read_text().splitlines(True)
-    write_file(demo_copy.inbox / "again.csv", "".join([header, *rows[-20:]]))
-    # A new suite makes the service call its own webserver.
-    write_file(demo_copy.root / "expectations/events.json", '{"expectations": []}')
-    yield
-    wait_for(lambda: statuses(port) == ["SUCCESS", "SUCCESS"])
-    assert reader.value(count) == before
-    assert published(demo_copy, count) == [{"n": before + 20}]
-
-    ticks = f"""{{ sensorOrError(sensorSelector: {{{REPOSITORY}, sensorName: "inbox_sensor"}})
-        {{ ... on Sensor {{ sensorState {{ ticks(limit: 2) {{ skipReason }} }} }} }} }}"""
-    quiet = [{"skipReason": "Nothing changed."}] * 2
-    wait_for(lambda: ask(port, ticks)["sensorOrError"]["sensorState"]["ticks"] == quiet)
-    assert len(statuses(port)) == 2
+@pytest.mark.soak
+def test_the_ui_shows_lineage_follows_the_suites_and_materializes(demo_copy, browser):
+    with service_beside_a_proxy(demo_copy) as (ui, port):
+        assert statuses(port) == ["SUCCESS"]
+        assert_lineage_shows(port, browser)
+        assert_a_stale_table_is_not_published(demo_copy, port)
+        write_file(demo_copy.root / "expectations/events.json", '{"expectations": []}')
+        query = """{ assetNodeOrError(assetKey: {path: ["events"]}) { ... on AssetNode {
+            assetChecksOrError { ... on AssetChecks { checks { name } } } } } }"""
+        wait_for(lambda: "own_expectations" in str(ask(port, query)))
+        stop(ui, signal.SIGTERM)
 
 
 def assert_lineage_shows(port, browser):
@@ -174,11 +190,6 @@ def test_a_service_that_is_killed_in_a_refresh_finishes_it_at_its_next_start(tmp
         assert [each for each in family if each.is_running() and each.status() != "zombie"] == []
         wait_for(lambda: statuses(port) == ["SUCCESS", "FAILURE"])
         assert status_of(home).is_healthy
-        suite = '{"expectations": []}'
-        write_file(home.root / "expectations/events.json", suite)
-        query = """{ assetNodeOrError(assetKey: {path: ["events"]}) { ... on AssetNode {
-            assetChecksOrError { ... on AssetChecks { checks { name } } } } } }"""
-        wait_for(lambda: "own_expectations" in str(ask(port, query)))
         stop(ui, signal.SIGINT)
 
 

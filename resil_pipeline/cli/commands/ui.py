@@ -5,7 +5,7 @@ import signal
 import socket
 import threading
 import time
-from contextlib import closing, suppress
+from contextlib import closing
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -63,12 +63,13 @@ def ui(
 
 def _serve(service: "Service", home: Home, port: int) -> bool:
     from resil_pipeline.defs.service import HOST, is_listening
+    from resil_pipeline.defs.whole import what_shapes_definitions
 
     stop = threading.Event()
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: stop.set())
-    is_up, defined = False, _what_shapes_definitions(home)
+    is_up, defined = False, what_shapes_definitions(home)
     watched_at = time.monotonic()
     try:
         tell("Starting Dagster.")
@@ -76,7 +77,7 @@ def _serve(service: "Service", home: Home, port: int) -> bool:
             if not is_up and (is_up := is_listening(port)):
                 say(f"Dagster is at http://{HOST}:{port} and watches {home.inbox}")
                 tell("Stop it with Ctrl-C.")
-            if is_up and (wanted := _what_shapes_definitions(home)) not in (defined, None):
+            if is_up and (wanted := what_shapes_definitions(home)) not in (defined, None):
                 defined = wanted
                 service.reload()
             if time.monotonic() > watched_at + _WATCH_SECONDS:
@@ -93,17 +94,6 @@ def _watch_if_disk_is_full(home: Home) -> None:
         from resil_pipeline.storm.watch import keep_watch
 
         keep_watch(home)
-
-
-def _what_shapes_definitions(home: Home) -> object:
-    from resil_pipeline.fetching.delivery import fetch_settings
-    from resil_pipeline.home.suites import suite_files
-
-    with suppress(Refusal, OSError):
-        config = fetch_settings(home)
-        fetches = [(fetch.name, fetch.cron) for fetch in config.fetch]
-        return config.refresh_cron, config.timezone, fetches, list(suite_files(home))
-    return None
 
 
 def _fail_runs_of_the_last_service(home: Home) -> None:
