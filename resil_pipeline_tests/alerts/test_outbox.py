@@ -90,6 +90,10 @@ def test_one_refused_recipient_repeats_nothing_for_the_others(others, tmp_path):
     assert "may not have reached everyone" in outbox.unsent_alerts(home, addresses)[0]
 
 
+def text_of(mail):
+    return mail.get_body("plain").get_content()
+
+
 def test_a_server_that_answers_too_late_gets_each_alert_twice_and_no_more(tmp_path, monkeypatch):
     monkeypatch.setattr(sending, "REPLY_SECONDS", 0.5)
     home = make_home(tmp_path)
@@ -99,7 +103,7 @@ def test_a_server_that_answers_too_late_gets_each_alert_twice_and_no_more(tmp_pa
         for _ in range(4):
             alert(home, (mailbox, f"json://{hook.host}"))
     assert list(Counter(request.body for request in hook.requests).values()) == [2, 2]
-    assert len(mail.messages) == 4
+    assert list(Counter(text_of(each) for each in mail.messages).values()) == [2, 2]
 
 
 def test_a_hook_that_needs_five_seconds_gets_an_alert_once():
@@ -147,6 +151,16 @@ def test_a_password_reaches_the_server_as_it_is(address, monkeypatch):
         sending.send(address.format(hook.host), "a", "b")
     login = base64.b64decode(hook.requests[0].headers["Authorization"].split()[1])
     assert login == b"me@corp:a%41+b&c@d:e/f"
+
+
+@pytest.mark.parametrize(
+    ("address", "remedy"),
+    [("mailto://{}?to=room@example.org", "needs from="), ("msteams://{}/a/b/c", "Workflows")],
+)
+def test_an_address_that_cannot_work_is_told_what_it_lacks(address, remedy):
+    with mail_server() as mail:
+        delivery = sending.send(address.format(mail.host), "a", "b")
+    assert delivery.result == "unsent" and remedy in delivery.cause
 
 
 def test_a_short_message_ends_with_a_whole_clause():

@@ -75,6 +75,15 @@ def test_with_no_since_column_it_is_a_little_before_the_last_accepted_fetch(feed
     assert 9 < (began - datetime.fromisoformat(feed.fetch())) / timedelta(minutes=1) < 11
 
 
+def test_what_a_replica_gets_half_an_hour_late_is_still_fetched(feed_of):
+    feed, now = feed_of(zone="UTC"), datetime.now(UTC).replace(tzinfo=None, microsecond=0)
+    for name, minutes_ago in [("early", 31), ("late", 29)]:
+        feed.change(name, str(now - timedelta(minutes=minutes_ago)))
+        feed.fetch()
+        feed.accept()
+    assert "late" in (feed.home.inbox / "oms.csv").read_text()
+
+
 def test_a_replica_that_has_gone_back_is_refused_but_a_deleted_row_is_not(feed_of):
     feed = feed_of()
     feed.change("a", "2024-06-01 12:00")
