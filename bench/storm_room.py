@@ -40,7 +40,7 @@ class Storm:
         duckdb.view("records").filter(self._is_old).to_csv(str(self.home / "inbox/years.csv"))
         duckdb.execute(f"create table recent as from records where not {self._is_old}")
 
-    def move_on(self) -> None:
+    def fetch_next(self) -> None:
         self.now += timedelta(minutes=5)
         feed = duckdb.execute(
             """select * replace (if("end"::timestamp <= $now, "end", null) as "end") from recent
@@ -49,29 +49,29 @@ class Storm:
         ).df()
         with closing(sqlite3.connect(self.oms)) as database:
             feed.to_sql("feed", database, if_exists="replace", index=False)
-
-    def fetch_next(self) -> None:
-        self.move_on()
         subprocess.run(self.command("fetch"), check=True, capture_output=True)
 
     def command(self, *words: str) -> list[str]:
         return [*RESIL, *words, "--home", str(self.home)]
 
-    @contextmanager
-    def served(self) -> Iterator[subprocess.Popen[bytes]]:
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            port = str(free.getsockname()[1])
-        with subprocess.Popen(self.command("ui", "--port", port), stdout=subprocess.PIPE) as ui:
-            try:
-                assert ui.stdout and ui.stdout.readline(), "The service did not start."
-                time.sleep(30)  # The sensor first waits for the home to come to rest.
-                yield ui
-            finally:
-                ui.terminate()
-
     def seconds_until_new(self, file: Path, since: float) -> float:
-        _wait_for(lambda: file.stat().st_mtime > since)
+        wait_for(lambda: file.stat().st_mtime > since)
         return file.stat().st_mtime - since
+
+
+@contextmanager
+def served(home: Path) -> Iterator[tuple[subprocess.Popen[bytes], int]]:
+    """`resil ui` and its port."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    command = [*RESIL, "ui", "--port", str(port), "--home", str(home)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as service:
+        try:
+            assert service.stdout and service.stdout.readline(), "The service did not start."
+            time.sleep(30)  # The sensor first waits for the home to come to rest.
+            yield service, port
+        finally:
+            service.terminate()
 
 
 def measure(storm: Storm) -> None:
@@ -97,7 +97,7 @@ def measure(storm: Storm) -> None:
 def service_answers(storm: Storm) -> list[float]:
     """The first is from a worker that has not refreshed before."""
     answers = []
-    with storm.served():
+    with served(storm.home):
         for _ in range(RUNS):
             storm.fetch_next()
             fetched = storm.feed.stat().st_mtime
@@ -123,7 +123,7 @@ def simulated(folder: Path) -> Storm:
     return Storm(folder, [renamed], f'timezone = "UTC"\n{settings}', busiest + timedelta(hours=4))
 
 
-def _wait_for(condition: Callable[[], bool]) -> None:
+def wait_for(condition: Callable[[], bool]) -> None:
     deadline = time.time() + _PATIENCE_SECONDS
     while not condition():
         if time.time() > deadline:

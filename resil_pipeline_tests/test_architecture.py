@@ -35,7 +35,7 @@ def importers(wanted):
 
 
 def test_only_the_wiring_knows_dagster():
-    assert importers(lambda name: name.startswith("dagster")) == {"defs", "definitions"}
+    assert importers(lambda name: name.startswith("dagster")) == {"defs"}
 
 
 def test_imports_flow_one_way():
