@@ -142,6 +142,7 @@ def test_sigterm_in_announce_gives_no_traceback_and_no_alert(delay_s, home, serv
         time.sleep(delay_s)
         process.send_signal(signal.SIGTERM)
         said = process.stderr.read()
+    keep_watch(home)
     assert (process.returncode, "Traceback" in said, server.alerts()) == (130, False, []), said
     assert last_refresh(home).message == INTERRUPTED
 
