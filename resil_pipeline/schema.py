@@ -12,6 +12,9 @@ class Column:
     description: str
     repeats: bool = True
     """Whether its values often repeat, which decides how it is compressed."""
+    needs: tuple[str, ...] = ()
+    """Input columns without which it is null in every row, and then takes no room. An input column
+    names itself. See engine/storage.py."""
 
 
 @dataclass(frozen=True, eq=False)

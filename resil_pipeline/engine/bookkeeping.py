@@ -4,6 +4,7 @@ from dataclasses import astuple, dataclass
 from datetime import datetime
 from functools import cached_property
 
+from resil_pipeline.engine import storage
 from resil_pipeline.engine.change_log import ChangeLog
 from resil_pipeline.engine.database import Database
 from resil_pipeline.schema import Column, Schema
@@ -106,8 +107,8 @@ class BuildLog:
             # Those of tables that are gone.
             self._delete("not in", tuple(self.records))
         else:
-            database.create(BUILD_RECORDS)
-            database.create(CHECK_RESULTS)
+            storage.create(database, BUILD_RECORDS)
+            storage.create(database, CHECK_RESULTS)
 
     @cached_property
     def changes(self) -> ChangeLog:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import duckdb
 
-from resil_pipeline.engine import functions, incremental
+from resil_pipeline.engine import functions, incremental, storage
 from resil_pipeline.engine.bookkeeping import (
     OWN_CHECK,
     BuildLog,
@@ -86,7 +86,7 @@ class Build:
         )
         with restoring_on_refusal(self.build_log, self.earlier):
             for table in self.step.tables:
-                database.create(table)
+                storage.create(database, table)
             source.load(loading)
         changes = self.build_log.changes
         for table in self.step.tables:
@@ -143,7 +143,7 @@ class Build:
 
     def _fill_whole(self) -> _Outcome:
         table, database = self.step.table, self.database
-        self._replace("true", lambda: database.create(table))
+        self._replace("true", lambda: storage.create(database, table))
         return _Outcome(run_checks(table, database), None)
 
     def _fill_part(self, scope: incremental.Scope) -> _Outcome:
@@ -204,7 +204,7 @@ class Build:
         names = ", ".join(f'"{name}"' for name in table.column_names)
         wanted = f"select {names}, * exclude ({names}) from ({query}\n) as own where {part}"
         try:
-            return database.insert(f"stored.{table.name}", wanted)
+            return storage.store(database, table, wanted)
         except duckdb.BinderException as error:
             raise DeclarationError(
                 f"The rows of {table.name} must have exactly its declared columns, and come from "

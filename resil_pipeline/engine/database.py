@@ -19,7 +19,7 @@ from resil_pipeline.engine.queries import (
     shortcut_of,
     sql_text,
 )
-from resil_pipeline.schema import Column, Schema
+from resil_pipeline.schema import Schema
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,15 +27,6 @@ if TYPE_CHECKING:
 # BI drivers lag behind DuckDB, and none before 2.0 opens its newest file format.
 STORAGE_VERSION = "v1.0.0"
 CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False}
-
-_COMPRESSION = {
-    "varchar": "dictionary",
-    "double": "alp",
-    "boolean": "rle",
-    "bigint": "bitpacking",
-    "timestamp": "bitpacking",
-}
-
 
 _TEMPORARIES = """
     select 'table', table_name from duckdb_tables() where database_name = 'temp'
@@ -66,17 +57,12 @@ def one_file(path: Path) -> str:
     return literal(re.sub(r"[*?\[]", r"[\g<0>]", path.as_posix()))
 
 
-def _definition(column: Column) -> str:
-    """Left to itself, DuckDB tries every compression on every column, for a tenth of a refresh."""
-    unrepeated = "fsst" if column.type == "varchar" else "uncompressed"
-    method = _COMPRESSION.get(column.type) if column.repeats else unrepeated
-    return f'"{column.name}" {column.type}' + (f" using compression {method}" if method else "")
-
-
 class Database:
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
         self.settings: Mapping[str, Any] = {}
+        self.schemas: dict[str, Schema] = {}
+        """Those of the tables that were made through it, by name."""
         self._macros: set[str] = set()
         self._views: set[str] = set()
         self._kept: set[str] = set()
@@ -161,11 +147,6 @@ class Database:
             query = self.query(name, **variables)
             self.connection.execute(f"create or replace temp table {table} as {query}")
         self._kept.add(table)
-
-    def create(self, table: Schema) -> None:
-        """Make a declared table anew, with no rows."""
-        columns = ", ".join(map(_definition, table.columns))
-        self.connection.execute(f"create or replace table {table.name} ({columns})")
 
     def describe(self, schema: Schema, kind: str = "table") -> None:
         """Give a table or view the comments that BI tools show."""

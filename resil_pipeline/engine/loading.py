@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from resil_pipeline.engine import storage
 from resil_pipeline.engine.bookkeeping import BuildLog, BuildRecord
 from resil_pipeline.engine.database import Database
 from resil_pipeline.errors import Refusal
@@ -46,7 +47,8 @@ class Loading:
                 f"delete from earlier_{table} where source_file not in (select unnest(?))",
                 [source_files],
             )
-            execute(f"insert into earlier_{table} from {table}")
+            schema = self.database.schemas[table]
+            storage.store(self.database, schema, f"from {table}", into=f"earlier_{table}")
             execute(f"drop table {table}; alter table earlier_{table} rename to {table}")
 
 

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
+from resil_pipeline.engine import storage
 from resil_pipeline.engine.bookkeeping import BUILD_RECORDS, CHECK_RESULTS, FINGERPRINT
 from resil_pipeline.engine.database import STORAGE_VERSION, Database, literal
 from resil_pipeline.engine.published import published_seal
@@ -97,8 +98,8 @@ def _rewrite(database: Database, tables: list[Schema], draft: Path, *, is_large:
         execute("set threads = 1")
     execute(f"attach {literal(draft)} as draft (storage_version '{STORAGE_VERSION}'); use draft")
     for table in tables:
-        database.create(table)
-        database.insert(table.name, f"from stored.{table.name}")
+        storage.create(database, table)
+        storage.store(database, table, f"from stored.{table.name}")
     _finish(database, tables)
 
 
@@ -112,7 +113,7 @@ def _finish(database: Database, tables: list[Schema]) -> None:
 
 
 def _describe_publication(database: Database, config: Config, fingerprints: Fingerprints) -> None:
-    database.create(PUBLICATION)
+    storage.create(database, PUBLICATION)
     database.connection.execute(
         "insert into publication values (?, ?, ?, ?, ?, ?, ?)",
         [

@@ -4,7 +4,7 @@ The keys of [columns], the columns of raw_outages, parsed_rows and validated_out
 in docs/configuration.md all come from here.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from resil_pipeline.schema import Column
@@ -24,8 +24,13 @@ class InputField:
     only_in: Literal["records", "snapshots"] | None = None
 
 
+def optional(column: Column, *needs: str) -> Column:
+    """The same, for a column that is null without these of raw_outages, or that is one of them."""
+    return replace(column, needs=needs or (column.name,))
+
+
 def _text(name: str, what: str, *, repeats: bool = True) -> tuple[Column, ...]:
-    return (Column(f"{name}_text", "varchar", f"{what}, as written.", repeats),)
+    return (optional(Column(f"{name}_text", "varchar", f"{what}, as written.", repeats)),)
 
 
 _START = (
@@ -165,7 +170,12 @@ FIELDS = (
         "estimate",
         "The utility's own estimated time of restoration (ETR). It is kept, but never as an end",
         _text("estimate", "The estimated end", repeats=False),
-        Column("estimate_at", "timestamp", "The utility's own estimate of when it is restored."),
+        Column(
+            "estimate_at",
+            "timestamp",
+            "The utility's own estimate of when it is restored.",
+            needs=("end_text",),
+        ),
         form="time",
         only_in="records",
     ),
@@ -180,7 +190,11 @@ FIELDS = (
 )
 
 TEXT_COLUMNS = tuple(dict.fromkeys(column for field in FIELDS for column in field.texts))
-VALUE_COLUMNS = {field.value.name: field.value for field in FIELDS if field.value}
+VALUE_COLUMNS = {
+    field.value.name: optional(field.value, field.texts[0].name, *field.value.needs)
+    for field in FIELDS
+    if field.value
+}
 
 END_FIELDS = ("end", *_DURATIONS)
 COUNT_FIELDS = ("customers", "customers_still_out")

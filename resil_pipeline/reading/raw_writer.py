@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass, field
 
+from resil_pipeline.engine import storage
 from resil_pipeline.engine.database import Database, literal
 from resil_pipeline.home.fields import COUNT_FIELDS, DIMENSION, FIELDS, LOAD_FIELDS, TIME_FIELDS
 from resil_pipeline.reading import words
@@ -101,8 +102,10 @@ class RawWriter:
             if name and sheet in firsts
         ]
         if sheets:
-            insertion = _insertion(self._header, self._columns_with_totals(self._header))
-            self._execute(self._database.with_macros(insertion), [sheets])
+            database, header = self._database, self._header
+            columns = _columns(header, self._columns_with_totals(header))
+            storage.make_room(database, database.schemas["raw_outages"], "raw_outages", columns)
+            self._execute(database.with_macros(_insertion(header, columns)), [sheets])
         self._execute("drop table cells")
         self._header, self._source_files, self._row_count = None, [], 0
 
@@ -117,20 +120,25 @@ class RawWriter:
         return [i for i, has_total in zip(_label_columns(header), found, strict=True) if has_total]
 
 
-def _insertion(header: Header, with_totals: list[int]) -> str:
-    """After a join, DuckDB fills each row group. Straight from `cells` it would keep their
-    half-empty ones, and spend the next checkpoints on merging them."""
-    every = [f"c{i}" for i in range(len(header.cells) + len(header.computed))]
-    cells = every[: len(header.cells)]
+def _columns(header: Header, with_totals: list[int]) -> dict[str, str]:
+    """The SQL for each column of raw_outages that these sheets fill."""
     columns = {"source_file": "sheet_name", **_mapped(header)}
     if with_totals:
         tests = " ".join(f"when {_may_be_total(i)} then c{i}" for i in with_totals)
         columns["total_text"] = f"case {tests} end"
     if names := header.territories:
-        readings = ", ".join(cells[i] for i in header.positions["customers_out"])
+        readings = ", ".join(f"c{i}" for i in header.positions["customers_out"])
         columns["territory_text"] = f"unnest([{', '.join(map(literal, names))}])"
         columns["source_file"] += f" || '#' || {columns['territory_text']}"
         columns["customers_text"] = f"unnest([{readings}])"
+    return columns
+
+
+def _insertion(header: Header, columns: dict[str, str]) -> str:
+    """After a join, DuckDB fills each row group. Straight from `cells` it would keep their
+    half-empty ones, and spend the next checkpoints on merging them."""
+    every = [f"c{i}" for i in range(len(header.cells) + len(header.computed))]
+    cells = every[: len(header.cells)]
     timed = " or ".join(
         f"looks_like_time({columns[name]})"
         for name in ("start_text", "polled_text")

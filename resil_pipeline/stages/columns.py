@@ -30,8 +30,8 @@ IS_CUSTOMERS_BLANK = Column(
     "is_customers_blank", "boolean", "Whether the customer count was blank, and so taken as 0."
 )
 CAUSE, LOAD_MW, OUTAGE_ID = (VALUE_COLUMNS[name] for name in ("cause", "load_mw", "outage_id"))
-STATUS = Column("status", "varchar", "The status, in the utility's words.")
-CREW = Column("crew", "varchar", "The crew's status, in the utility's words.")
+STATUS = Column("status", "varchar", "The status, in the utility's words.", needs=("status_text",))
+CREW = Column("crew", "varchar", "The crew's status, in the utility's words.", needs=("crew_text",))
 ESTIMATE_AT, ESTIMATED_AT = VALUE_COLUMNS["estimate_at"], VALUE_COLUMNS["estimated_at"]
 FEED = Column("feed", "varchar", "The files' name, with * in place of any date or time.")
 REASON = Column("reason", "varchar", "Why the row was set aside.")

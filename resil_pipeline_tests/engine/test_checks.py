@@ -33,7 +33,8 @@ def sound_home(tmp_path_factory):
 def failures(home, table, damage, tmp_path):
     """The checks of a table that fail after this damage, by name."""
     home = copied(home, tmp_path / "home")
-    working(home, damage)
+    # A blank column takes no value, so the table is first stored in full.
+    working(home, f"create or replace table {table} as from {table}; {damage}")
     with opened(home) as database:
         results = checks.run_checks(PIPELINE.tables[table], database)
     return {result.check_name: result for result in results if not result.is_passed}

@@ -7,6 +7,7 @@ import great_expectations as gx
 import pytest
 
 from resil_pipeline.defs.instance import open_instance
+from resil_pipeline.engine import storage
 from resil_pipeline.engine.database import connect
 from resil_pipeline.engine.own_suites import refuse_bad_suites, run_own_suite
 from resil_pipeline.errors import Refusal
@@ -110,7 +111,7 @@ def test_a_failure_says_what_was_found(kind, arguments, told, tmp_path):
     home, table = make_home(tmp_path), PIPELINE.tables["validated_outages"]
     write_suite(home, getattr(gx.expectations, kind)(**arguments), parameters={"most": 4})
     with connect() as database:
-        database.create(table)
+        storage.create(database, table)
         database.insert(table.name, "select 'North' as territory, 5 as customers")
         result = run_own_suite(home.root / "expectations/validated_outages.json", table, database)
     assert told in result.message

@@ -112,9 +112,21 @@ event_curves = Table(
         Column("customer_outage_process", "double", "Customers interrupted by this moment."),
         Column("customer_restore_process", "double", "Customers restored by this moment."),
         Column("customer_resilience_curve", "double", "Minus the customers now out."),
-        Column("load_outage_process", "double", "Megawatts lost at or before this moment."),
-        Column("load_restore_process", "double", "Megawatts restored at or before this moment."),
-        Column("load_resilience_curve", "double", "Minus the megawatts now out."),
+        Column(
+            "load_outage_process",
+            "double",
+            "Megawatts lost at or before this moment.",
+            needs=("load_text",),
+        ),
+        Column(
+            "load_restore_process",
+            "double",
+            "Megawatts restored at or before this moment.",
+            needs=("load_text",),
+        ),
+        Column(
+            "load_resilience_curve", "double", "Minus the megawatts now out.", needs=("load_text",)
+        ),
     ],
     partitioning=BY_EVENT,
     checks=[

@@ -9,6 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from resil_pipeline.engine import storage
 from resil_pipeline.engine.database import Database
 from resil_pipeline.errors import Refusal
 from resil_pipeline.reading.described import describe, store_input_files
@@ -48,7 +49,8 @@ class Batch:
         self._drop_layout_rows()
         self._decide_spelling()
         self._store()
-        self._database.insert("parsed_rows", self._database.query("records/intake/parsed_rows"))
+        parsed = self._database.query("records/intake/parsed_rows")
+        storage.store(self._database, self._database.schemas["parsed_rows"], parsed)
         self._weigh_contents()
         return {key: self._described(key) for key in self._sheets}
 

@@ -2,7 +2,7 @@
 
 from resil_pipeline.engine.expectations import absent
 from resil_pipeline.engine.tables import Check, Table
-from resil_pipeline.home.fields import TEXT_COLUMNS
+from resil_pipeline.home.fields import TEXT_COLUMNS, optional
 from resil_pipeline.schema import Column
 from resil_pipeline.stages import columns as shared
 from resil_pipeline.stages.records.intake import INBOX
@@ -13,9 +13,11 @@ raw_outages = Table(
     columns=[
         *shared.INPUT_ROW,
         *TEXT_COLUMNS,
-        Column("label_texts", "varchar", "JSON: its cell in each of the [dimensions]."),
-        Column("total_text", "varchar", "Its cell that could mark it as a total, if any."),
-        Column("is_end_estimated", "boolean", "Whether its end_type calls the end an estimate."),
+        optional(Column("label_texts", "varchar", "JSON: its cell in each of the [dimensions].")),
+        optional(Column("total_text", "varchar", "Any cell that could mark it as a total.")),
+        optional(
+            Column("is_end_estimated", "boolean", "Whether its end_type calls the end an estimate.")
+        ),
         Column("has_extra_cells", "boolean", "Whether it has more cells than the header."),
         Column("cells_without_start", "varchar", "JSON: its cells, if its start is no time."),
         Column(

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+from resil_pipeline.engine import storage
 from resil_pipeline.engine.database import Database
 from resil_pipeline.home.settings import Config
 from resil_pipeline.home.versions import Note, Version
@@ -56,7 +57,7 @@ def try_reading(files: dict[str, Path], config: Config, database: Database, spar
     database.drop_temporaries()
     database.settings = config.model_dump(mode="json")
     for table in ("raw_outages", "input_files"):
-        database.create(replace(getattr(declared, table), name=table))
+        storage.create(database, replace(getattr(declared, table), name=table))
     writer = RawWriter(database)
     sheets: list[Loaded] = []
     for name, path in files.items():
