@@ -13,18 +13,13 @@ from resil_pipeline.reading.sheet import Sheet, holds_time
 
 def may_count_customers(header: str) -> bool:
     is_other = "%" in header or words.says(header, words.NOT_CUSTOMERS, words.MINUTES, words.HOURS)
-    is_bare = words.says(header, words.AFFECTED) and words.says_only(header, words.AFFECTED)
-    is_bare = is_bare and not words.says(header, words.SMALL_START)
+    is_bare = words.is_called(header, words.AFFECTED) and not words.says(header, words.SMALL_START)
     return not is_other and (is_bare or words.says(header, words.CUSTOMERS))
 
 
 def counts_restored(header: str) -> bool:
     """Where each row is a stage of restoration, these are its customers."""
-    return (
-        words.says(header, words.CUSTOMERS)
-        and words.says(header, words.END)
-        and words.says_only(header, words.CUSTOMERS, words.END)
-    )
+    return words.says(header, words.END) and words.is_called(header, words.CUSTOMERS, words.END)
 
 
 def unmapped_end(sheet: Sheet, header: Header) -> str | None:
@@ -64,7 +59,7 @@ def cautions(sheet: Sheet, header: Header) -> Iterator[str]:
 def may_be_territory(header: str) -> bool:
     measures = (words.OTHER_MEASURE, words.NOT_CUSTOMERS, words.MEGAWATTS, words.CUSTOMER_CLASS)
     is_measure = "%" in header or words.says(header, *measures, words.DURATION)
-    is_all = words.says(header, words.ALL) and words.says_only(header, words.ALL, words.PLACE)
+    is_all = words.is_called(header, words.ALL, words.PLACE)
     is_total = is_all or words.says(header, words.TOTAL, words.EVERYWHERE)
     return not is_total and (not is_measure or words.says(header, words.REGION, words.TOWN))
 

@@ -73,8 +73,8 @@ def names_reply_time(key: str) -> bool:
     own = key.rpartition(".")[2]
     if words.says(own, words.START, words.END, words.ESTIMATE) or "next" in own.lower():
         return False
-    is_bare = words.says(own, words.TIME) and not words.says(own, words.OUTAGE)
-    return words.says(own, words.REPLY_TIME) or (is_bare and words.says_only(own, words.TIME))
+    is_bare = words.is_called(own, words.TIME) and not words.says(own, words.OUTAGE)
+    return is_bare or words.says(own, words.REPLY_TIME)
 
 
 def _read(text: str, timezone: str | None, day_first: bool | None) -> PollTime | None:

@@ -61,6 +61,11 @@ def says_only(header: str, *patterns: Words) -> bool:
     return not rest.strip("# ")
 
 
+def is_called(header: str, name: Words, *others: Words) -> bool:
+    """Whether the header says this name, and besides at most these other words."""
+    return says(header, name) and says_only(header, name, *others)
+
+
 # Times
 
 START = _any_of(
@@ -218,7 +223,7 @@ OTHER_MEASURE = _any_of(
 # Labels
 
 OUTAGE = _any_of(
-    "outage* event incident fault interruption* ticket job case work_order order",
+    "outage* outg event evt incident fault interruption* ticket job case work_order order",
     "coupure panne evenement dossier",
     "storung* ausfall* unterbrechung* ereignis* vorgang* auftrag*",
     "incidencia incidente corte interrupcion averia evento falla",
@@ -226,7 +231,7 @@ OUTAGE = _any_of(
     "interruzione guasto disservizio pratica",
 )
 NUMBER = _any_of(
-    "number no num nb nbr nr n count qty nombre *anzahl anz numero cantidad qtde? quant*"
+    "number no num nb nbr nr n count cnt qty nombre *anzahl anz numero cantidad qtde? quant*"
 )
 ID = _any_of(
     "id mrid uuid guid key ref reference number no num nr n",

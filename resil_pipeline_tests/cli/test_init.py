@@ -57,10 +57,6 @@ def init(resil, tmp_path):
             {"start": "began", "end": "ended", "customers": "Customers affected"},
         ),
         (
-            {'Start "a\\b" #': A, "End\x1b[31m": B},
-            {"start": 'Start "a\\b" #', "end": "End\x1b[31m"},
-        ),
-        (
             {"Start": A, "Estimated restore": B, "Actual restore": C},
             {"start": "Start", "end": "Actual restore", "estimate": "Estimated restore"},
         ),
@@ -74,10 +70,15 @@ def init(resil, tmp_path):
         ),
     ],
 )
-def test_columns_that_are_beyond_doubt_are_mapped(row, columns, init):
-    settings, out = init(rows=[list(row), list(row.values())])
-    assert settings["columns"] == columns
-    assert "2024-06-01" in out
+def test_columns_that_are_beyond_doubt_are_mapped(row, columns, tmp_path):
+    assert written(proposed(tmp_path, "a.csv", [list(row), list(row.values())])) == columns
+
+
+def test_any_header_is_written_as_text_and_the_rows_are_read_back(init):
+    start, end = 'Start "a\\b" #', "End\x1b[31m"
+    settings, out = init(rows=[(start, end), (A, B)])
+    assert settings["columns"] == {"start": start, "end": end}
+    assert "2024-06-01 10:00" in out
     assert "\x1b" not in out
 
 
@@ -128,14 +129,14 @@ def test_a_time_with_a_unit_is_a_duration(header, tmp_path):
     }
 
 
-def test_an_end_on_the_starts_date_is_in_doubt_beside_a_duration_of_days(init):
+def test_an_end_on_the_starts_date_is_in_doubt_beside_a_duration_of_days(tmp_path):
     rows = [
         ("Date", "Time off", "Time on", "Duration (min)"),
         ("2024-06-01", "10:00", "12:00", 3000),
     ]
-    settings, out = init(rows=rows)
-    assert "end" not in settings["columns"]
-    assert '# duration_min = "Duration (min)"' in out
+    proposal = proposed(tmp_path, "a.csv", rows)
+    assert "end" not in written(proposal)
+    assert '# duration_min = "Duration (min)"' in column_lines(proposal)
 
 
 @pytest.mark.parametrize(
@@ -176,10 +177,10 @@ def test_a_file_that_differs_gets_a_source(init, tmp_path):
     ]
 
 
-def test_counties_of_one_name_are_told_apart(init):
+def test_counties_of_one_name_are_told_apart(tmp_path):
     rows = [("fips", "county", "state", "customers_out", "time")]
     rows += [(code, "Lake", state, 5, at(0)) for code, state in [(1, "A"), (2, "B"), (3, "B")]]
-    assert init(rows=rows)[0]["columns"]["territory"] == "fips"
+    assert written(proposed(tmp_path, "a.csv", rows))["territory"] == "fips"
 
 
 def test_settings_are_never_overwritten_unasked(resil, tmp_path):

@@ -16,9 +16,15 @@ from resil_pipeline.home.inbox import list_files
 from resil_pipeline.home.settings import UNFINISHED, Config
 from resil_pipeline.reading.mapping.propose import Context, propose
 from resil_pipeline.stages.records.configuring import configure
-from resil_pipeline_tests.homes import COLUMNS, build, make_home, working, write_file
+from resil_pipeline_tests.homes import COLUMNS, HEADER, build, make_home, working, write_file
 
+MINUTES = "(epoch_us(restored_at) - epoch_us(started_at)) / 60e6"
 _OPEN = ExitStack()
+
+
+def table(*rows):
+    """Of starts and ends."""
+    return [HEADER.strip().split(","), *([*row, i] for i, row in enumerate(rows))]
 
 
 def read(folder, files, settings=COLUMNS):

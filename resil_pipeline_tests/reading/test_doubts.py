@@ -11,6 +11,7 @@ from resil_pipeline.errors import Refusal
 from resil_pipeline.home.folder import Home
 from resil_pipeline.home.inbox import gather, list_files
 from resil_pipeline.reading.mapping.answers import parse_answer
+from resil_pipeline.reading.mapping.joins import remark_on_joins
 from resil_pipeline.reading.mapping.toml_text import toml_line
 from resil_pipeline.reading.sheet import Unreadable
 from resil_pipeline.stages.records.configuring import configure
@@ -85,7 +86,8 @@ def test_customers_that_are_in_doubt_are_asked_for(headers, tmp_path):
 def test_nothing_is_offered_that_cannot_be(tmp_path):
     odd = {"Shape_Length": COUNTS, "Gust (3 s)": COUNTS, "End": [""] * 6, "Duration": COUNTS}
     proposal = proposed(tmp_path, "a.csv", table(Start=STARTS, Closed=STARTS, **odd))
-    named = {h for line in proposal.questions["end"] + proposal.others["end"] for h in line.named}
+    offers = proposal.questions["end"] + proposal.could_be("end")
+    named = {header for line in offers for header in line.named}
     assert named == {"Duration", "Closed"}
 
 
@@ -98,17 +100,17 @@ def test_a_district_is_a_territory_whatever_its_name(step_min, tmp_path):
 
 def test_rows_that_a_join_repeated_are_told_with_the_column_in_which_they_differ(tmp_path):
     rows = outages(Customers=COUNTS, Street=list("abcdef"), Crew=list("uvwxyz"))
-    assert proposed(tmp_path, "a.csv", rows).join_remark is None
+    assert remark_on_joins(proposed(tmp_path, "a.csv", rows)) is None
     home = make_home(tmp_path / "home", "", {"a.csv": [*rows, (*rows[1][:-1], "t")]})
     [warning] = configure(home, list_files(home.inbox)).warnings
     assert 'in all but "Crew": 1 of the first 7' in warning
 
 
-@pytest.mark.parametrize("first_number", [1, 701])
-def test_an_id_that_numbers_the_rows_of_each_poll_joins_no_outages(first_number, tmp_path):
+def test_an_id_that_numbers_the_rows_of_each_poll_joins_no_outages(tmp_path):
+    assert "id" not in chosen(proposed(tmp_path, "a.csv", outages(ID=range(1, 7))))
     out = [[0], [0, 1], [1, 2], [2, 3], [3], []]
     for k, listed in enumerate(out):
-        rows = [(n, at(60 * i - 5), COUNTS[i]) for n, i in enumerate(listed, first_number)]
+        rows = [(n, at(60 * i - 5), COUNTS[i]) for n, i in enumerate(listed, 701)]
         write_file(tmp_path / f"polls/map-20240601T0{k}0000", [("ID", "Start", "Customers"), *rows])
     files = gather([tmp_path / "polls"], Home(tmp_path / "home"), print)
     home = read_unaided(
@@ -173,7 +175,7 @@ def test_counts_in_a_list_within_each_record_are_offered_as_their_sum(tmp_path):
     home = make_home(tmp_path, "", {"a.json": records})
     [question] = configure(home, list_files(home.inbox), may_ask=True).to_ask
     done = configure(home, list_files(home.inbox), answers=[parse_answer(question.options[0].word)])
-    assert [row["customers"] for row in done.rows] == [34]
+    assert [row["customers"] for row in done.trial.rows] == [34]
 
 
 def test_answers_settle_what_a_first_run_stopped_at(resil, tmp_path):

@@ -7,10 +7,12 @@ from datetime import datetime
 import pytest
 
 from resil_pipeline.errors import Refusal
+from resil_pipeline.home.inbox import list_files
 from resil_pipeline.reading.formats.nested import sheet_of_document
 from resil_pipeline.reading.poll_time import find_poll_time
 from resil_pipeline.reading.sheet import Sheet, Unreadable
-from resil_pipeline_tests.homes import at, working
+from resil_pipeline.stages.records.configuring import configure
+from resil_pipeline_tests.homes import at, make_home, working
 from resil_pipeline_tests.reading.reading import kept, proposed, read_unaided, refusal
 
 pytestmark = pytest.mark.slow
@@ -27,28 +29,23 @@ def long(header, **more):
     return [header.split("|"), *sorted(rows)]
 
 
-def test_snapshots_in_any_layout_have_no_total_for_a_territory(tmp_path):
+def test_snapshots_in_any_layout_get_their_own_territories_and_no_total(tmp_path):
     files = {
         "wide total.csv": [("Zeit", *OUT, "Gesamt"), *zip(TIMES, *OUT.values(), SUMS, strict=True)],
         "wide sum.csv": [("Time", "Land", *OUT), *zip(TIMES, SUMS, *OUT.values(), strict=True)],
         "labelled.csv": long("Heure|Commune|Clients coupés", **{"Toutes les communes": SUMS}),
         "unlabelled.csv": long("Time|Name|Customers affected", Ontario=SUMS),
     }
-    home = read_unaided(tmp_path, files)
+    lakes = [("fips_code", "county", "state", "sum", "run_start_time")]
+    lakes += [(17097, "Lake", "Illinois", 4, at(0)), (18089, "Lake", "Indiana", 9, at(0))]
+    home = read_unaided(tmp_path, files | {"lakes.csv": lakes})
+    apart = [("Illinois / Lake", 4), ("Indiana / Lake", 9)]
+    assert kept(home, "territory, customers", "lakes.csv") == apart
     for name in files:
         query = """select territory, list(customers order by started_at) from parsed_rows
             where prefix(source_file, ?) and duplicate_of is null group by 1"""
         assert dict(working(home, query, name)) == OUT
     assert tomllib.loads(home.config_file.read_text("utf-8"))["snapshots"]["dropout_min"] == 60
-
-
-def test_counties_of_one_name_in_two_states_stay_apart(tmp_path):
-    rows = [("fips_code", "county", "state", "sum", "run_start_time")]
-    rows += [(17097, "Lake", "Illinois", 4, at(0)), (18089, "Lake", "Indiana", 9, at(0))]
-    assert kept(read_unaided(tmp_path, {"a.csv": rows}), "territory, customers") == [
-        ("Illinois / Lake", 4),
-        ("Indiana / Lake", 9),
-    ]
 
 
 def test_starts_with_no_ends_are_no_readings(tmp_path):
@@ -166,4 +163,6 @@ def test_estimates_and_open_statuses_are_proposed(tmp_path):
     followed_up = [
         (*row[:4], "Closed" if k % 4 else "OPEN", *row[5:]) for k, row in enumerate(rows)
     ]
-    assert len(kept(read_unaided(tmp_path / "old", {"a.csv": [header, *followed_up]}))) == 11
+    old = make_home(tmp_path / "old", "", {"a.csv": [header, *followed_up]})
+    assert configure(old, list_files(old.inbox)).totals.ended.startswith("11 outages")
+    assert "\nopen_statuses" not in old.config_file.read_text("utf-8")

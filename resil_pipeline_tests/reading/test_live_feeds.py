@@ -9,7 +9,7 @@ from datetime import UTC
 import pytest
 
 from resil_pipeline.home.inbox import list_files
-from resil_pipeline.reading.mapping.answers import parse_answer
+from resil_pipeline.reading.mapping.answers import as_word, parse_answer
 from resil_pipeline.stages.records.configuring import configure
 from resil_pipeline_tests.homes import ROOT, at, build, make_home, warnings, working, write_file
 from resil_pipeline_tests.reading import storm_feeds as storm
@@ -71,8 +71,12 @@ def test_a_map_that_keeps_restored_and_merged_rows_needs_no_settings(tmp_path):
     assert working(build(home, "event_metrics"), TOTALS) == [(storm.CUSTOMERS, storm.HOURS)]
 
     settings = home.config_file.read_text("utf-8").replace("\nrestored_statuses", "\n# unset")
-    home.config_file.write_text(settings, "utf-8")
-    assert '"Restored"' in warnings(build(home, "parsed_rows"))["restored_rows_are_not_out"]
+    assert "crews_have_their_stages" not in warnings(home)
+    home.config_file.write_text(re.sub(r"\n(on_way|waiting) =", "\n#", settings), "utf-8")
+    warned = warnings(build(home, "parsed_rows"))
+    assert '"Restored"' in warned["restored_rows_are_not_out"]
+    assert '"En route" counts as no crew' in warned["crews_have_their_stages"]
+    assert "Awaiting" not in warned["crews_have_their_stages"]
 
 
 def change(o, minute, header):
@@ -88,11 +92,11 @@ def test_a_log_of_changes_is_followed(tmp_path):
 
 
 def test_exports_of_open_and_closed_tickets_are_records_with_a_falling_count(tmp_path):
-    def ticket(o, minute):
+    def export(o, minute):
         end = at(o.end_min) if o.end_min <= minute else None
         return {"Ticket": o.ticket, "Off": at(o.start_min), "On": end, "Out": o.out_at(minute)}
 
-    exports = {m: [ticket(o, m) for o in storm.OUTAGES if o.start_min <= m] for m in storm.POLLS}
+    exports = {m: [export(o, m) for o in storm.OUTAGES if o.start_min <= m] for m in storm.POLLS}
     found, proposal = mapped(tmp_path, as_files(exports))
     assert found == {"start": "Off", "end": "On", "id": "Ticket", "customers_still_out": "Out"}
     assert proposal.questions == {}
@@ -158,12 +162,76 @@ def test_an_empty_end_makes_polls_only_once_an_outage_has_left_the_list(tmp_path
     assert {line.field for line in early.questions["end"]} == {"end", "polled"}
 
 
-def test_a_time_that_is_left_unread_while_the_start_is_missing_is_a_question(tmp_path):
-    polls = storm.polls(
-        lambda o, m: {"Ticket": o.ticket, "Alku": f"{at(o.start_min):%b %d, %H:%M}"}
-    )
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [("Alku", "%b %d, %H:%M"), ("First call", "%a %I:%M %p"), ("OUTG_DTTM", "%H%M hrs %Y-%m-%d")],
+)
+def test_a_time_that_is_left_unread_while_the_start_is_missing_is_a_question(
+    header, form, tmp_path
+):
+    polls = storm.polls(lambda o, m: {"Ticket": o.ticket, header: at(o.start_min).strftime(form)})
     _, proposal = mapped(tmp_path, as_files(polls))
-    assert [line.headers for line in proposal.questions["start"]] == [("Alku",)]
+    assert [line.headers for line in proposal.questions["start"]] == [(header,)]
+
+
+def by_town(cells):
+    return {m: [cells(town, m, storm.out_in(town, m)) for town in storm.TOWNS] for m in storm.POLLS}
+
+
+def in_one_table(by_minute):
+    rows = [{"Polled": at(minute)} | row for minute, own in by_minute.items() for row in own]
+    return {"a.csv": storm.rows(rows)}
+
+
+def ticket(o, **more):
+    return {"id": o.ticket, "start": at(o.start_min), **more}
+
+
+LAKES = {"Alder": ("OH", "Lake"), "Birch": ("UT", "Lake"), "Cedar": ("UT", "Iron")}
+IN_DOUBT = {
+    "those served drift": (
+        by_town(lambda t, m, n: {"area": t, "customers": storm.TOWNS[t] + m % 7, "outages": n}),
+        "customers_out=outages",
+    ),
+    "those served beside a count with no name": (
+        storm.polls(lambda o, m: ticket(o, meters=storm.TOWNS[o.town], nb=o.out_at(m))),
+        "customers=nb",
+    ),
+    "an end that was ahead when it was listed": (
+        storm.polls(lambda o, m: ticket(o, end=at(o.start_min + 90))),
+        "polled=true",
+    ),
+    "a state by another name": (
+        by_town(lambda t, m, n: {"ST": LAKES[t][0], "County": LAKES[t][1], "Customers out": n}),
+        'territory=["ST", "County"]',
+    ),
+}
+
+
+@pytest.mark.parametrize("shape", IN_DOUBT)
+def test_a_feed_that_could_be_read_in_two_ways_is_asked_about(shape, tmp_path):
+    polls, answer = IN_DOUBT[shape]
+    [lines] = mapped(tmp_path, as_files(polls))[1].questions.values()
+    assert answer in map(as_word, lines)
+
+
+def test_polls_in_one_table_may_have_only_a_place_or_an_end_that_is_foreseen(tmp_path):
+    by_place = storm.polls(POLLS["only a place"][0])
+    assert mapped(tmp_path, in_one_table(by_place))[0] == POLLS["only a place"][1] | {
+        "polled": "Polled"
+    }
+    foreseen = storm.polls(lambda o, m: ticket(o, end=o.estimate))
+    lines = {"start": "start", "polled": "Polled", "id": "id", "estimate": "end"}
+    assert mapped(tmp_path, in_one_table(foreseen))[0] == lines
+
+
+def test_counties_within_states_may_call_their_count_out(tmp_path):
+    def states(own):
+        return [{"state": LAKES[row.pop("town")][0], "counties": [row]} for row in own]
+
+    polls = by_town(lambda t, m, n: {"town": t, "name": LAKES[t][1], "out": n})
+    lines = {"time": "", "customers_out": "out", "territory": "state|name"}
+    assert mapped(tmp_path, as_files(polls, states))[0] == lines
 
 
 def test_a_feed_is_asked_about_once_with_what_each_answer_would_give(tmp_path):

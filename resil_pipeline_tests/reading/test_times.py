@@ -1,30 +1,22 @@
+"""The ways in which a time, a clock or no end may be written."""
+
 import random
-from datetime import UTC, date, datetime, time, timedelta
-from zoneinfo import ZoneInfo
+from datetime import date, datetime, time, timedelta
 
 import pytest
 
 from resil_pipeline.engine.database import connect
-from resil_pipeline.reading.zones import offset_text
-from resil_pipeline_tests.homes import COLUMNS, HEADER, build, make_home, write_file
+from resil_pipeline_tests.homes import COLUMNS
 from resil_pipeline_tests.reading.reading import (
-    held,
+    MINUTES,
     kept,
     read_each,
-    refusal,
     rejected,
+    table,
     workbook,
 )
 
-MINUTES = "(epoch_us(restored_at) - epoch_us(started_at)) / 60e6"
-NEW_YORK = f'timezone = "America/New_York"\n{COLUMNS}'
 CLOCKS = '[columns]\nstart = ["date", "off"]\nend = ["date", "on"]\n'
-
-
-def table(*rows):
-    return [HEADER.strip().split(","), *([*row, i] for i, row in enumerate(rows))]
-
-
 CASES = {}
 """For the one home that most tests share: each file's content and settings, by its name."""
 
@@ -32,43 +24,6 @@ CASES = {}
 @pytest.fixture(scope="module")
 def home(tmp_path_factory):
     return read_each(tmp_path_factory.mktemp("times"), CASES)
-
-
-CASES["changes"] = (
-    table(
-        ("2024-03-10 01:30", "2024-03-10 03:30"),
-        ("2024-11-03 00:30", "2024-11-03 02:30"),
-        ("2024-11-03 01:50", "2024-11-03 01:10"),
-        ("2024-06-01T10:00:00-04:00", "2024-06-01T15:00:00Z"),
-        ("2024-06-01 10:00:50", "2024-06-01 10:01:10"),
-        ("2024-03-10 02:30", "2024-03-10 04:00"),
-        ("2024-11-03 01:10", "2024-11-03 01:50"),
-    ),
-    NEW_YORK,
-)
-
-
-def test_minutes_across_clock_changes_and_offsets(home):
-    assert kept(home, MINUTES, "changes") == pytest.approx([60, 180, 20, 60, 1 / 3, 30, 40])
-    assert kept(home, "started_at::varchar, started_local::varchar", "changes")[3] == (
-        "2024-06-01 14:00:00",
-        "2024-06-01 10:00:00",
-    )
-
-
-ZONES = ["Australia/Lord_Howe", "America/Sao_Paulo", "Europe/London"]
-WALLS = [datetime(2018, 1, 1) + timedelta(minutes=25 * k) for k in range(21_000)]
-ALL_YEAR = table(*((wall, wall + timedelta(days=1)) for wall in WALLS))
-CASES |= {zone: (ALL_YEAR, f'timezone = "{zone}"\n{COLUMNS}') for zone in ZONES}
-
-
-@pytest.mark.parametrize("zone", ZONES)
-def test_local_times_agree_with_zoneinfo_all_year(zone, home):
-    instants = [wall.replace(tzinfo=ZoneInfo(zone)).astimezone(UTC) for wall in WALLS]
-    assert kept(home, "started_at, started_local", zone) == [
-        (each.replace(tzinfo=None), each.astimezone(ZoneInfo(zone)).replace(tzinfo=None))
-        for each in instants
-    ]
 
 
 CASES["shared date"] = (
@@ -99,14 +54,6 @@ CASES["hhmmss"] = "date,off,on\n20240601,93000,113000\n20240601,1500,10000\n", C
 def test_clocks_as_bare_numbers_with_or_without_seconds(home):
     assert kept(home, MINUTES, "hhmm") == [371, 870]
     assert kept(home, MINUTES, "hhmmss") == [120, 45]
-
-
-SWAPPED = [(datetime(2024, day, 3, 10), datetime(2024, day, 3, 11)) for day in range(7, 13)]
-CASES["swapped"] = workbook(data=table(*SWAPPED, ("13/03/2024 10:00", "13/03/2024 11:00"))), COLUMNS
-
-
-def test_dates_that_a_spreadsheet_half_swapped_are_refused(home):
-    assert "swapped day and month" in held(home, "swapped")
 
 
 BOOK = workbook(
@@ -168,44 +115,6 @@ def test_every_month_in_six_languages():
         assert database.value(database.with_macros(query), cells) == [*range(1, 13)] * len(years)
 
 
-@pytest.mark.parametrize(
-    ("zone", "name", "offset"),
-    [
-        ("America/Chicago", "CST", "-06:00"),
-        ("Asia/Shanghai", "CST", "+08:00"),
-        ("Australia/Adelaide", "CST", "+09:30"),
-        ("Europe/Dublin", "IST", "+01:00"),
-        ("Asia/Kolkata", "IST", "+05:30"),
-        ("America/New_York", "ET", ""),
-        ("America/Denver", "ET", None),
-        (None, "NST", "-03:30"),
-        (None, "CST", None),
-    ],
-)
-def test_an_abbreviation_that_zones_share_follows_the_timezone(zone, name, offset):
-    assert offset_text(name, zone, {name}) == offset
-
-
-CASES["shared"] = table(("2024-06-01 10:00 IST", "2024-06-01 11:00 IST")), COLUMNS
-
-
-def test_a_shared_abbreviation_asks_for_the_timezone(home):
-    assert "IST" in held(home, "shared")
-    assert "timezone" in held(home, "shared")
-
-
-CASES["stated"] = (
-    [("offUtc", "On (GMT+2)"), ("2024-06-01 10:00", "2024-06-01 13:00")],
-    'timezone = "Asia/Tokyo"\n[columns]\nstart = "offUtc"\nend = "On (GMT+2)"',
-)
-
-
-def test_a_header_may_state_its_zone(home):
-    assert kept(home, f"started_at, started_local, {MINUTES}", "stated") == [
-        (datetime(2024, 6, 1, 10), datetime(2024, 6, 1, 19), 60)
-    ]
-
-
 NO_ENDS = [
     *("12/31/9999 11:59:59 PM", "1899-12-30", "2099-12-31 23:59", "0001-01-01T00:00:00", "0"),
     *("0000-00-00 00:00:00", "1969-12-31 19:00", "/Date(-62135596800000)/", "1/0/1900"),
@@ -218,16 +127,6 @@ CASES["no ends"] = table(*(("2024-06-01 10:00", end) for end in NO_ENDS)), COLUM
 def test_a_placeholder_or_an_estimate_is_no_end(home):
     details = [("not_restored", f"end: {end}") for end in NO_ENDS]
     assert rejected(home, "reason, detail", "no ends") == details
-
-
-CASES["thai"] = (
-    table(("25/12/68 10:00", "25/12/68 11:00"), ("02/01/69 10:00", "02/01/69 11:00")),
-    COLUMNS,
-)
-
-
-def test_years_of_another_calendar_are_refused(home):
-    assert "another calendar" in held(home, "thai")
 
 
 NONSENSE = [
@@ -243,76 +142,6 @@ def test_what_is_no_time_is_never_guessed_at(home):
     assert kept(home, file="nonsense") == []
     details = [("bad_start", f"start: {each}") for each in NONSENSE]
     assert rejected(home, "reason, detail", "nonsense") == details
-
-
-def with_header(extra, rows):
-    """Files with the same headers would take the order of their dates from each other."""
-    return [[*rows[0], extra], *([*row, ""] for row in rows[1:])]
-
-
-SETTLED = table(("03/04/2024 10:00", "03/04/2024 11:00"), ("12/04/2024 10:00", "13/04/2024 11:00"))
-CASES["settled"] = with_header("a", SETTLED), COLUMNS
-
-
-def test_one_date_settles_the_order_for_the_whole_file(home):
-    assert kept(home, "started_at::date::varchar", "settled") == ["2024-04-03", "2024-04-12"]
-
-
-OPEN = table(("03/04/2024 10:00", "03/04/2024 11:00"))
-DAY_FIRST = table(("25/04/2024 10:00", "25/04/2024 11:00"))
-MONTH_FIRST = table(("04/26/2024 10:00", "04/26/2024 11:00"))
-
-
-SET_MONTH_FIRST = f"{COLUMNS}[records]\nday_first = false"
-CASES["set"] = with_header("b", OPEN), SET_MONTH_FIRST
-CASES["beside"] = with_header("c", OPEN), COLUMNS
-CASES["its like"] = with_header("c", DAY_FIRST), COLUMNS
-
-
-def test_an_open_order_follows_the_setting_or_files_with_the_same_headers(home):
-    days = [kept(home, "started_at::date::varchar", n) for n in ("set", "beside", "its like")]
-    assert days == [["2024-03-04"], ["2024-04-03"], ["2024-04-25"]]
-
-
-@pytest.mark.slow
-def test_a_nightly_file_takes_its_order_from_a_history_that_is_not_read_again(tmp_path):
-    home = build(make_home(tmp_path, files={"history.csv": DAY_FIRST}), "validated_outages")
-    write_file(home.inbox / "night.csv", OPEN)
-    build(home, "validated_outages")
-    assert kept(home, "started_at::date::varchar") == ["2024-04-25", "2024-04-03"]
-
-
-UNSETTLED = {
-    "no other has its headers": (with_header("d", OPEN), COLUMNS),
-    "contradicts itself": (with_header("e", DAY_FIRST + MONTH_FIRST[1:]), COLUMNS),
-    "others disagree": (with_header("f", OPEN), COLUMNS),
-    "against the setting": (with_header("g", OPEN + DAY_FIRST[1:]), SET_MONTH_FIRST),
-}
-CASES |= UNSETTLED
-CASES["one way"] = with_header("f", DAY_FIRST), COLUMNS
-CASES["other way"] = with_header("f", MONTH_FIRST), COLUMNS
-
-
-@pytest.mark.parametrize("name", UNSETTLED)
-def test_an_unsettled_order_is_refused(name, home):
-    assert "day_first" in held(home, name)
-
-
-CASES["year first"] = (
-    table(*((f"24-03-{day} 10:00", f"24-03-{day} 11:00") for day in range(10, 20))),
-    COLUMNS,
-)
-
-
-def test_two_digit_years_in_front_are_not_taken_for_days(home):
-    assert "four-digit years" in held(home, "year first")
-
-
-def test_a_territory_may_not_mix_instants_and_bare_clocks(tmp_path):
-    rows = table(
-        ("2024-06-01 10:00Z", "2024-06-01 11:00Z"), ("2024-06-02 10:00", "2024-06-02 11:00")
-    )
-    assert "timezone" in refusal(tmp_path, rows)
 
 
 @pytest.mark.parametrize("day_first", [True, False])

@@ -197,7 +197,7 @@ def test_kilowatts_become_megawatts(home):
 def test_with_no_header_the_earlier_time_is_the_start_and_a_count_is_only_suggested(tmp_path):
     home = make_home(tmp_path, "", {"a.txt": "".join(f"{b}|{a}|{n}\n" for a, b, n in OUTAGES)})
     done = configure(home, list_files(home.inbox))
-    assert [(row["started_at"], row["restored_at"]) for row in done.rows] == [
+    assert [(row["started_at"], row["restored_at"]) for row in done.trial.rows] == [
         o[:2] for o in OUTAGES
     ]
     assert '"column 3" could be them' in done.warnings[0]

@@ -23,15 +23,23 @@ evidence as (
     select bool_or(order_evidence(date_parts(zoned)) = 'day') as day_first from filled
 ),
 
+-- Each step is apart from the next, since a macro is planned again wherever its alias is used.
 readings as (
     select
         *,
         read_time(zoned, day_first).wall as wall,
         read_lone_clock(zoned, if(strlen(cell) > 4, 6, 4)).micros // 1000000 as clock_s,
-        coalesce(read_number(cell, false), read_number(cell, true)) as amount,
-        coalesce(is_placeholder(cell, wall) and cell != '0', false) as is_dummy
+        coalesce(read_number(cell, false), read_number(cell, true)) as amount
     from filled
     cross join evidence
+),
+
+judged as (
+    select
+        *,
+        coalesce(is_placeholder(cell, wall) and cell != '0', false) as is_dummy,
+        if(coalesce(amount, epoch(wall)) is null and strlen(cell) < 60, cell, null) as label
+    from readings
 )
 
 select
@@ -45,10 +53,9 @@ select
     amount is null and read_duration_min(cell, 1, false) is not null as is_span,
     clock_range(cell).first != '' as is_range,
     coalesce(is_cancelled_status(cell), false) as is_cancelled,
-    if(coalesce(amount, epoch(wall)) is null and strlen(cell) < 60, cell, null) as label,
     coalesce(is_restored_status(label), false) as is_restored,
     likely_crew_stage(label) as crew_stage
-from readings
+from judged
 -- A placeholder says nothing of its column, but a clock on a dummy date does.
 where not (is_dummy and coalesce(clock_s not between 1 and 86339, true) and strlen(cell) > 8)
 order by column_index, row_index

@@ -75,22 +75,24 @@ def _configure(
             say(f"  {line}")
         if proposal.dimensions:
             say(f"Its dimensions are {listed(proposal.dimensions.values())}.")
-        if unread := done.unread.get(name):
+        if unread := done.trial.unread.get(name):
             say(f"Not read: {listed(unread, 40)}.")
     for warning in done.warnings:
         warn(warning)
-    if done.day_first is not None:
-        say(f"Dates have the {'day' if done.day_first else 'month'} first.")
-    _say_rows(done.rows)
-    _say_statuses(done.statuses)
-    if done.crew_stages:
-        stages = (f"{stage} is {listed(values)}" for stage, values in done.crew_stages.items())
+    if done.trial.day_first is not None:
+        say(f"Dates have the {'day' if done.trial.day_first else 'month'} first.")
+    _say_rows(done.trial.rows)
+    _say_statuses(done.trial.statuses)
+    if done.trial.crew_stages:
+        stages = (
+            f"{stage} is {listed(values)}" for stage, values in done.trial.crew_stages.items()
+        )
         say(f"Of the crews' stages, {'; '.join(stages)}.")
-    if done.why_event_rule:
-        say(done.why_event_rule)
-    if ended := done.totals and done.totals.ended:
+    if done.trial.why_event_rule:
+        say(done.trial.why_event_rule)
+    if ended := done.totals.ended:
         say(f"Before repeated and implausible rows are set aside, the totals are {ended}.")
-    if done.totals and done.totals.out_now:
+    if done.totals.out_now:
         say(f"Out now: {done.totals.out_now}.")
     if done.is_written:
         tell(f"Wrote {home.config_file}")
@@ -119,7 +121,7 @@ def _ask_until_settled(
 def _unknown_statuses(done: "Configured") -> list[str]:
     from resil_pipeline.stages.records.statuses import UNKNOWN
 
-    return [row["status"] for row in done.statuses if row["fate"] == UNKNOWN]
+    return [row["status"] for row in done.trial.statuses if row["fate"] == UNKNOWN]
 
 
 def _say_statuses(rows: list[dict[str, Any]]) -> None:

@@ -181,6 +181,11 @@ def _has_customers(records: list[Record]) -> bool:
     return any(words.says(key, words.CUSTOMERS) for record in records[:20] for key in record)
 
 
+def _has_counts(records: list[Record]) -> bool:
+    keys = {key for record in records[:20] for key in record}
+    return _has_customers(records) or any(words.is_called(key, words.AFFECTED) for key in keys)
+
+
 def _choose(
     lists: dict[str, list[Record]], *, is_a_record: bool
 ) -> tuple[str, list[Record]] | None:
@@ -213,6 +218,8 @@ def _inner_list(records: list[Record]) -> str | None:
         key
         for key, members in inner.items()
         if _has_customers(members) or _has_times(members) or _lists_more(members)
+    ] or [
+        key for key, members in inner.items() if _has_counts(members) and not _has_counts(records)
     ]
     if not likely:
         return None

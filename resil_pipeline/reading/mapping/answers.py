@@ -67,11 +67,6 @@ def as_word(line: Line) -> str:
     return f"{line.field}={header if is_bare else toml_value(line.headers)}"
 
 
-def listing_word(key: str, text: str) -> str:
-    """The answer that adds one text to a list under [records]."""
-    return f"{key}={json.dumps([text], ensure_ascii=False)}"
-
-
 def settings_of(answers: list[Answer]) -> dict[str, Any]:
     """For [records]. Lists add up."""
     settings: dict[str, Any] = {}

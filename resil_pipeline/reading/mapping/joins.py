@@ -3,7 +3,6 @@
 import pandas as pd
 
 from resil_pipeline.errors import listed
-from resil_pipeline.reading.mapping.profile import Profile
 from resil_pipeline.reading.mapping.proposal import Proposal
 
 # Outages of a few customers often agree in all that is read, as when one crew restores a street.
@@ -11,15 +10,15 @@ _FEWEST_CUSTOMERS = 5
 _SHARE_BY_CHANCE = 0.01
 
 
-def remark_on_joins(columns: list[Profile], proposal: Proposal) -> str | None:
+def remark_on_joins(proposal: Proposal) -> str | None:
     """Judged on the sample, and only where outages have a size to tell them apart."""
-    by_header = {column.header: column for column in columns}
+    by_header = {column.header: column for column in proposal.sample.every}
     certain = {line.field: line.headers for line in proposal.chosen if line != proposal.doubtful_id}
     size = next((f for f in ("customers", "load_mw", "load_kw") if f in certain), "")
     mapped = {h for headers in certain.values() for h in headers} | {*proposal.dimensions.values()}
     if not size or "start" not in certain or "polled" in certain or not mapped <= by_header.keys():
         return None
-    rows = pd.DataFrame({header: column.cells["cell"] for header, column in by_header.items()})
+    rows = pd.DataFrame({header: column.texts for header, column in by_header.items()})
     amounts = by_header[str(certain[size][0])].cells.query("file == 0")["amount"]
     rows = rows.loc[amounts.index[amounts >= (_FEWEST_CUSTOMERS if size == "customers" else 1e-9)]]
     rows, keys = rows.fillna("").drop_duplicates(), sorted(map(str, mapped))

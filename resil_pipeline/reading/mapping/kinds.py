@@ -1,136 +1,172 @@
-"""Scores for the kind of file, which is told by the line that says how its outages end.
+"""The signs of each kind of file, in a time `c` of a sample `s`.
 
-Records have an end or a duration, polls have `polled`, and snapshots have `customers_out`. A log of
-changes is records whose ids repeat, which only a trial of the whole files can show.
+The kind is told by the line that says how outages end. Records have an end or a duration, polls
+have `polled`, and snapshots have `customers_out`. A log of changes is records whose ids repeat,
+which only a trial of the whole files can show.
 """
 
-import re
-from collections.abc import Iterator
+from dataclasses import replace
 
-from resil_pipeline.home.section import Expression
-from resil_pipeline.reading import words
-from resil_pipeline.reading.mapping.count_scores import by_header
+from resil_pipeline.reading import words as w
+from resil_pipeline.reading.mapping import snapshots
+from resil_pipeline.reading.mapping.evidence import is_plain_count
 from resil_pipeline.reading.mapping.profile import Profile
 from resil_pipeline.reading.mapping.sample import Sample
-from resil_pipeline.reading.mapping.scoring import CLEAR, Candidate, Line
-from resil_pipeline.reading.mapping.snapshots import (
-    has_zeros,
-    interval_min,
-    score_counts,
-    score_times,
+from resil_pipeline.reading.mapping.scoring import (
+    CLEAR,
+    Candidate,
+    Line,
+    at_most,
+    fits,
+    plus,
+    score,
 )
-from resil_pipeline.reading.mapping.time_scores import find_estimates
-from resil_pipeline.reading.mapping.times import Time, roles_of
+from resil_pipeline.reading.mapping.snapshots import has_zeros, interval_min
+from resil_pipeline.reading.mapping.traits import is_duration, is_plain_duration
 
-_NO_YEAR = re.compile(
-    r"(?:[^\W\d]{3,9}\.?[ -]\d\d?|\d\d?\.?[ -][^\W\d]{3,9}|\d\d?[-/.]\d\d?)[., ]+\d\d?:\d\d\b.{0,9}"
-)
+_POLLS_BY_FILE = [
+    fits(10, lambda c, s: s.is_timed and s.names),
+    fits(4, lambda c, s: s.times or s.names),
+    at_most(6, lambda c, s: _lists_places(s)),
+]
+_POLLS_BY_COLUMN = [
+    fits(16, lambda c, s: c.says(w.POLL) and _has_start(s)),
+    fits(16, lambda c, s: c.says(w.POLL) and _names_outages(s) and c.moments.nunique() == 1),
+    fits(16, lambda c, s: _has_id(s) and _sees_outages_again(c, s)),
+    fits(10, lambda c, s: s.names and _sees_outages_again(c, s)),
+    fits(5, lambda c, s: s.times[1:] or (_has_id(s) and not c.moments.is_unique)),
+    at_most(9, lambda c, s: _lists_places(s)),
+    # A file's own time comes before a column that repeats it. If they differ, ask.
+    at_most(11, lambda c, s: _minutes_from_file(c, s) >= 15),
+    at_most(4, lambda c, s: _minutes_from_file(c, s) < 15),
+    at_most(0, lambda c, s: c.is_empty or (c.role and not c.says(w.POLL))),
+]
+_TIME_OF_SNAPSHOTS = [
+    fits(16, lambda c, s: c.says(w.POLL)),
+    fits(13, lambda c, s: c.role not in ("end", "both")),
+    at_most(11, lambda c, s: _minutes_from_file(c, s) >= 15 and _has_a_file_each(s)),
+    at_most(10, lambda c, s: c is s.file_time),
+    at_most(7, lambda c, s: c.is_doubtful and not c.says(w.POLL) and _other_times(c, s)),
+    at_most(4, lambda c, s: _minutes_from_file(c, s) < 15 and _has_a_file_each(s)),
+    # When a place's count last changed is not when it was read.
+    at_most(4, lambda c, s: c.is_doubtful and _has_a_file_each(s)),
+    at_most(1, lambda c, s: c is s.file_time and not _has_a_file_each(s)),
+    at_most(0, lambda c, s: c is not s.file_time and (c.is_empty or c.role == "end")),
+]
+_SNAPSHOTS = [
+    fits(13, lambda c, s: s.counts and _are_readings(c, s) and not _is_of_outages(c, s)),
+    fits(9, lambda c, s: c.is_even and has_zeros(s) and not (c.role or s.names)),
+    fits(6, lambda c, s: c.is_even and not (s.names or _other_times(c, s))),
+    fits(3, lambda c, s: not (c.role or _other_times(c, s))),
+    plus(1, lambda c, s: interval_min(c, s)),
+    at_most(9, lambda c, s: _may_be_outages(s)),
+    at_most(3, lambda c, s: _may_be_outages(s) and not _names_places(s)),
+]
 
 
-def score_polls(times: list[Time], names: list[Profile], sample: Sample) -> Iterator[Candidate]:
-    """For a table with no end. `names` are the columns that tell its outages apart."""
-    times = [time for time in times if not time.is_empty]
-    has_start = any("start" in time.roles and not time.says(words.POLL) for time in times)
-    has_id = any(column.says(words.OUTAGE, words.ID) and not column.is_dated for column in names)
-    is_of_outages = has_start or any(column.says(words.OUTAGE) for column in names)
-    # A map of places lists them all at every poll, those with nobody out too.
-    counts = [column for column, score in by_header(sample.columns).items() if score >= CLEAR]
-    is_of_places = not is_of_outages and has_zeros(counts, share=0.1)
-    for time in (time for time in times if not time.roles or time.says(words.POLL)):
-        track, moments = sample.track(names, time.moments), time.moments.dropna()
-        recurs = has_id and track.recurs
-        is_grid = 1 < track.subject.nunique() == len(moments) / moments.nunique()
-        if time.says(words.POLL):
-            is_clear = (
-                has_start or (recurs and not is_grid) or (is_of_outages and moments.nunique() == 1)
-            )
-        else:
-            is_bare = all(c.says_only(words.TIME, words.REPLY_TIME) for c in time.columns)
-            is_shared = time.is_even or len(moments) > 1.2 * moments.nunique()
-            # Where files are polls, the time of an outage's last change is not that of its poll.
-            is_own = sample.is_timed and time.is_doubtful
-            is_clear = is_bare and recurs and is_shared and not is_own
-        is_offered = bool(times[1:]) or (has_id and not moments.is_unique)
-        score = 16 - 7 * is_of_places if is_clear else 5 * is_offered
-        yield Candidate(time.line("polled"), sample.as_time_of_reading(time, score))
-    if sample.is_timed and names:
-        yield Candidate(Line("polled", ()), CLEAR - 4 * is_of_places)
-    elif times or names:
-        yield Candidate(Line("polled", ()), 4)
+def score_polls(sample: Sample) -> list[Candidate]:
+    sample = replace(sample, counts=sample.having(is_plain_count))
+    signs = {**dict.fromkeys(sample.times, _POLLS_BY_COLUMN), sample.file_time: _POLLS_BY_FILE}
+    return [Candidate(Line("polled", c.headers), score(signs[c], c, sample)) for c in signs]
 
 
-def score_snapshots(
-    times: list[Time], columns: list[Profile], names: list[Profile], sample: Sample
-) -> list[Candidate]:
+def score_times(sample: Sample) -> dict[Profile, int]:
+    """Of snapshots."""
+    return {c: score(_TIME_OF_SNAPSHOTS, c, sample) for c in (*sample.times, sample.file_time)}
+
+
+def score_snapshots(sample: Sample) -> list[Candidate]:
     """Which of several columns is the count is a contest of its own."""
-    time, time_score = next(iter(score_times(times, sample).items()))
-    counts = score_counts(time, columns, sample)
-    if not counts or time_score == 1:
+    time, points = max(score_times(sample).items(), key=lambda each: each[1])
+    if points == 1 or not (counts := snapshots.score_counts(time, sample)):
         return []
-    plain = [column for column, score in by_header(columns).items() if score >= CLEAR]
-    if counts[0].score >= CLEAR:
-        plain = sample.named(counts[0].line)
-    others = [t for t in times if t != time and not (t.is_doubtful or t.is_empty)]
-    others = [t for t in others if not t.says(words.POLL) and (t.roles or not t.is_stamp)]
-    is_interval = interval_min(time, times) is not None
-    if is_interval and others:
-        is_clear = all(c.says(words.OUT) or has_zeros([c]) for c in plain)
-    else:
-        is_clear = _are_readings(time, plain)
-    # Uneven times that differ within each of several timed files are more likely starts.
-    spread = time.moments.groupby(sample.file_time.cells["moment"]).nunique()
-    is_of_outages = (
-        (len(spread) > 1 and spread.median() > 1 and not (time.is_even or time.says(words.POLL)))
-        or len(others) > is_interval
-        or any(map(_is_duration, columns))
-        or any(column.says(words.OUTAGE) and not column.is_dated for column in names)
-        or (any(len(c.cells) for c in find_estimates(sample.columns)) and not has_zeros(plain))
-    )
-    if plain and is_clear and not is_of_outages:
-        score = 13 + is_interval
-        # With coordinates or an id, and never nobody out, a file's rows may as well be outages.
-        if sample.is_timed and names and not has_zeros(plain, share=0.1):
-            places = [c for c in columns if c.says(words.PLACE, words.NAME) and c not in names]
-            score = 9 if places else 3
-    elif is_clear and time.is_even and has_zeros(plain) and not (time.roles or names):
-        score = 9
-    else:
-        score = 6 if time.is_even and not (names or others) else 3 * (not time.roles and not others)
+    best = [column for column in sample.columns if column.header in counts[0].line.headers]
+    plain = best if counts[0].score >= CLEAR else sample.having(is_plain_count)
+    points = score(_SNAPSHOTS, time, replace(sample, counts=plain))
     likely = [each for each in counts if each.score > 2] or counts
-    return [Candidate(each.line, score, "snapshots") for each in likely[:4]]
+    return [Candidate(each.line, points, meaning="snapshots") for each in likely[:4]]
 
 
-def _is_duration(column: Profile) -> bool:
-    """Among columns named for places, "Ore City" is none."""
-    units = (words.SECONDS, words.MINUTES, words.HOURS, words.TIME, words.END, words.OUT)
-    is_unit = column.has_unit and not column.is_clock and column.says_only(*units)
-    return is_unit or (column.says(words.DURATION) and not column.says(words.NOT_DURATION))
+def _has_start(s: Sample) -> bool:
+    return any(c.role == "start" and not (c.is_empty or c.says(w.POLL)) for c in s.times)
 
 
-def _are_readings(time: Time, counts: list[Profile]) -> bool:
+def _labels(s: Sample) -> list[Profile]:
+    return [c for c in s.names if c not in s.times]
+
+
+def _has_id(s: Sample) -> bool:
+    return any(c.says(w.OUTAGE, w.ID) for c in _labels(s))
+
+
+def _names_outages(s: Sample) -> bool:
+    return any(c.says(w.OUTAGE) for c in _labels(s))
+
+
+def _names_places(s: Sample) -> bool:
+    return any(c.says(w.PLACE, w.NAME) and c not in s.names for c in s.columns)
+
+
+def _lists_places(s: Sample) -> bool:
+    """A map of places lists them all at every poll, those with nobody out too."""
+    return has_zeros(s, share=0.1) and not (_has_start(s) or _names_outages(s))
+
+
+def _may_be_outages(s: Sample) -> bool:
+    """They have coordinates or an id, and hardly ever nobody out."""
+    return bool(_labels(s)) and not has_zeros(s, share=0.1)
+
+
+def _other_times(c: Profile, s: Sample) -> list[Profile]:
+    """Those that may be of an outage."""
+    others = [t for t in s.times if t is not c and not (t.is_doubtful or t.is_empty)]
+    return [t for t in others if not t.says(w.POLL) and (t.role or not t.is_stamp)]
+
+
+def _sees_outages_again(c: Profile, s: Sample) -> bool:
+    """At a time that says that it is a poll's, or says nothing and is shared by several rows."""
+    rows_at_once = len(c.moments) / max(c.moments.nunique(), 1)
+    is_grid = 1 < s.subject.nunique() == rows_at_once
+    # Where files are polls, the time of an outage's last change is not that of its poll.
+    is_bare = c.says_only(w.TIME, w.REPLY_TIME) and not (s.is_timed and c.is_doubtful)
+    is_poll = not is_grid if c.says(w.POLL) else is_bare and (c.is_even or rows_at_once > 1.2)
+    return is_poll and replace(s, seen_at=c).recurs
+
+
+def _minutes_from_file(c: Profile, s: Sample) -> float:
+    """NaN unless this is one time for the whole file, which also has a time of its own."""
+    is_rival = c.is_stamp and not c.says(w.POLL) and s.file_time.says(w.POLL)
+    return float(c.minutes_after(s.file_time).abs().max() if is_rival else "nan")
+
+
+def _has_a_file_each(s: Sample) -> bool:
+    """Whether files are timed, and no place is in one of them twice."""
+    has_no_time = all(c.is_empty or c.role == "end" for c in s.times)
+    places = snapshots.find_places(s.file_time, s.columns) if s.is_timed else []
+    return s.is_timed and (has_no_time or snapshots.tell_apart(s.file_time, places))
+
+
+def _are_readings(c: Profile, s: Sample) -> bool:
     """The headers say so, or the times are evenly spaced."""
-    if time.says(words.POLL):
-        return True
-    if time.roles or time.says(words.OUTAGE):
-        return (
-            has_zeros(counts) and time.is_even and all(column.says(words.OUT) for column in counts)
-        )
-    if all(column.says(words.OUT) for column in counts):
-        return True
-    if len(counts) > 1:
-        are_places = all(column.says(words.PLACE, words.CUSTOMERS) for column in counts)
-        return are_places or time.is_even or has_zeros(counts)
+    say_out = all(count.says(w.OUT) for count in s.counts)
+    if interval_min(c, s) and _other_times(c, s):
+        return say_out or has_zeros(s)
+    if c.role or c.says(w.OUTAGE):
+        return c.says(w.POLL) or (say_out and has_zeros(s) and c.is_even)
+    if s.counts[1:]:
+        are_places = all(count.says(w.PLACE, w.CUSTOMERS) for count in s.counts)
+        return c.says(w.POLL) or say_out or are_places or c.is_even or has_zeros(s)
     # Customers affected on each day are a day's sum, and no reading.
-    return time.is_even and not (len(time.columns) == 1 and time.columns[0].is_date_alone)
+    return c.says(w.POLL) or say_out or (c.is_even and not c.is_date_alone)
 
 
-def with_a_year(columns: list[Profile]) -> list[Line]:
-    """For times that have no year, lines in which the user can write it."""
-    found = [
-        c for c in columns if c.is_text and c.cells["cell"].str.fullmatch(_NO_YEAR).mean() > 0.6
-    ]
-    found.sort(key=lambda column: (column.is_doubtful, "start" not in roles_of(column)))
-    return [
-        Line(field, (Expression(sql=rf"regexp_replace({c.sql_name}, '[., ]+(\d+:)', '/YYYY \1')"),))
-        for field, c in zip(("start", "end"), found, strict=False)
-    ]
+def _is_of_outages(c: Profile, s: Sample) -> bool:
+    # Uneven times that differ within each of several timed files are more likely starts.
+    spread = c.moments.groupby(s.file_time.moments).nunique()
+    return (
+        (len(spread) > 1 and spread.median() > 1 and not (c.is_even or c.says(w.POLL)))
+        or len(_other_times(c, s)) > bool(interval_min(c, s))
+        or any(d.says(w.DURATION) or is_plain_duration(d, s) for d in s.having(is_duration))
+        or _names_outages(s)
+        or (any(not estimate.is_empty for estimate in s.estimates) and not has_zeros(s))
+    )

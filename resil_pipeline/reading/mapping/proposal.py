@@ -1,10 +1,14 @@
 """A proposed mapping, which tells what is certain from what is not."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from resil_pipeline.home.fields import FILE_TIME_FIELDS, RIVAL_FIELDS
 from resil_pipeline.home.settings import Reading
+from resil_pipeline.reading import words
+from resil_pipeline.reading.headings import header_key
+from resil_pipeline.reading.mapping.profile import Profile
+from resil_pipeline.reading.mapping.sample import Sample
 from resil_pipeline.reading.mapping.scoring import Candidate, Line, ranked, winner
 
 MEANINGS = {
@@ -18,40 +22,39 @@ _ONLY_SUGGESTED = ("cause", "latitude", "longitude", "load_mw", "updated", "esti
 _MAY_SHARE_A_COLUMN = ("start", "end_type", "status", "crew")
 
 
-@dataclass
+@dataclass(eq=False)
 class Proposal:
-    told: list[Line] = field(default_factory=list)
+    sample: Sample
+    told: list[Line]
     """The lines that are the user's, and no guess."""
-    answered: Callable[[Line], "Proposal"] | None = None
-    """Gives the proposal that one more line of the user's would lead to."""
     chosen: list[Line] = field(default_factory=list)
     questions: dict[str, list[Line]] = field(default_factory=dict)
     """For each field in doubt, its candidates, the likeliest first."""
-    others: dict[str, list[Line]] = field(default_factory=dict)
-    """For each field in doubt, all that could be it."""
-    samples: dict[str, str] = field(default_factory=dict)
-    """A few values of each column."""
     suggestions: list[Line] = field(default_factory=list)
     """What might be mapped too, if the user wants it."""
-    headers: set[str] = field(default_factory=set)
-    """All those of the file, mapped or not."""
     dimensions: dict[str, str] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
     """What the user should hear of the file, after its name."""
-    join_remark: str | None = None
-    """The same, unless a rule for repeated ids explains the repeats."""
     estimates: list[str] = field(default_factory=list)
     """The headers of estimated ends."""
     doubtful_id: Line | None = None
     """Its values repeat, so it is an id only if a rule for repeated ids explains that."""
-    has_revisions: bool = False
-    has_steps: bool = False
+    could_be_records: bool = True
     cancelled_statuses: list[str] = field(default_factory=list)
     step_min: float | None = None
     is_step_needed: bool = False
     """Whether zeros are left out, or each reading states the end of its interval."""
 
     def __post_init__(self) -> None:
+        # With the letter case and spacing of the table's own headers.
+        own = {header_key(column.header): column.header for column in self.sample.every}
+        written = {
+            line.field: [
+                own.get(header_key(h), h) if isinstance(h, str) else h for h in line.headers
+            ]
+            for line in self.told
+        }
+        self.told = [Line(name, tuple(headers)) for name, headers in written.items()]
         self.chosen += [t for t in self.told if t.headers or t.field in FILE_TIME_FIELDS]
 
     def settle(self, name: str, candidates: Iterable[Candidate], *, asks: bool = True) -> None:
@@ -64,7 +67,7 @@ class Proposal:
         lines = list(dict.fromkeys(each.line for each in free))
         if line := winner(free):
             self.chosen.append(line)
-            self.suggestions += [] if self.needs(name) else lines[1:]
+            self.suggestions += [e.line for e in free[1:] if e.score > 5 and not self.needs(name)]
         elif name in _ONLY_SUGGESTED or not asks:
             self.suggestions += lines
         elif lines:
@@ -75,6 +78,28 @@ class Proposal:
 
     def has(self, *names: str) -> bool:
         return self.line(*names) is not None
+
+    def columns(self, *lines: Line | None) -> list[Profile]:
+        return [c for line in lines if line for c in self.sample.every if c.header in line.headers]
+
+    def time(self, line: Line | None) -> Profile | None:
+        """The time that a line names, which may be in two columns or in none."""
+        times = (*self.sample.times, self.sample.file_time)
+        return next((time for time in times if line and time.headers == line.headers), None)
+
+    def could_be(self, name: str) -> list[Line]:
+        """Every free column whose values could be this field, whatever its header."""
+        used = self.columns(self.line("start", "time"))
+        filled = [c for c in self.sample.every if not c.is_empty and c not in used]
+        is_time, is_count = name in ("start", "end", "time", "estimate"), "customers" in name
+        fitting = [c for c in filled if c.is_dated == is_time and (c.is_number or not is_count)]
+        amounts = [c for c in filled if name == "end" and (c.is_number or c.is_span)]
+        return [Line(name, column.headers) for column in fitting] + [
+            Line(unit, column.headers)
+            for column in amounts
+            if not (column.is_dated or column.says(words.NOT_DURATION, words.CUSTOMERS, words.ID))
+            for unit in ("duration_min", "duration_hours")
+        ]
 
     def needs(self, name: str) -> bool:
         """Whether the file cannot be read while this field is in doubt."""

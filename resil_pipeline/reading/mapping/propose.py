@@ -8,21 +8,25 @@ from pathlib import Path
 from resil_pipeline.engine.database import Database
 from resil_pipeline.errors import listed
 from resil_pipeline.home.fields import SNAPSHOT_FIELDS
+from resil_pipeline.home.section import Expression
 from resil_pipeline.home.settings import Reading
 from resil_pipeline.reading import words
 from resil_pipeline.reading.cautions import unmapped_end
 from resil_pipeline.reading.choosing import choose_tables, refuse_what_has_no_table, shown_sheets
 from resil_pipeline.reading.formats.opening import blaming_the_file, open_sheets
-from resil_pipeline.reading.headings import guess_headings
+from resil_pipeline.reading.headings import guess_headings, header_key
 from resil_pipeline.reading.mapping.answers import as_word
-from resil_pipeline.reading.mapping.contests import Contests
-from resil_pipeline.reading.mapping.kinds import with_a_year
+from resil_pipeline.reading.mapping.contests import hold_contests
 from resil_pipeline.reading.mapping.proposal import MEANINGS, Proposal
 from resil_pipeline.reading.mapping.sample import Sample, Table, take_sample
 from resil_pipeline.reading.mapping.scoring import Line
 from resil_pipeline.reading.mapping.toml_text import set_flag, toml_line
 from resil_pipeline.reading.poll_time import find_poll_time
 from resil_pipeline.reading.sheet import Sheet, Unreadable, holds_time
+
+_NO_YEAR = (
+    r"(?:[^\W\d]{3,9}\.?[ -]\d\d?|\d\d?\.?[ -][^\W\d]{3,9}|\d\d?[-/.]\d\d?)[., ]+\d\d?:\d\d\b.{0,9}"
+)
 
 
 class NearMiss(Unreadable):
@@ -78,7 +82,9 @@ def propose(
                 tables += [_table(name, each, given) for each in members]
                 tables += _neighbours(context.neighbours, sheet, given, database, spare)
             sample = take_sample(tables, database, is_fetched=context.is_fetched)
-            return _propose(sample, [line for line in context.told if sample.has(line)])
+            own = first.headings.columns.keys()
+            told = [line for line in context.told if own >= set(map(header_key, line.named))]
+            return propose_for(sample, told)
         except Unreadable as fault:
             faults.append(fault)
     faults[0].args = (" It ".join([str(faults[0]), *notes]),)
@@ -111,34 +117,43 @@ def _fits(proposal: Proposal, given: Reading, sheets: list[Sheet]) -> bool:
         return False
     if reading.is_polls:
         ends = filter(None, (unmapped_end(*table) for table in tables))
-        return all(proposal.samples.get(end) for end in ends)
-    new = {name for _, header in tables for name in header.cells} - proposal.headers
+        return set(ends) <= {c.header for c in proposal.sample.every if not c.is_empty}
+    new = {n for _, header in tables for n in header.cells} - {
+        *proposal.sample.table.headings.names
+    }
     telling = [words.STATUS, words.CANCELLED, words.REVISION]
     telling += [] if proposal.has("customers", "customers_still_out", "time") else [words.CUSTOMERS]
     return not any(words.says(name, *telling) for name in new)
 
 
-def _propose(sample: Sample, told: list[Line]) -> Proposal:
-    contests = Contests(sample, told)
-    proposal = contests.hold()
-    proposal.answered = lambda line: _propose(sample, [*told, line])
-    asked = proposal.questions.keys()
-    if "end" in asked and not contests.ends:
-        raise _no_end(sample, proposal)
-    fields = asked | {line.field for line in proposal.chosen}
+def propose_for(sample: Sample, told: list[Line]) -> Proposal:
+    proposal = hold_contests(sample, told)
+    if not proposal.could_be_records and "end" in proposal.questions:
+        raise _no_end(proposal)
+    fields = {*proposal.questions, *(line.field for line in proposal.chosen)}
     is_polls = "polled" in fields and fields & {"id", "latitude"}
     if not (is_polls or "start" in fields or fields >= set(SNAPSHOT_FIELDS)):
         raise _no_table(sample)
     return proposal
 
 
+def _with_a_year(sample: Sample) -> list[Line]:
+    """For times that have no year, lines in which the user can write it."""
+    found = [column for column in sample.every if column.is_text and column.looks_like(_NO_YEAR)]
+    found.sort(key=lambda column: (column.is_doubtful, column.role != "start"))
+    return [
+        Line(field, (Expression(sql=rf"regexp_replace({c.sql_name}, '[., ]+(\d+:)', '/YYYY \1')"),))
+        for field, c in zip(("start", "end"), found, strict=False)
+    ]
+
+
 def _no_table(sample: Sample) -> Unreadable:
-    if lines := with_a_year(sample.columns):
+    if lines := _with_a_year(sample):
         return Unreadable(
             "has times with no year, which only you can give. With the year in place of YYYY, "
             f"these lines under [columns] in resil.toml read them: {_joined(lines)}."
         )
-    seen = [f"{c.header}: {''.join(c.labels[:1])}" for c in sample.columns]
+    seen = [f"{c.header}: {''.join(c.labels[:1])}" for c in sample.every]
     return Unreadable(
         "is no table of outages: it needs a column of starts, and one of ends or durations. It "
         f"begins {listed(seen) or 'with no header'}. If those are there, write times like "
@@ -146,12 +161,12 @@ def _no_table(sample: Sample) -> Unreadable:
     )
 
 
-def _no_end(sample: Sample, proposal: Proposal) -> Unreadable:
-    offers = proposal.questions["end"]
-    is_timed = sample.is_timed or any(column.is_dated for column in sample.columns)
-    if not (offers and is_timed and proposal.answered) or with_a_year(sample.columns):
+def _no_end(proposal: Proposal) -> Unreadable:
+    sample, offers = proposal.sample, proposal.questions["end"]
+    is_timed = sample.is_timed or any(column.is_dated for column in sample.every)
+    if not (offers and is_timed) or _with_a_year(sample):
         return _no_table(sample)
-    nearest = proposal.answered(offers[0])
+    nearest = propose_for(sample, [*proposal.told, offers[0]])
     lines = [*nearest.chosen, *(candidates[0] for candidates in nearest.questions.values())]
     fault = "is no table of outages as it stands, since it has no end or duration."
     if proposal.estimates:

@@ -1,19 +1,26 @@
 """The first rows of a feed's files, in which to see how each column's values behave."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from resil_pipeline.engine.database import Database
-from resil_pipeline.reading import words
-from resil_pipeline.reading.headings import Headings, header_key
-from resil_pipeline.reading.mapping.profile import Profile, profile_columns
-from resil_pipeline.reading.mapping.scoring import Line
-from resil_pipeline.reading.mapping.times import Time
+from resil_pipeline.reading import words, zones
+from resil_pipeline.reading.headings import Headings, header_key, units_under
+from resil_pipeline.reading.mapping.profile import Profile
+from resil_pipeline.reading.mapping.times import find_estimates, find_times, name_by_order
 from resil_pipeline.reading.poll_time import PollTime
-from resil_pipeline.reading.sheet import Sheet
+from resil_pipeline.reading.sheet import NO_RESULT, Sheet
+
+_SAMPLE_CELLS = 60_000
+_CELLS_OF_LATER_FILES = 8_000
+
+Test = Callable[[Profile, "Sample"], object]
 
 
 class Table(NamedTuple):
@@ -24,80 +31,139 @@ class Table(NamedTuple):
 
 @dataclass(frozen=True)
 class Sample:
-    sheet: Sheet
-    """Of the first file, whose columns these are."""
-    headings: Headings
+    """The columns of the first file. The fields that have a default are filled in, on a copy, as
+    the contests decide them."""
+
+    table: Table
+    database: Database
     columns: list[Profile]
+    """Without the estimates."""
+    estimates: list[Profile]
+    times: list[Profile]
     file_time: Profile
     """The time of each row's file, as if it were a column."""
     is_timed: bool
     """Whether each file is of one time: it states one, or is fetched from a map."""
-    database: Database
+    seen_at: Profile
+    """When each row was written: the time of its file, poll or last change."""
+    names: Sequence[Profile] = ()
+    """The columns that tell one outage, or one place, from another."""
+    start: Profile | None = None
+    end: Profile | None = None
+    counts: Sequence[Profile] = ()
+    """Of the customers who are out when a row is written."""
+    in_polls: bool = False
+    _found: dict[Test, list[Profile]] = field(default_factory=dict, init=False)
 
-    def has(self, line: Line) -> bool:
-        return all(header_key(header) in self.headings.columns for header in line.named)
+    @property
+    def every(self) -> list[Profile]:
+        return sorted([*self.columns, *self.estimates], key=lambda column: column.index)
 
-    def as_written(self, line: Line) -> Line:
-        """With the letter case and spacing of the table's own headers."""
-        own = {header_key(column.header): column.header for column in self.columns}
-        headers = (own.get(header_key(h), h) if isinstance(h, str) else h for h in line.headers)
-        return replace(line, headers=tuple(headers))
+    def having(self, test: Test) -> list[Profile]:
+        """Remembered, since each of 2,000 columns may ask about all the others."""
+        if test not in self._found:
+            self._found[test] = [column for column in self.columns if test(column, self)]
+        return self._found[test]
 
-    def named(self, *lines: Line | None) -> list[Profile]:
-        return [c for line in lines if line for c in self.columns if c.header in line.headers]
-
-    def as_time_of_reading(self, time: Time, score: int) -> int:
-        """A file's own time comes before a column that repeats it. If they differ, ask."""
-        apart = (time.moments - self.file_time.cells["moment"]).dropna().abs()
-        if (
-            apart.empty
-            or not time.is_stamp
-            or time.says(words.POLL)
-            or self.file_time.header == "date"
-        ):
-            return score
-        return min(score, 4 if apart.max() < pd.Timedelta(minutes=15) else 11)
-
-    def track(self, names: Iterable[Profile], order: "pd.Series[Any] | None" = None) -> "Track":
-        """By default, from one file to the next."""
+    @cached_property
+    def subject(self) -> "pd.Series[str]":
+        """The outage or place that each row tells of."""
         subject = pd.Series("", self.file_time.cells.index)
-        for column in names:
-            subject += "|" + column.cells["cell"].reindex(subject.index, fill_value="")
-        return Track(subject, self.file_time.cells["moment"] if order is None else order)
+        for column in self.names:
+            subject += "|" + column.texts.reindex(subject.index, fill_value="")
+        return subject
 
+    def followed(self, values: "pd.Series[Any]") -> Any:
+        """These values in order of time, grouped by their subject."""
+        rows = pd.DataFrame({"subject": self.subject, "at": self.seen_at.moments, "value": values})
+        return rows.dropna().groupby(["subject", "at"])["value"].max().groupby("subject")
 
-@dataclass(frozen=True)
-class Track:
-    """Follows each outage, or each place, through the rows that tell of it."""
-
-    subject: "pd.Series[str]"
-    order: "pd.Series[Any]"
-
-    def steps(self, values: "pd.Series[Any]") -> "pd.Series[Any]":
-        """By how much these values change from one time to the next."""
-        rows = pd.DataFrame({"subject": self.subject, "order": self.order, "value": values})
-        by_time = rows.dropna().groupby(["subject", "order"])["value"].max()
-        return by_time.groupby("subject").diff().dropna()
+    def changes(self, amounts: "pd.Series[float]") -> "pd.Series[float]":
+        """From each time to the next, as a share of the earlier amount."""
+        return pd.Series(self.followed(amounts).pct_change().dropna())
 
     @property
     def recurs(self) -> bool:
-        return not self.steps(self.order).empty
-
-    @property
-    def has_departures(self) -> bool:
-        return bool((self.order.groupby(self.subject).max() < self.order.max()).any())
+        """Whether any subject is seen at two times."""
+        return bool((self.followed(self.seen_at.moments).size() > 1).any())
 
 
 def take_sample(tables: list[Table], database: Database, *, is_fetched: bool) -> Sample:
     """The later tables count only if they have a time."""
-    tables = [tables[0], *(table for table in tables[1:] if table.time)]
-    columns = profile_columns([table[:2] for table in tables], database)
-    files = pd.concat([column.cells["file"] for column in columns] or [pd.Series(dtype=int)])
-    files = files.groupby(level=0).first()
-    sheet, headings, poll = tables[0]
-    moments = pd.to_datetime(files.map({k: time.at for k, (*_, time) in enumerate(tables) if time}))
-    cells = pd.DataFrame({"file": files, "cell": files.astype(str), "moment": moments})
+    first, *_ = tables = [tables[0], *(table for table in tables[1:] if table.time)]
+    cells = _read_cells(tables, database)
+    names, units = first.headings.names, units_under(first.sheet, first.headings)
+    keys = list(map(header_key, names))
+    every = [
+        Profile(i, " ".join(name.split()), units[i], cells[cells["column_index"] == i])
+        for i, name in enumerate(names)
+        if keys[i] and keys.count(keys[i]) == 1
+    ]
+    dates = [column for column in every if column.is_date_alone]
+    every = [_without_false_dates(column, dates) for column in every]
+    estimates = find_estimates(every)
+    columns = [column for column in every if column not in estimates]
+    times = find_times(columns) if first.headings.rows else name_by_order(find_times(columns))
+    rows = cells[~cells.index.duplicated()].sort_index()
+    stated = rows["file"].map({k: table.time.at for k, table in enumerate(tables) if table.time})
     # A file that is named for a day may as well hold that day's sums.
-    header = "date" if poll and not poll.has_clock else "poll"
-    file_time = Profile(-1, header, "", cells.assign(amount=float("nan")))
-    return Sample(sheet, headings, columns, file_time, bool(poll) or is_fetched, database)
+    header = "date" if first.time and not first.time.has_clock else "poll"
+    time = Profile(-1, header, "", rows.assign(moment=pd.to_datetime(stated), amount=float("nan")))
+    is_timed = bool(first.time) or is_fetched
+    return Sample(first, database, columns, estimates, times, time, is_timed, seen_at=time)
+
+
+def _read_cells(tables: list[Table], database: Database) -> pd.DataFrame:
+    """Those under the first table's headers, without the notes at the foot."""
+    places = {header_key(name): i for i, name in enumerate(tables[0].headings.names)}
+    has_units, cells = any(units_under(*tables[0][:2])), []
+    for file, (sheet, headings, _) in enumerate(tables):
+        first, keys = headings.index + 1 + has_units, list(map(header_key, headings.names))
+        count = (_CELLS_OF_LATER_FILES if file else _SAMPLE_CELLS) // max(len(keys), 1)
+        rows = enumerate(islice(sheet.rows(), first, first + count), file * _SAMPLE_CELLS)
+        cells += [
+            (places[key], number, cell[:200].encode(errors="replace").decode())
+            for number, row in rows
+            for key, cell in zip(keys, row, strict=False)
+            if key in places
+        ]
+    sample = pd.DataFrame(cells or [(0, 0, "")], columns=["column_index", "row_index", "cell"])
+    database.connection.register("sample_cells", sample)
+    offsets = json.dumps(dict.fromkeys(zones.ABBREVIATIONS, "Z"))
+    read = database.frame("reading/sample_readings", zone_offsets=offsets, no_result=NO_RESULT)
+    read["file"] = read["row_index"] // _SAMPLE_CELLS
+    # A short number that could be a date is more likely a count.
+    is_timed = read["moment"].notna() & ~read["cell"].str.fullmatch(r"\d{1,6}")
+    last_rows = read["row_index"].where(is_timed).groupby(read["file"]).transform("max")
+    return read[~(read["row_index"] > last_rows)].set_index("row_index")
+
+
+def _without_false_dates(column: Profile, dates: list[Profile]) -> Profile:
+    is_count = _only_looks_like_clocks(column, has_date=bool(dates))
+    if not (is_count or _has_dummy_date(column, dates)):
+        return column
+    none = column.cells["moment"].mask(column.cells["moment"].notna())
+    return replace(column, cells=column.cells.assign(moment=none, is_clock=not is_count))
+
+
+def _only_looks_like_clocks(column: Profile, *, has_date: bool) -> bool:
+    """541 under "West End" is a count, unless there is a date, and nearly all could be clocks."""
+    roles = (words.TIME, words.START, words.END, words.SMALL_START, words.SMALL_END)
+    is_named = column.says_only(*roles) and (has_date or not column.says(words.OUT))
+    if not (column.is_number and (column.is_clock or column.is_dated)) or is_named:
+        return False
+    are_clocks = has_date and (column.cells["is_clock"] & (column.amounts > 0)).mean() > 0.85
+    return bool(column.amounts.min() < 30_000 and column.amounts.max() < 1e8 and not are_clocks)
+
+
+def _has_dummy_date(column: Profile, dates: list[Profile]) -> bool:
+    """Whether all its times are on one day, while a column of dates beside it says otherwise."""
+    if not column.is_dated or column.is_date_alone or column.is_doubtful:
+        return False
+    days = column.moments.dt.normalize().unique()
+    return len(days) == 1 and any(
+        date.says_only(words.TIME, words.START, words.END, words.SMALL_START)
+        and (date.moments != days[0]).mean() > 0.5
+        and (days[0].day_of_year == 1 or min(len(date.labels), len(column.labels)) > 1)
+        for date in dates
+    )

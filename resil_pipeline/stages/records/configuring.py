@@ -19,26 +19,29 @@ from resil_pipeline.home.settings import Config, Source
 from resil_pipeline.home.settings_file import parse_config, settings_text
 from resil_pipeline.reading.mapping.answers import Answer, settings_of
 from resil_pipeline.reading.mapping.proposal import Proposal
-from resil_pipeline.reading.mapping.propose import Context, NearMiss, NothingListed, propose
+from resil_pipeline.reading.mapping.propose import (
+    Context,
+    NearMiss,
+    NothingListed,
+    propose,
+    propose_for,
+)
 from resil_pipeline.reading.mapping.scoring import Line
 from resil_pipeline.reading.mapping.toml_text import Findings, toml_text, with_answers
 from resil_pipeline.reading.poll_time import split_name
 from resil_pipeline.reading.sheet import NoTable, OpenSetting, Unreadable
+from resil_pipeline.stages.records.learning import learn
 from resil_pipeline.stages.records.questions import (
     Question,
     about_files,
+    about_lone_polls,
     about_setting,
     about_statuses,
     refuse_unknown_headers,
 )
-from resil_pipeline.stages.records.statuses import settle_statuses
 from resil_pipeline.stages.records.totals import Totals, add_up
 from resil_pipeline.stages.records.trial import Trial, try_reading
 
-_RULES = {
-    "continued": "Rows of one id follow on from each other, and count as one outage",
-    "latest": "Rows of one id tell of one outage, and only the latest counts",
-}
 _NEIGHBOURS = 8
 _PREVIEW_BYTES = 30_000_000
 
@@ -54,16 +57,8 @@ class Configured:
     warnings: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     """The files that could not be read, each with its fault. A run tells of them itself."""
-    day_first: bool | None = None
-    why_event_rule: str | None = None
-    rows: list[dict[str, Any]] = field(default_factory=list)
-    """The first few, as they are read."""
-    unread: dict[str, list[str]] = field(default_factory=dict)
-    """For each file, the headers of the columns that were not read."""
-    statuses: list[dict[str, Any]] = field(default_factory=list)
-    """Those of the trial, each with its fate."""
-    crew_stages: dict[str, list[str]] = field(default_factory=dict)
-    totals: Totals | None = None
+    trial: Trial = field(default_factory=Trial)
+    totals: Totals = field(default_factory=Totals)
     is_written: bool = False
 
     def stop_if_in_doubt(self) -> None:
@@ -94,7 +89,7 @@ def configure(
         connect(memory_limit="2GB", temp_directory=str(Path(spare, "spill"))) as database,
     ):
         proposals, faults = _propose(files, given, answers, database, Path(spare))
-        firsts = {id(each): name for name, each in reversed(proposals.items())}
+        firsts = {each: name for name, each in reversed(proposals.items())}
         done = Configured({name: proposals[name] for name in reversed(firsts.values())})
         refuse_unknown_headers(answers, proposals, faults)
         attempt = _Attempt(home, given, own_text, settings, database, Path(spare, "trial"))
@@ -118,11 +113,12 @@ def configure(
             if own_text and "cancelled_statuses" in found.records:
                 more = {"cancelled_statuses": found.records["cancelled_statuses"]}
                 own_text = with_answers(own_text, [], more)
+            done.questions += about_lone_polls(done.proposals, trial, given)
             # A setting is for all files, and so is asked about once.
             once = {q.setting: (name, q) for name, q in reversed(trial.open_settings.items())}
             open_settings = [about_setting(*each) for each in once.values()]
             done.questions += [question.message for question in open_settings]
-            asked = [q for q in open_settings[:1] if q.options] or about_statuses(done.statuses)
+            asked = [q for q in open_settings[:1] if q.options] or about_statuses(trial.statuses)
             if may_ask and asked:
                 return Configured({}, to_ask=asked)
     done.warnings += [f"{n} {r}" for n, each in done.proposals.items() for r in each.remarks]
@@ -142,7 +138,7 @@ def _propose(
 ) -> tuple[dict[str, Proposal], dict[str, Unreadable]]:
     """A proposal for each file that can be read. Files of one kind share one."""
     proposals: dict[str, Proposal] = {}
-    kinds: dict[int, Proposal] = {}
+    kinds: list[Proposal] = []
     faults: dict[str, Unreadable] = {}
     feeds = _by_feed(files)
     fetched = {fetch.name for fetch in given.fetch if fetch.url}
@@ -161,15 +157,14 @@ def _propose(
         (folder := spare / str(len(kinds) + len(faults))).mkdir(exist_ok=True)
         context = Context(told, near, name in fetched)
         try:
-            proposal = propose(
-                path, name, given.reading(name), kinds.values(), database, folder, context
-            )
+            proposal = propose(path, name, given.reading(name), kinds, database, folder, context)
         except Unreadable as fault:
             faults[name] = fault
             if isinstance(fault, NearMiss) and not kinds and split_name(name, None)[1]:
                 missed[feed] = fault
             continue
-        proposals[name] = kinds[id(proposal)] = proposal
+        proposals[name] = proposal
+        kinds += [] if proposal in kinds else [proposal]
     return proposals, faults
 
 
@@ -197,7 +192,19 @@ class _Attempt:
     spare: Path
 
     def findings(self, proposals: dict[str, Proposal]) -> Findings:
-        found = _findings(proposals, self.given)
+        """The first proposal gives [columns], and the files of any other get [[sources]]."""
+        found = Findings(next(iter(proposals.values())), {})
+        for pattern, names in _by_feed(proposals).items():
+            own = [name for name in names if proposals[name] is not found.general]
+            # Files that differ only in their numbers share a source with those to come.
+            matched = list(filter(Source(files=pattern).matches, proposals)) if own[1:] else []
+            is_series = sorted(matched) == own and len({proposals[name] for name in own}) == 1
+            for files, name in [(pattern, own[0])] if is_series else zip(own, own, strict=True):
+                found.others[files] = proposals[name]
+                if source := self.given.source_of(name):
+                    found.given_sources[files] = source.model_dump(mode="json", exclude_unset=True)
+        if any(each.has("polled") or Line("time", ()) in each.chosen for each in found.every):
+            found.records["same_name"] = "accumulate"
         found.records |= self.answered
         return found
 
@@ -210,22 +217,18 @@ class _Attempt:
         self.spare.mkdir(exist_ok=True)
         trial = try_reading(files, self._config(found), self.database, self.spare)
         for proposal in found.every if trial.are_ids_row_numbers else ():
-            line = proposal.line("id")
-            if (
-                line
-                and line not in proposal.told
-                and proposal.has("polled")
-                and proposal.has("start")
-            ):
+            line, has_start = proposal.line("id"), proposal.has("start")
+            if line and line not in proposal.told and proposal.has("polled") and has_start:
                 proposal.withdraw("id")
                 proposal.remarks.append(
                     f"has ids in {listed(line.named)} that pass from one outage to another. They "
                     "are not read, so an outage is known by its start and place."
                 )
                 return self.read(found, files, done)
-        _learn(trial, self.given, found, done)
+        done.trial = trial
+        done.warnings += learn(trial, self.given, found)
         if not trial.open_settings:
-            done.totals = add_up(done.statuses, self._config(found), self.database)
+            done.totals = add_up(trial.statuses, self._config(found), self.database)
         return trial
 
     def preview(self, files: dict[str, Path], name: str, proposal: Proposal, line: Line) -> str:
@@ -234,17 +237,17 @@ class _Attempt:
         feed = {n: files[n] for n in _by_feed(files)[_feed(name)]}
         others = [asked for asked, lines in proposal.questions.items() if line not in lines]
         is_large = sum(path.stat().st_size for path in feed.values()) > _PREVIEW_BYTES
-        if is_large or any(map(proposal.needs, others)) or not proposal.answered:
+        if is_large or any(map(proposal.needs, others)):
             return ""
         done = Configured({})
         with suppress(Unreadable, Refusal):
-            done.proposals = {name: (answered := proposal.answered(line))}
+            done.proposals = {
+                name: (answered := propose_for(proposal.sample, [*proposal.told, line]))
+            }
             if not any(map(answered.needs, answered.questions)):
                 self.read(self.findings(done.proposals), feed, done)
-        if not done.totals:
-            return ""
-        out_now = done.totals.out_now.partition(", as of")[0]
-        return (done.totals.ended or "nothing ended") + f"; out now {out_now}" * bool(out_now)
+        ended, out_now = done.totals.ended, done.totals.out_now.partition(", as of")[0]
+        return f"{ended or 'nothing ended'}; out now {out_now}" if out_now else ended
 
 
 def _refuse_if_none_is_read(files: dict[str, Path], faults: dict[str, Unreadable]) -> None:
@@ -256,84 +259,3 @@ def _refuse_if_none_is_read(files: dict[str, Path], faults: dict[str, Unreadable
             if isinstance(fault, OpenSetting)
             else f"{name} {fault}"
         )
-
-
-def _findings(proposals: dict[str, Proposal], given: Config) -> Findings:
-    found = Findings(next(iter(proposals.values())), {})
-    for pattern, names in _by_feed(proposals).items():
-        own = [name for name in names if proposals[name] is not found.general]
-        # Files that differ only in their numbers, as polls do, share a source with those to come.
-        matched = list(filter(Source(files=pattern).matches, proposals)) if own[1:] else []
-        is_series = sorted(matched) == own and len({id(proposals[name]) for name in own}) == 1
-        for files, name in {pattern: own[0]}.items() if is_series else zip(own, own, strict=True):
-            found.others[files] = proposals[name]
-            if source := given.source_of(name):
-                found.given_sources[files] = source.model_dump(mode="json", exclude_unset=True)
-    if any(each.has("polled") or Line("time", ()) in each.chosen for each in found.every):
-        found.records["same_name"] = "accumulate"
-    return found
-
-
-def _learn(trial: Trial, given: Config, found: Findings, done: Configured) -> None:
-    """Settle what only the whole files can show."""
-    done.rows, done.day_first, done.unread = trial.rows, trial.day_first, trial.unread
-    found.events, done.why_event_rule = trial.event_rule, trial.why_event_rule
-    if trial.day_first is not None:
-        found.records["day_first"] = trial.day_first
-    if trial.open_statuses and given.records.open_statuses is None:
-        found.records["open_statuses"] = trial.open_statuses
-        done.warnings.append(
-            f"Rows with the status {listed(trial.open_statuses)} are taken as still out, and their "
-            "ends as estimates (open_statuses in resil.toml)."
-        )
-    if not given.crew_stages.model_fields_set:
-        found.crew_stages = done.crew_stages = trial.crew_stages
-    done.statuses = settle_statuses(trial.statuses, given.records, found)
-    rule: str | None = given.records.repeated_ids
-    if "repeated_ids" not in given.records.model_fields_set and (
-        rule := _rule_for_repeats(trial.repeats, found.every)
-    ):
-        found.records["repeated_ids"] = rule
-        done.warnings.append(f'{_RULES[rule]} (repeated_ids = "{rule}" in resil.toml).')
-    is_only_polls = all(
-        each.has("polled") and not any(line.field in ("start", "polled") for line in each.told)
-        for each in found.every
-    ) and not any(fetch.url for fetch in given.fetch)
-    for name, proposal in done.proposals.items():
-        if rule != "latest":
-            proposal.withdraw("updated")
-        if proposal.has_revisions and not rule:
-            proposal.remarks.append(
-                "has revisions, which all count until you map id and updated and set "
-                'repeated_ids = "latest".'
-            )
-        if proposal.join_remark and rule in (None, "separate"):
-            proposal.remarks.append(proposal.join_remark)
-        if proposal.doubtful_id and not rule:
-            proposal.withdraw("id")
-        if is_only_polls and not trial.is_any_polled_twice and not trial.open_settings:
-            ends = (
-                f"only estimates ({listed(proposal.estimates)})"
-                if proposal.estimates
-                else "no ends"
-            )
-            done.questions.append(
-                f"{name} has {ends}, and is taken for a poll of the outages that are out, but no "
-                "outage is in two polls. Add more polls, or map the end in resil.toml."
-            )
-
-
-def _rule_for_repeats(counts: dict[str, int], proposals: list[Proposal]) -> str | None:
-    """Only a rule that explains nearly every repeat: "latest" would drop the others' outages."""
-    repeats = counts["repeat_count"]
-    has_revisions = any(each.has_revisions and each.has("updated") for each in proposals)
-    if has_revisions and counts["revised_count"] >= repeats / 2:
-        return "latest"
-    if not repeats:
-        return None
-    if counts["continued_count"] > 0.5 * repeats:
-        return "continued"
-    if any(each.has_steps for each in proposals):
-        return None
-    is_revised = counts["revised_count"] >= 0.9 * repeats
-    return "latest" if is_revised or counts["same_count"] == repeats else None

@@ -1,18 +1,21 @@
 """What a first reading must ask, each choice as the word that --set takes."""
 
+import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from resil_pipeline.errors import Refusal, listed, nearest, quoted
+from resil_pipeline.home.settings import Config
 from resil_pipeline.reading.headings import header_key
-from resil_pipeline.reading.mapping.answers import Answer, as_word, listing_word
+from resil_pipeline.reading.mapping.answers import Answer, as_word
 from resil_pipeline.reading.mapping.proposal import MEANINGS, Proposal
 from resil_pipeline.reading.mapping.propose import NearMiss
 from resil_pipeline.reading.mapping.scoring import Line
 from resil_pipeline.reading.mapping.toml_text import set_flag, toml_line
 from resil_pipeline.reading.sheet import OpenSetting, Unreadable
 from resil_pipeline.stages.records.statuses import UNKNOWN
+from resil_pipeline.stages.records.trial import Trial
 
 _SETTINGS = {
     "day_first": {"true": "03/04 is 3 April", "false": "03/04 is March 4"},
@@ -67,7 +70,7 @@ def about_files(
 
 def _about_field(name: str, asked: str, proposal: Proposal, preview: Preview) -> Question:
     def option(line: Line, totals: str = "") -> Option:
-        samples = [proposal.samples.get(header, "") for header in line.named]
+        samples = [", ".join(cell[:25] for cell in c.labels[:3]) for c in proposal.columns(line)]
         meaning = MEANINGS.get(line.field) if asked == "end" else None
         told = filter(None, [meaning, " | ".join(samples[:3])])
         return Option(as_word(line), toml_line(line), ": ".join(told), totals)
@@ -92,7 +95,7 @@ def _about_field(name: str, asked: str, proposal: Proposal, preview: Preview) ->
     if not is_needed or (asked == "start" and proposal.has("polled")):
         options.append(Option(f"{asked}=", "none of these", ""))
         message += f" If none is right, give {set_flag(f'{asked}=')}." * is_needed
-    others = [option(line) for line in proposal.others.get(asked, []) if line not in lines]
+    others = [option(line) for line in proposal.could_be(asked) if line not in lines]
     return Question(text, message, options, others, name, is_needed)
 
 
@@ -107,6 +110,20 @@ def about_setting(name: str, fault: OpenSetting) -> Question:
     return Question(f"{name} {fault}", message, options)
 
 
+def about_lone_polls(proposals: dict[str, Proposal], trial: Trial, given: Config) -> Iterator[str]:
+    """Lists of new outages would pass for polls, but never have one outage twice."""
+    told = {line.field for each in proposals.values() for line in each.told}
+    is_said = told & {"start", "polled"} or any(fetch.url for fetch in given.fetch)
+    is_open = not (is_said or trial.is_any_polled_twice or trial.open_settings)
+    for name, each in proposals.items() if is_open else ():
+        if all(other.has("polled") for other in proposals.values()):
+            ends = f"only estimates ({listed(each.estimates)})" if each.estimates else "no ends"
+            yield (
+                f"{name} has {ends}, and is taken for a poll of the outages that are out, but no "
+                "outage is in two polls. Add more polls, or map the end in resil.toml."
+            )
+
+
 def about_statuses(statuses: list[dict[str, Any]]) -> list[Question]:
     """Where many are unknown, the cells are free text, and the run's warning will do."""
     unknown = [row for row in statuses if row["fate"] == UNKNOWN]
@@ -114,9 +131,10 @@ def about_statuses(statuses: list[dict[str, Any]]) -> list[Question]:
 
 
 def _about_status(status: str, row_count: int) -> Question:
+    listing = json.dumps([status], ensure_ascii=False)
     options = [
-        Option(listing_word("counted_statuses", status), "yes", "they count as outages"),
-        Option(listing_word("cancelled_statuses", status), "no", "they are set aside"),
+        Option(f"counted_statuses={listing}", "yes", "they count as outages"),
+        Option(f"cancelled_statuses={listing}", "no", "they are set aside"),
     ]
     text = f"Did the rows with the status {quoted(status)}, {row_count:,} in all, cut anybody off?"
     return Question(text, text, options, is_needed=False)
@@ -127,11 +145,8 @@ def refuse_unknown_headers(
 ) -> None:
     near = [fault.proposal for fault in faults.values() if isinstance(fault, NearMiss)]
     every = [*proposals.values(), *near]
-    known = sorted({header for each in every for header in each.headers})
-    keys = {
-        *map(header_key, known),
-        *(header_key(h) for e in every for t in e.told for h in t.named),
-    }
+    known = sorted({header for each in every for header in each.sample.table.headings.names})
+    keys = {key for each in every for key in each.sample.table.headings.columns}
     for answer in answers if every else ():
         for header in answer.line.named if answer.line else ():
             if header_key(header) not in keys:

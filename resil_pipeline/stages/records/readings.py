@@ -68,6 +68,14 @@ parsed_rows = Table(
                 "counted_statuses if they are still out."
             ),
         ),
+        Check(
+            "crews_have_their_stages",
+            "Each crew status that tells of a crew at work or on its way is in [crew_stages].",
+            query="unlisted_crews",
+            expectations=[absent("crew")],
+            finding='The crew status "{crew}" counts as no crew yet, but seems to mean {stage}.',
+            remedy="Under [crew_stages] in resil.toml, list it under the stage that it means.",
+        ),
     ],
 )
 

@@ -1,50 +1,47 @@
 """What a trial reading adds up to, in words that the user can check."""
 
 import json
-from dataclasses import dataclass
-from datetime import UTC, datetime
-from typing import Any
+from datetime import UTC
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from resil_pipeline.engine.database import Database
 from resil_pipeline.home.settings import Config
-from resil_pipeline.stages.records import statuses
+from resil_pipeline.stages.records.statuses import CANCELLED, RESTORED, STILL_OUT
 
 
-@dataclass(frozen=True)
-class Totals:
-    """The row of sql/records/configuring/trial_totals.sql."""
+class Totals(NamedTuple):
+    ended: str = ""
+    out_now: str = ""
+    """Nothing, unless the files are of a live feed."""
 
-    outage_count: int
-    customers: float | None
-    customer_hours: float | None
-    energy_mwh: float | None
-    is_live: bool
-    open_count: int | None
-    customers_out: float | None
-    as_of: datetime | None
-    is_instant: bool
-    timezone: str | None
 
-    @property
-    def ended(self) -> str:
-        return _told(
-            (self.outage_count or None, "outage"),
-            (self.customers, "customer"),
-            (self.customer_hours, "customer hour"),
-            (self.energy_mwh, "MWh"),
-        )
+def add_up(statuses: list[dict[str, Any]], config: Config, database: Database) -> Totals:
+    """From the trial's parsed_outages, by the settings that were learned from it."""
 
-    @property
-    def out_now(self) -> str:
-        """Nothing, unless the files are of a live feed."""
-        if not (self.is_live and self.as_of):
-            return ""
-        time = self.as_of
-        if self.is_instant:
-            time = time.replace(tzinfo=UTC).astimezone(ZoneInfo(self.timezone or "UTC"))
-        out = _told((self.open_count, "outage"), (self.customers_out, "customer"))
-        return f"{out}, as of {time:%Y-%m-%d %H:%M %Z}".strip()
+    def having(fate: str) -> str:
+        return json.dumps([row["status"] for row in statuses if row["fate"] == fate])
+
+    [row] = database.rows(
+        "records/configuring/trial_totals",
+        cancelled_ones=having(CANCELLED),
+        open_ones=having(STILL_OUT),
+        restored_ones=having(RESTORED),
+        is_latest=config.records.repeated_ids == "latest",
+        step_min=config.snapshots.step_min,
+    )
+    ended = _told(
+        (row["outage_count"] or None, "outage"),
+        (row["customers"], "customer"),
+        (row["customer_hours"], "customer hour"),
+        (row["energy_mwh"], "MWh"),
+    )
+    if not (row["is_live"] and (time := row["as_of"])):
+        return Totals(ended)
+    if row["is_instant"]:
+        time = time.replace(tzinfo=UTC).astimezone(ZoneInfo(config.timezone or "UTC"))
+    out = _told((row["open_count"], "outage"), (row["customers_out"], "customer"))
+    return Totals(ended, f"{out}, as of {time:%Y-%m-%d %H:%M %Z}".strip())
 
 
 def _told(*amounts: tuple[float | None, str]) -> str:
@@ -53,20 +50,3 @@ def _told(*amounts: tuple[float | None, str]) -> str:
         for amount, unit in amounts
         if amount is not None
     )
-
-
-def add_up(fates: list[dict[str, Any]], config: Config, database: Database) -> Totals:
-    """From the trial's parsed_outages, by the settings that were learned from it."""
-
-    def having(fate: str) -> str:
-        return json.dumps([row["status"] for row in fates if row["fate"] == fate])
-
-    [row] = database.rows(
-        "records/configuring/trial_totals",
-        cancelled_ones=having(statuses.CANCELLED),
-        open_ones=having(statuses.STILL_OUT),
-        restored_ones=having(statuses.RESTORED),
-        is_latest=config.records.repeated_ids == "latest",
-        step_min=config.snapshots.step_min,
-    )
-    return Totals(**row, timezone=config.timezone)

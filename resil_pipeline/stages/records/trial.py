@@ -1,6 +1,8 @@
 """Trying proposed settings on the whole files, without touching the home."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -35,6 +37,7 @@ class Trial:
     """By the file that raises the question."""
     faults: dict[str, Unreadable] = field(default_factory=dict)
     rows: list[dict[str, Any]] = field(default_factory=list)
+    """The first few, as they are read."""
     repeats: dict[str, int] = field(default_factory=dict)
     """The row of sql/reading/repeats.sql."""
     statuses: list[dict[str, Any]] = field(default_factory=list)
@@ -50,6 +53,15 @@ class Trial:
     """The settings for [events], unless the paper's rule will do."""
     why_event_rule: str | None = None
 
+    @contextmanager
+    def noting_faults(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except OpenSetting as question:
+            self.open_settings[name] = question
+        except Unreadable as fault:
+            self.faults[name] = fault
+
 
 def try_reading(files: dict[str, Path], config: Config, database: Database, spare: Path) -> Trial:
     trial = Trial()
@@ -61,23 +73,22 @@ def try_reading(files: dict[str, Path], config: Config, database: Database, spar
     writer = RawWriter(database)
     sheets: list[Loaded] = []
     for name, path in files.items():
-        try:
+        with trial.noting_faults(name):
             arrival = datetime.fromtimestamp(path.stat().st_mtime, UTC).replace(tzinfo=None)
             version = Version(name, 1, "", path, is_newest=True, note=Note(arrived_at=arrival))
             sheets += load_file(version, config.reading(name), database, writer, spare)
-        except OpenSetting as question:
-            trial.open_settings[name] = question
-        except Unreadable as fault:
-            trial.faults[name] = fault
     trial.unread = {s.version.name: list(s.header.unread.values()) for s in reversed(sheets)}
     writer.flush()
     drop_layout_rows(sheets, database)
     store_input_files([describe(sheet) for sheet in sheets], database)
-    described = _decide_spelling(sheets, database, trial)
+    evidence, described = Evidence(sheets, database), []
+    for sheet in sheets:
+        with trial.noting_faults(sheet.version.name):
+            described.append(_in_its_feed(describe(sheet) | asdict(evidence.decide(sheet))))
     orders = {row["day_first"] for row in described} - {None}
     if len(orders) == 1 and not trial.open_settings:
         trial.day_first = orders.pop()
-    store_input_files(_in_feeds(described), database)
+    store_input_files(described, database)
     database.keep("reading/parts/parsed_outages")
     trial.rows = database.select(
         "from parsed_outages where fault is null and not is_left_out "
@@ -99,25 +110,9 @@ def try_reading(files: dict[str, Path], config: Config, database: Database, spar
     return trial
 
 
-def _in_feeds(described: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """Each with its feed, and the time in its name."""
-    for row in described:
-        row["feed"], time = split_name(row["file_name"], row["day_first"], row["timezone"])
-        if row["polled_at"] and not time:
-            row["feed"] = re.sub(r"\d+", "*", row["file_name"])
-        row["stated_at"] = time.at if time else None
-    return described
-
-
-def _decide_spelling(
-    sheets: list[Loaded], database: Database, trial: Trial
-) -> list[dict[str, Any]]:
-    evidence, described = Evidence(sheets, database), []
-    for sheet in sheets:
-        try:
-            described.append(describe(sheet) | asdict(evidence.decide(sheet)))
-        except OpenSetting as question:
-            trial.open_settings[sheet.source_file] = question
-        except Unreadable as fault:
-            trial.faults[sheet.version.name] = fault
-    return described
+def _in_its_feed(row: dict[str, Any]) -> dict[str, Any]:
+    """A row of input_files with its feed, and the time in its name."""
+    feed, time = split_name(row["file_name"], row["day_first"], row["timezone"])
+    if row["polled_at"] and not time:
+        feed = re.sub(r"\d+", "*", row["file_name"])
+    return row | {"feed": feed, "stated_at": time.at if time else None}
