@@ -112,6 +112,8 @@ def test_times_in_doubt_are_listed_and_not_chosen(row, open_fields, tmp_path):
         ({"Distance (meters)": 900, "Accounts": 5}, {"customers": "Accounts"}),
         ({"Residential customers": 5, "Business customers": 1}, {}),
         ({"Utility equipment": "Pole", "Capacity (MW)": 5}, {}),
+        ({"x": 512_000.5, "y": 4_410_000.5}, {}),
+        ({"Status": "Closed", "Cancelled?": "N"}, {"status": "Cancelled?"}),
     ],
 )
 def test_a_narrower_header_is_not_taken_for_the_whole(more, columns, tmp_path):

@@ -18,6 +18,7 @@ from resil_pipeline.reading.mapping.scoring import CLEAR, Candidate, Line, ranke
 from resil_pipeline.reading.mapping.times import find_times
 
 _DEGREES = ("latitude", "longitude")
+_POINT = r"\D{0,8}\d+\.\d+[, ]+-?\d+\.\d+\D?"  # Both coordinates in one cell, as in GeoJSON.
 _ORDER = [*TIME_FIELDS, *(field.name for field in FIELDS)]
 
 
@@ -49,7 +50,7 @@ def _names(proposal: Proposal, s: Sample) -> list[Profile]:
     times = [time for time in s.times if not time.says(words.POLL)]
     starts = [t for t in times if t.role == "start" or t.says(words.OUTAGE, words.REPORTED)]
     place = proposal.columns(*(winner(candidates(field, s.columns, s)) for field in _DEGREES))
-    points = [column for column in s.columns if column.is_point]
+    points = [column for column in s.columns if column.looks_like(_POINT)]
     return [*starts[:1], *(place or points[:1])]
 
 
@@ -120,7 +121,7 @@ def _for_names(proposal: Proposal, s: Sample) -> None:
         proposal.withdraw(field)
     ids = candidates("id", s.columns, s)
     if s.in_polls and proposal.needs("id"):
-        ids += [Candidate(Line("id", c.headers), CLEAR) for c in s.columns if c.is_point]
+        ids += [Candidate(Line("id", c.headers), CLEAR) for c in s.columns if c.looks_like(_POINT)]
         ids += _last_resorts(proposal.could_be("id"))
     proposal.settle("id", ids, asks=s.in_polls)
     if not s.in_polls and (line := proposal.line("id")):
@@ -133,8 +134,8 @@ def _for_names(proposal: Proposal, s: Sample) -> None:
 def _for_counts(proposal: Proposal, s: Sample) -> None:
     s = replace(s, seen_at=proposal.time(proposal.line("polled", "updated")) or s.seen_at)
     if not s.in_polls and (ends := proposal.columns(proposal.line(*END_FIELDS))):
-        falling = candidates("customers_still_out", s.columns, replace(s, end=ends[0]))
-        proposal.settle("customers_still_out", falling)
+        s = replace(s, ended_rows=list(ends[0].cells.index))
+        proposal.settle("customers_still_out", candidates("customers_still_out", s.columns, s))
     used = proposal.columns(*(line for line in proposal.chosen if line != proposal.doubtful_id))
     still_out = proposal.columns(proposal.line("customers_still_out"))
     s = replace(s, columns=[c for c in s.columns if c not in used], counts=still_out)

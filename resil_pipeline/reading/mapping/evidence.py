@@ -1,4 +1,8 @@
-"""The signs of each field, in a column `c` of a sample `s`. scoring.py says how they add up."""
+"""The signs of each field, in a column `c` of a sample `s`. scoring.py says how they add up.
+
+For example, "Crew on" fits the end with 8 and "Restored" with 11, which is a clear lead. If
+"Restored" always equals an estimate it gets at most 8, and the user is asked.
+"""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
@@ -16,13 +20,13 @@ _LABELS = ("id", "territory", "status", "crew", "end_type")
 def _time(role: str, name: w.Words) -> list[Sign]:
     """A header that says no role (8) is too close to a plain one (10), but not to an exact (11)."""
     return [
-        fits(11, lambda c, s: c.role == role and t.is_sure(c) and c.is_called(name, w.TIME)),
-        fits(10, lambda c, s: c.role == role and t.is_sure(c)),
+        fits(11, lambda c, s: c.role == role and c.is_called(name, w.TIME)),
+        fits(10, lambda c, s: c.role == role and not c.is_doubtful),
         fits(9, lambda c, s: c.role in (role, "both") and c.says(name)),
         fits(8, lambda c, s: c.role in (role, "both") or t.is_nameless(c)),
         fits(4, lambda c, s: not c.role),
         fits(1, lambda c, s: t.are_reversed(s)),
-        at_most(9, lambda c, s: t.are_reversed(s)),
+        at_most(9, lambda c, s: t.are_reversed(s) or c.is_paired_by_guess or c.lacks_clock),
     ]
 
 
@@ -124,9 +128,9 @@ EVIDENCE: dict[str, list[Sign]] = {
     ],
     "customers_out": [
         *_COUNT,
-        fits(10, lambda c, s: t.is_bare_count(c) and t.has_only_readings(s)),
+        fits(10, lambda c, s: t.is_bare_count(c, s) and t.has_only_readings(s)),
         fits(7, t.is_called_outages),
-        fits(5, lambda c, s: t.is_bare_count(c)),
+        fits(5, t.is_bare_count),
         plus(1, t.falls),
         at_most(6, lambda c, s: t.stays(c, s) and (_has_rival(c, s) or not c.says(w.AFFECTED))),
     ],
@@ -163,8 +167,8 @@ EVIDENCE: dict[str, list[Sign]] = {
     # The ticket's own status will do, if it tells where the crew is.
     "crew": [
         fits(16, lambda c, s: c.says(w.CREW) and c.says(w.STATUS, w.STATE) and not c.is_number),
-        fits(13, lambda c, s: c.says(w.CREW) and t.crew_stages(c)),
-        fits(10, lambda c, s: c.says(w.STATUS, w.STATE) and t.crew_stages(c) - {"waiting"}),
+        fits(13, lambda c, s: c.says(w.CREW) and c.cells["crew_stage"].notna().any()),
+        fits(10, lambda c, s: c.says(w.STATUS, w.STATE) and t.tells_of_a_crew(c)),
         plus(3, lambda c, s: c.is_called(w.CREW, w.STATUS)),
     ],
     "end_type": [

@@ -2,18 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
 from resil_pipeline.engine.database import identifier
-from resil_pipeline.reading import words
-from resil_pipeline.reading.words import Words
+from resil_pipeline.reading import words as w
 
 _MOST = 0.6
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Profile:
     """One column, or a date and a clock that make one time."""
 
@@ -29,127 +27,63 @@ class Profile:
     given_role: str = ""
     is_paired_by_guess: bool = False
 
-    @property
-    def headers(self) -> tuple[str, ...]:
-        return tuple(part.header for part in self.parts or [self] if part.index >= 0)
+    def __post_init__(self) -> None:
+        self.headers = tuple(part.header for part in self.parts or [self] if part.index >= 0)
+        self.sql_name = identifier(self.header)
+        self.texts, self.amounts = self.cells["cell"], self.cells["amount"]
+        self.labels = list(self.texts.unique())
+        self.moments = self.cells["moment"].dropna()
+        self.is_empty = self.cells.empty
 
-    @property
-    def sql_name(self) -> str:
-        return identifier(self.header)
+        self.is_number = self.amounts.notna().mean() >= _MOST
+        self.is_span = self.cells["is_span"].mean() >= _MOST
+        self.is_range = self.cells["is_range"].mean() >= 0.9
+        self.has_unit = w.says(self.header, w.MINUTES, w.HOURS) or (
+            self.is_number and self.says(w.MINUTES, w.HOURS, w.SECONDS)
+        )
+        may_be_time = not self.is_number or self._number_may_be_time()
+        # Many ends may be words such as "Ongoing".
+        least = 0.1 if self.says(w.END, w.SMALL_END) and not self.is_number else _MOST
+        self.is_dated = may_be_time and self.cells["moment"].notna().mean() >= least
+        is_length = self.says(w.DURATION) or (self.has_unit and not self.says(w.START))
+        self.is_clock = may_be_time and self.cells["is_clock"].mean() >= _MOST and not is_length
+        self.is_time = self.is_dated or self.is_clock
+        self.is_text = not (self.is_empty or self.is_number or self.is_time)
+        self.is_count = self.is_number and not self.is_time and _are_whole(self.amounts.dropna())
 
-    def says(self, *patterns: Words) -> bool:
-        return words.says(f"{self.header} {self.unit}", *patterns)
+        self.role = self.given_role or self._role()
+        # A time that is planned, guessed or clerical may not be when the power went or came.
+        is_clerical = self.says(w.ESTIMATE, w.PLANNED, w.UPDATED, w.CLERICAL)
+        self.is_doubtful = is_clerical or self.is_paired_by_guess
+        # A clerk may have typed a clock beside a few of the dates.
+        midnights = (self.moments == self.moments.dt.normalize()).mean() if self.is_dated else 0
+        self.is_date_alone = midnights > 0.7 and not self.parts
+        self.lacks_clock = midnights == 1 and not self.parts
 
-    def says_only(self, *patterns: Words) -> bool:
-        return words.says_only(self.header, *patterns)
+    def says(self, *patterns: w.Words) -> bool:
+        return w.says(f"{self.header} {self.unit}", *patterns)
 
-    def is_called(self, name: Words, *others: Words) -> bool:
+    def says_only(self, *patterns: w.Words) -> bool:
+        return w.says_only(self.header, *patterns)
+
+    def is_called(self, name: w.Words, *others: w.Words) -> bool:
         return self.says(name) and self.says_only(name, *others)
 
-    @cached_property
-    def role(self) -> str:
-        """What its header makes of a time: "start", "end", "both", or else nothing."""
-        if self.given_role or self.says(words.ESTIMATED_END):
-            return self.given_role or "end"
-        start, end = self.says(words.START), self.says(words.END)
-        # "Reported on" and "Updated on" are no ends.
-        if not (start or end or self.says(words.UPDATED, words.POLL, words.REPORTED)):
-            start, end = self.says(words.SMALL_START), self.says(words.SMALL_END)
-        return "both" if start and end else "start" if start else "end" if end else ""
-
-    @property
-    def is_doubtful(self) -> bool:
-        """A time that is planned, guessed or clerical may not be when the power went or came."""
-        is_said = self.says(words.ESTIMATE, words.PLANNED, words.UPDATED, words.CLERICAL)
-        return is_said or self.is_paired_by_guess
-
-    @property
-    def has_unit(self) -> bool:
-        return words.says(self.header, words.MINUTES, words.HOURS) or (
-            self.is_number and self.says(words.MINUTES, words.HOURS, words.SECONDS)
-        )
-
-    @cached_property
-    def texts(self) -> "pd.Series[str]":
-        return self.cells["cell"]
-
-    @cached_property
-    def amounts(self) -> "pd.Series[float]":
-        return self.cells["amount"]
-
-    @cached_property
-    def moments(self) -> "pd.Series[Any]":
-        return self.cells["moment"].dropna()
-
-    @cached_property
-    def labels(self) -> list[str]:
-        """Its different cells."""
-        return list(self.texts.unique())
-
-    def holds(self, pattern: Words) -> bool:
+    def holds(self, pattern: w.Words) -> bool:
         """Whether any of its first labels has one of these words."""
-        return any(words.says(cell, pattern) for cell in self.labels[:50])
+        return any(w.says(cell, pattern) for cell in self.labels[:50])
 
     def looks_like(self, pattern: str) -> bool:
         return bool(self.texts.str.fullmatch(pattern).mean() >= _MOST)
 
-    @property
-    def is_empty(self) -> bool:
-        return self.cells.empty
-
-    @cached_property
-    def is_number(self) -> bool:
-        return bool(self.amounts.notna().mean() >= _MOST)
-
-    @cached_property
-    def is_count(self) -> bool:
-        amounts = self.amounts.dropna()
-        is_whole = bool(((amounts >= 0) & (amounts < 1e8) & (amounts % 1 == 0)).all())
-        return self.is_number and is_whole and not (self.is_dated or self.is_clock)
-
-    @property
-    def is_text(self) -> bool:
-        return not (self.is_empty or self.is_number or self.is_dated or self.is_clock)
-
-    @cached_property
-    def is_dated(self) -> bool:
-        # Many ends may be words such as "Ongoing".
-        least = 0.1 if self.says(words.END, words.SMALL_END) and not self.is_number else _MOST
-        return bool(self.cells["moment"].notna().mean() >= least) and self._may_be_time
-
-    @cached_property
-    def midnight_share(self) -> float:
-        return float((self.moments == self.moments.dt.normalize()).mean()) if self.is_dated else 0
-
-    @property
-    def is_date_alone(self) -> bool:
-        """A clerk may have typed a clock into a few of them."""
-        return self.midnight_share > 0.7 and not self.parts
-
-    @cached_property
-    def is_clock(self) -> bool:
-        is_clock = bool(self.cells["is_clock"].mean() >= _MOST)
-        is_length = self.says(words.DURATION) or (self.has_unit and not self.says(words.START))
-        return is_clock and self._may_be_time and not is_length
-
-    @cached_property
-    def is_range(self) -> bool:
-        return bool(self.cells["is_range"].mean() >= 0.9)
-
-    @cached_property
-    def is_span(self) -> bool:
-        return bool(self.cells["is_span"].mean() >= _MOST)
+    def minutes_after(self, other: "Profile") -> "pd.Series[float]":
+        return pd.Series((self.moments - other.moments).dropna().dt.total_seconds() / 60)
 
     @cached_property
     def is_unreadable_time(self) -> bool:
+        digits = r"\d" if self.says(w.TIME) else r"\d:\d\d"
         is_other = not self.is_text or self.is_span or self.is_range or self.parts
-        digits = r"\d" if self.says(words.TIME) else r"\d:\d\d"
         return not is_other and self.looks_like(f".{{0,30}}{digits}.{{0,30}}")
-
-    @property
-    def is_point(self) -> bool:
-        """Whether each cell has both coordinates, as in GeoJSON."""
-        return self.looks_like(r"\D{0,8}\d+\.\d+[, ]+-?\d+\.\d+\D?")
 
     @cached_property
     def is_stamp(self) -> bool:
@@ -168,22 +102,26 @@ class Profile:
         steps = self.steps_min
         return len(steps) > 2 and bool(((steps / steps.median() - 1).abs() < 0.15).mean() > 0.6)
 
-    def minutes_after(self, other: "Profile") -> "pd.Series[float]":
-        return pd.Series((self.moments - other.moments).dropna().dt.total_seconds() / 60)
+    def _role(self) -> str:
+        """What its header makes of a time: "start", "end", "both", or else nothing."""
+        if self.says(w.ESTIMATED_END):
+            return "end"
+        start, end = self.says(w.START), self.says(w.END)
+        # "Reported on" and "Updated on" are no ends.
+        if not (start or end or self.says(w.UPDATED, w.POLL, w.REPORTED)):
+            start, end = self.says(w.SMALL_START), self.says(w.SMALL_END)
+        return "both" if start and end else "start" if start else "end" if end else ""
 
-    @property
-    def _may_be_time(self) -> bool:
+    def _number_may_be_time(self) -> bool:
         """Ids and counts can pass for serial numbers, Unix times or clocks such as 1750."""
-        if not self.is_number:
-            return True
-        least, most = self.amounts.agg(["min", "max"])
-        is_named = self.says(words.TIME, words.START, words.END) or (
-            self.says(words.POLL, words.UPDATED, words.ESTIMATE) and least > 30_000
+        least, most = self.amounts.min(), self.amounts.max()
+        is_named = self.says(w.TIME, w.START, w.END) or (
+            self.says(w.POLL, w.UPDATED, w.ESTIMATE) and least > 30_000
         )
-        is_small = words.words_of(self.header) in ("off", "on", "out", "in", "from", "to")
-        is_unix = (
-            least > 1e9 and most < 1.1 * least and not (self.says(words.ID) or self.says_only())
-        )
-        return bool(is_named or is_small or is_unix) and not self.says(
-            words.CUSTOMERS, words.REGION
-        )
+        is_small = w.words_of(self.header) in ("off", "on", "out", "in", "from", "to")
+        is_unix = least > 1e9 and most < 1.1 * least and not (self.says(w.ID) or self.says_only())
+        return bool(is_named or is_small or is_unix) and not self.says(w.CUSTOMERS, w.REGION)
+
+
+def _are_whole(amounts: "pd.Series[float]") -> bool:
+    return bool((amounts.between(0, 1e8, inclusive="left") & (amounts % 1 == 0)).all())

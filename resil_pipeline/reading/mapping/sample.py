@@ -49,7 +49,7 @@ class Sample:
     names: Sequence[Profile] = ()
     """The columns that tell one outage, or one place, from another."""
     start: Profile | None = None
-    end: Profile | None = None
+    ended_rows: Sequence[int] = ()
     counts: Sequence[Profile] = ()
     """Of the customers who are out when a row is written."""
     in_polls: bool = False
@@ -150,7 +150,7 @@ def _only_looks_like_clocks(column: Profile, *, has_date: bool) -> bool:
     """541 under "West End" is a count, unless there is a date, and nearly all could be clocks."""
     roles = (words.TIME, words.START, words.END, words.SMALL_START, words.SMALL_END)
     is_named = column.says_only(*roles) and (has_date or not column.says(words.OUT))
-    if not (column.is_number and (column.is_clock or column.is_dated)) or is_named:
+    if not (column.is_number and column.is_time) or is_named:
         return False
     are_clocks = has_date and (column.cells["is_clock"] & (column.amounts > 0)).mean() > 0.85
     return bool(column.amounts.min() < 30_000 and column.amounts.max() < 1e8 and not are_clocks)

@@ -10,7 +10,7 @@ from resil_pipeline.reading.mapping.profile import Profile
 
 def find_estimates(columns: list[Profile]) -> list[Profile]:
     """The times and durations that are foreseen. Beside a real start, so is a planned end."""
-    timed = [c for c in columns if c.is_dated or c.is_clock or c.is_empty]
+    timed = [c for c in columns if c.is_time or c.is_empty]
     has_real_start = any(c.role == "start" and not c.says(words.PLANNED) for c in timed)
     return [
         column
@@ -32,7 +32,7 @@ def find_times(columns: list[Profile]) -> list[Profile]:
     ]
     used = {part for time in times for part in time.parts}
     taken = {time.role for time in times if not time.is_doubtful}
-    times += [d for d in dates if d not in used and (d.role not in taken or d.midnight_share < 1)]
+    times += [d for d in dates if d not in used and (d.role not in taken or not d.lacks_clock)]
     # An end that no outage has reached yet is still the end.
     taken = {time.role for time in times if not time.is_doubtful}
     times += [c for c in columns if c.is_empty and _names_a_time(c) and c.role not in taken]
@@ -58,7 +58,7 @@ def _ranges(columns: list[Profile], dates: list[Profile]) -> list[Profile]:
     """A cell such as 09:00-13:30 is both the start and the end."""
     sure = [column for column in columns if not column.is_doubtful]
     ranges, days = [c for c in sure if c.is_range], [date for date in dates if date in sure]
-    others = [c for c in sure if (c.is_dated or c.is_clock) and c not in (*days, *ranges)]
+    others = [c for c in sure if c.is_time and c not in (*days, *ranges)]
     if len(ranges) != 1 or others or days[1:] or not (days or ranges[0].texts.str.len().min() > 18):
         return []
     time = _paired(days[0], ranges[0], "") if days else ranges[0]

@@ -14,14 +14,10 @@ UNITS = {"duration_s": w.SECONDS, "duration_min": w.MINUTES, "duration_hours": w
 _DAY = {"duration_s": 86_400, "duration_min": 1440, "duration_hours": 24}
 _OVER_A_DAY = r"(2[4-9]|[3-9]\d|\d{3,}) ?[:h]|\+?0*[1-9]\d*(?: ?[djtg]|[. ]\d+:)|P.*[1-9]\d*D"
 _MEASURES = (w.OTHER_MEASURE, w.DURATION, w.REVISION, w.LOAD, w.CAUSE, *w.DIMENSIONS.values())
-_ALL_CUSTOMERS = (w.CUSTOMERS, w.AFFECTED, w.ESTIMATE)
+_ALL_CUSTOMERS = (w.CUSTOMERS, w.AFFECTED, w.OUT, w.STILL, w.ESTIMATE)
 _NOT_COUNTS = (*_MEASURES, w.STEP, w.MEGAWATTS, w.KILOWATTS, w.STATUS, w.NOT_CUSTOMERS, w.CREW)
 
 # Times
-
-
-def is_sure(c: Profile) -> bool:
-    return not c.is_doubtful and not (c.is_date_alone and c.midnight_share == 1)
 
 
 def is_nameless(c: Profile) -> bool:
@@ -98,18 +94,15 @@ def says_when_given(c: Profile) -> bool:
 # Counts
 
 
-def says_out(c: Profile) -> bool:
-    return c.says(w.OUT, w.STILL) and c.says_only(w.OUT, w.STILL, w.CUSTOMERS)
-
-
 def names_customers(c: Profile, _: Sample) -> bool:
-    is_named = may_count_customers(c.header) or (says_out(c) and c.is_count)
-    return is_named and not (c.is_dated or c.is_clock or c.amounts.notna().mean() <= 0.3)
+    says_out = c.says(w.OUT, w.STILL) and c.says_only(w.OUT, w.STILL, w.CUSTOMERS)
+    is_named = may_count_customers(c.header) or (says_out and c.is_count)
+    return is_named and not (c.is_time or c.amounts.notna().mean() <= 0.3)
 
 
 def names_all_customers(c: Profile, s: Sample) -> bool:
     """As "Key customers" does not."""
-    return names_customers(c, s) and (says_out(c) or c.says_only(*_ALL_CUSTOMERS))
+    return names_customers(c, s) and c.says_only(*_ALL_CUSTOMERS)
 
 
 def names_those_affected(c: Profile, s: Sample) -> bool:
@@ -120,21 +113,21 @@ def has_customers_by_name(s: Sample) -> bool:
     return any(column.says(w.CUSTOMERS) for column in s.having(names_customers))
 
 
-def is_bare_count(c: Profile) -> bool:
-    return c.is_count and c.is_called(w.BARE_COUNT)
-
-
-def has_only_readings(s: Sample) -> bool:
-    """Whether the time says that it is that of a reading, and no header says of what."""
-    return s.seen_at.says(w.POLL) and not s.having(names_customers)
-
-
 def is_unexplained(c: Profile, _: Sample) -> bool:
     """A count of nothing that we know. Of nested keys, those around the last say little."""
     own = c.header.rpartition(".")[2] or c.header
     is_numbering = len(c.amounts) > 4 and c.amounts.is_monotonic_increasing
     is_known = w.says(own, *_NOT_COUNTS) or c.has_unit or is_numbering
     return c.is_count and (counts_restored(own) or not is_known)
+
+
+def is_bare_count(c: Profile, _: Sample) -> bool:
+    return c.is_count and c.is_called(w.BARE_COUNT) and not c.says(w.OUTAGE)
+
+
+def has_only_readings(s: Sample) -> bool:
+    """Whether the time says that it is that of a reading, and no header says of what."""
+    return s.seen_at.says(w.POLL) and not s.having(names_customers)
 
 
 def is_called_outages(c: Profile, _: Sample) -> bool:
@@ -201,16 +194,12 @@ def is_no_peak(c: Profile, s: Sample) -> bool:
     return any(each.eq(c.amounts.reindex(each.index)).mean() < 0.5 for each in peaks)
 
 
-def _while_open(c: Profile, s: Sample) -> "pd.Series[float]":
-    return c.amounts.drop(s.end.cells.index if s.end else [], errors="ignore")
-
-
 def falls_while_open(c: Profile, s: Sample) -> bool:
-    return _often_falls(_while_open(c, s), s)
+    return _often_falls(c.amounts.drop(list(s.ended_rows), errors="ignore"), s)
 
 
 def ends_at_zero(c: Profile, s: Sample) -> bool:
-    before = _while_open(c, s)
+    before = c.amounts.drop(list(s.ended_rows), errors="ignore")
     is_zero = (c.amounts.drop(before.index) == 0).mean() > 0.9
     return bool(is_zero and (c.says(w.STILL) or (before > 0).any()))
 
@@ -234,7 +223,7 @@ def is_id(c: Profile, _: Sample) -> bool:
 
 def is_code(c: Profile, s: Sample) -> bool:
     """In a table with no id by name: whatever its header, a column with codes of one length."""
-    is_time = c.is_dated or c.is_clock or c.is_range or c.has_unit
+    is_time = c.is_time or c.is_range or c.has_unit
     if s.having(is_id) or is_time or c.says(*_MEASURES, w.CUSTOMERS, w.AFFECTED, w.PLACE):
         return False
     cells = first_file(c)
@@ -278,8 +267,8 @@ def restores(c: Profile, s: Sample) -> bool:
     return s.in_polls and not c.says(w.MESSAGE, w.CREW) and bool(c.cells["is_restored"].any())
 
 
-def crew_stages(c: Profile) -> set[str]:
-    return set(c.cells["crew_stage"].dropna())
+def tells_of_a_crew(c: Profile) -> bool:
+    return bool(c.cells["crew_stage"].isin(["assigned", "on_way", "on_site"]).any())
 
 
 def says_yes(cell: str) -> bool:
