@@ -215,14 +215,19 @@ def test_a_feed_that_could_be_read_in_two_ways_is_asked_about(shape, tmp_path):
     assert answer in map(as_word, lines)
 
 
-def test_polls_in_one_table_may_have_only_a_place_or_an_end_that_is_foreseen(tmp_path):
-    by_place = storm.polls(POLLS["only a place"][0])
-    assert mapped(tmp_path, in_one_table(by_place))[0] == POLLS["only a place"][1] | {
-        "polled": "Polled"
-    }
-    foreseen = storm.polls(lambda o, m: ticket(o, end=o.estimate))
-    lines = {"start": "start", "polled": "Polled", "id": "id", "estimate": "end"}
-    assert mapped(tmp_path, in_one_table(foreseen))[0] == lines
+def test_polls_in_one_table_may_have_only_a_place(tmp_path):
+    cells, lines = POLLS["only a place"]
+    assert mapped(tmp_path, in_one_table(storm.polls(cells)))[0] == lines | {"polled": "Polled"}
+
+
+def test_an_end_ahead_of_its_row_is_in_doubt_only_if_outages_are_seen_again(tmp_path):
+    foreseen = in_one_table(storm.polls(lambda o, m: ticket(o, end=o.estimate)))
+    assert [*map(as_word, mapped(tmp_path, foreseen)[1].questions["end"])][:2] == [
+        "polled=Polled",
+        "end=end",
+    ]
+    once = [ticket(o, first_seen=at(o.start_min + 5), end=at(o.end_min)) for o in storm.ENDED]
+    assert mapped(tmp_path, {"a.csv": storm.rows(once)})[0]["end"] == "end"
 
 
 def test_counties_within_states_may_call_their_count_out(tmp_path):

@@ -81,7 +81,7 @@ def _settle_kind(proposal: Proposal, s: Sample) -> Line | None:
 def _ends(proposal: Proposal, s: Sample) -> list[Candidate]:
     """The ways in which the table could be records. A lone time must be the start."""
     time_count = len(s.times) + proposal.has("start")
-    found = candidates("end", _times(s)[0 if time_count > 1 else len(s.times) :], s)
+    found = candidates("end", (t for t in _times(s) if time_count > 1 or t not in s.times), s)
     for field in traits.UNITS:
         found += candidates(field, s.columns, s)
     # A clock beside a start that has its own may be a duration in h:mm.

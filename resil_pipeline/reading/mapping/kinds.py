@@ -8,7 +8,7 @@ which only a trial of the whole files can show.
 from dataclasses import replace
 
 from resil_pipeline.reading import words as w
-from resil_pipeline.reading.mapping import snapshots
+from resil_pipeline.reading.mapping import snapshots, traits
 from resil_pipeline.reading.mapping.evidence import is_plain_count
 from resil_pipeline.reading.mapping.profile import Profile
 from resil_pipeline.reading.mapping.sample import Sample
@@ -22,7 +22,6 @@ from resil_pipeline.reading.mapping.scoring import (
     score,
 )
 from resil_pipeline.reading.mapping.snapshots import has_zeros, interval_min
-from resil_pipeline.reading.mapping.traits import is_duration, is_plain_duration
 
 _POLLS_BY_FILE = [
     fits(10, lambda c, s: s.is_timed and s.names),
@@ -35,6 +34,7 @@ _POLLS_BY_COLUMN = [
     fits(16, lambda c, s: _has_id(s) and _sees_outages_again(c, s)),
     fits(10, lambda c, s: s.names and _sees_outages_again(c, s)),
     fits(5, lambda c, s: s.times[1:] or (_has_id(s) and not c.moments.is_unique)),
+    at_most(10, lambda c, s: any(t.role == "end" and _may_be_real(t, s) for t in s.times)),
     at_most(9, lambda c, s: _lists_places(s)),
     # A file's own time comes before a column that repeats it. If they differ, ask.
     at_most(11, lambda c, s: _minutes_from_file(c, s) >= 15),
@@ -89,6 +89,11 @@ def score_snapshots(sample: Sample) -> list[Candidate]:
 
 def _has_start(s: Sample) -> bool:
     return any(c.role == "start" and not (c.is_empty or c.says(w.POLL)) for c in s.times)
+
+
+def _may_be_real(end: Profile, s: Sample) -> bool:
+    """An end that lies ahead of its poll may have been filled in later."""
+    return traits.lies_ahead(end, s) and not traits.repeats_an_estimate(end, s)
 
 
 def _labels(s: Sample) -> list[Profile]:
@@ -161,12 +166,13 @@ def _are_readings(c: Profile, s: Sample) -> bool:
 
 
 def _is_of_outages(c: Profile, s: Sample) -> bool:
+    durations = s.having(traits.is_duration)
     # Uneven times that differ within each of several timed files are more likely starts.
     spread = c.moments.groupby(s.file_time.moments).nunique()
     return (
         (len(spread) > 1 and spread.median() > 1 and not (c.is_even or c.says(w.POLL)))
         or len(_other_times(c, s)) > bool(interval_min(c, s))
-        or any(d.says(w.DURATION) or is_plain_duration(d, s) for d in s.having(is_duration))
+        or any(d.says(w.DURATION) or traits.is_plain_duration(d, s) for d in durations)
         or _names_outages(s)
         or (any(not estimate.is_empty for estimate in s.estimates) and not has_zeros(s))
     )

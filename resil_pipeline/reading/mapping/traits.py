@@ -1,6 +1,7 @@
 """What a column shows by its values, or beside the others: the longer tests of evidence.py."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -44,7 +45,8 @@ def repeats_an_estimate(c: Profile, s: Sample) -> bool:
 
 def lies_ahead(c: Profile, s: Sample) -> bool:
     """Whether many outages that had begun when they were listed had yet to reach this time."""
-    listed_at = next((time for time in s.times if time.says(w.POLL) and not time.role), s.file_time)
+    polls = [time for time in s.times if time.says(w.POLL) and not time.role]
+    listed_at = next((time for time in polls if replace(s, seen_at=time).recurs), s.file_time)
     ahead = c.minutes_after(listed_at) > 0
     if s.start and s.start is not listed_at:
         ahead &= (s.start.minutes_after(listed_at) <= 0).reindex(ahead.index, fill_value=False)
