@@ -105,8 +105,9 @@ def say_labels(found: list[Answer], *, is_replay: bool) -> None:
         say_table([(*header, "Outages", "Customers"), *rows], text_columns=len(header))
 
 
-def say_etrs(found: list[Row], *, is_replay: bool) -> None:
-    """A table for each territory."""
+def say_etrs(found: list[Row], wholes: list[Answer], *, is_replay: bool) -> None:
+    """A table for each territory, with what the outlook of its whole rests on."""
+    grounds = {each.outlook.territory: words.grounds(each.outlook) for each in wholes}
     by_territory = defaultdict(list)
     for row in found:
         by_territory[row["territory"]].append((row, Etr._make(row[name] for name in Etr._fields)))
@@ -115,8 +116,8 @@ def say_etrs(found: list[Row], *, is_replay: bool) -> None:
         if position:
             say()
         say(f"{territory}: the ETR of each open outage, {_as_of(first, is_replay)}.")
-        if first.is_growing:
-            say(f"  {words.GROWING}")
+        for caution in [words.GROWING] * first.is_growing + grounds.get(territory, []):
+            say(f"  {caution}")
         if any(etr.remaining_bound_min is None for _, etr in own):
             say("  No time is given if it is over 30 days away, or if outages may be gone already.")
         columns = {

@@ -171,7 +171,7 @@ def cautions(outlook: Outlook) -> list[str]:
             f"There is no time to announce at {percent(outlook.confidence)}: it would be over 30 "
             "days away, or the records hold too few restorations. Ask for a lower confidence."
         )
-    return found + _grounds(outlook)
+    return found + grounds(outlook)
 
 
 def standing_cautions(answer: Answer) -> list[str]:
@@ -182,7 +182,7 @@ def standing_cautions(answer: Answer) -> list[str]:
     return [each for each in found if each != UNCONFIRMED]
 
 
-def _grounds(outlook: Outlook) -> list[str]:
+def grounds(outlook: Outlook) -> list[str]:
     """What the outlook rests on, where that is not a long past of the territory's own."""
     if outlook.learned_from == "prior":
         return [

@@ -25,6 +25,8 @@ class Scorecard(NamedTuple):
     outlooks: Rows
     own_estimates: Rows | None
     estimates: Rows
+    etrs: Rows
+    """The rows of etr_backtest, which cannot be limited to a period, and so are left out of one."""
 
 
 def scorecard_of(
@@ -46,12 +48,16 @@ def scorecard_of(
         ]
 
     own = own_estimates(database)
+    has_etrs = not (start or end) and "etr_backtest" in database.table_names()
     return Scorecard(
         *_named_period(database, set(zone_of.values()), start, end),
         announcements=[row for row in promises if periods[row["territory"]].includes(row["as_of"])],
         outlooks=dated(database.rows("results/published_outlook_scores")),
         own_estimates=own and dated(own),
         estimates=dated(estimate_scores(database, is_limited=bool(start or end))),
+        etrs=database.select("from etr_backtest order by territory, size_band desc")
+        if has_etrs
+        else [],
     )
 
 

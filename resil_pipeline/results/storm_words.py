@@ -86,6 +86,8 @@ def promise_in_words(row: Mapping[str, Any]) -> str:
     else:
         outcome = f"{progress(row['restored_share'] or 0)} are back"
         outcome += f", and it is expected around {about(expected, as_of)}" if expected else ""
+        if expected and row["expected_at"] <= row["promised_at"] and row["state"] == "at_risk":
+            outcome += "" if row["is_in_doubt"] else ", which leaves little margin"
     state = "Cannot be judged now" if row["is_in_doubt"] else STATES[row["state"]].capitalize()
     vanished = row["vanished_customers"]
     return (

@@ -13,6 +13,7 @@ _CURVE_POINTS = 240
 _LEAST_CURVE_MIN = 360
 _TICK_HOURS = (1, 2, 3, 6, 12, 24, 48, 96, 192, 384)
 _MOST_TICKS = 6
+_MOST_HEIGHT = 4
 
 
 def curve(levels: Levels, group: Group) -> list[tuple[float, float]]:
@@ -29,8 +30,11 @@ def curve_picture(group: Group) -> dict[str, Any]:
     """Positions in percent. The range lies between the expected times and those to announce."""
     expected = [(median, share) for share, median, _ in group.way_down if median]
     late = [(bound, share) for share, _, bound in group.way_down if bound]
-    began, ended = group.curve[0][0], max([60, *(m for m, _ in expected + late)]) * 1.03
-    peak = max(n for _, n in group.curve) or 1
+    # In a storm's tail the peak is left out, or the way down would be too flat to read.
+    highs = [at for at, (_, n) in enumerate(group.curve) if n > _MOST_HEIGHT * group.count > 0]
+    past = group.curve[highs[-1] + 1 if highs else 0 :]
+    began, ended = past[0][0], max([60, *(m for m, _ in expected + late)]) * 1.03
+    peak = max(n for _, n in past) or 1
 
     def x(minutes: float) -> float:
         return round(100 * (minutes - began) / (ended - began), 2)
@@ -41,12 +45,13 @@ def curve_picture(group: Group) -> dict[str, Any]:
             for minutes, share in [(0, 0), *points]
         )
 
-    steps = "".join(f"H{x(m)}V{100 - 100 * n / peak:.1f}" for m, n in group.curve)
+    steps = "".join(f"H{x(m)}V{100 - 100 * n / peak:.1f}" for m, n in past)
     return {
         "past": f"M0 100{steps}V100",
         "expected": line(expected) if expected else "",
         "range": line(expected + late[::-1]) + "Z" if late else "",
-        "peak": peak,
+        "peak": max(n for _, n in group.curve),
+        "is_cut": bool(highs),
         "ticks": [(x(minutes), words) for minutes, words in _ticks(group, began, ended)],
     }
 

@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from resil_pipeline.method.outlook.outages import AT_WORK
+from resil_pipeline.results.storm_words import stored
+from resil_pipeline.storm.figures import Group
 from resil_pipeline.storm.finder import short
 from resil_pipeline.storm.gathering import Row
 from resil_pipeline.storm.outage_files import has_place
@@ -23,7 +25,6 @@ MAP_SIZE = (600, 600)
 _MARGIN, _CELL = 30, 16
 _MOST_PLACE_NAMES = 10
 _LEAST_DEGREES = 0.02
-_FRAMED_SHARE = 0.9
 _MOST_OUTLINE_POINTS = 6000
 _MARKS = ("last", "unworked", "worked", "plain")
 
@@ -35,15 +36,17 @@ class _Frame(NamedTuple):
 
     @classmethod
     def around(cls, placed: list[Row]) -> "_Frame":
-        """Nine in ten of the outages and of the customers, and all that lie not far beyond."""
+        """The middle nine tenths of the outages and customers from west to east and from south to
+        north, all that lie not far beyond, and any with a twentieth of the customers."""
         places = np.array([(each["longitude"], each["latitude"]) for each in placed])
-        weight = np.array([_count(each) + 1.0 for each in placed])
-        weight = weight / weight.sum() + 1 / len(placed)
-        middle = np.quantile(places, 0.5, axis=0, weights=weight, method="inverted_cdf")
-        narrowing = np.array([math.cos(math.radians(middle[1])), 1])
-        away = (np.abs(places - middle) * narrowing).max(axis=1)
-        reach = np.quantile(away, _FRAMED_SHARE, weights=weight, method="inverted_cdf")
-        near = places[away <= 1.5 * reach + _LEAST_DEGREES]
+        customers = np.array([_count(each) + 1.0 for each in placed])
+        share = customers / customers.sum()
+        weight = share + 1 / len(placed)
+        low, high = np.quantile(places, (0.05, 0.95), axis=0, weights=weight, method="inverted_cdf")
+        narrowing = np.array([math.cos(math.radians((low[1] + high[1]) / 2)), 1])
+        beyond = (np.maximum(low - places, places - high) * narrowing).max(axis=1)
+        reach = ((high - low) * narrowing).max() / 8 + _LEAST_DEGREES
+        near = places[(beyond <= reach) | (share >= 0.05)]
         longitude, latitude = (near.min(axis=0) + near.max(axis=0)) / 2
         return cls(longitude, latitude, max(*(np.ptp(near, axis=0) * narrowing), _LEAST_DEGREES))
 
@@ -55,9 +58,14 @@ class _Frame(NamedTuple):
 
 
 def outage_map(
-    outages: list[Row], dimension: str | None, outline: list[Line], ordered: set[str]
+    outages: list[Row],
+    dimension: str | None,
+    outline: list[Line],
+    ordered: set[str],
+    labels: Sequence[Group] = (),
 ) -> dict[str, Any] | None:
-    """In the territories of `ordered`, the tenth with the latest expected times is marked."""
+    """In the territories of `ordered`, the tenth with the latest expected times is marked, but not
+    in the half of the towns that are expected back first."""
     if not (placed := [outage for outage in outages if has_place(outage)]):
         return None
     frame = _Frame.around(placed)
@@ -65,17 +73,20 @@ def outage_map(
         e["expected_at"] for e in outages if e["territory"] in ordered and e["expected_at"]
     )
     late = times[len(times) * 9 // 10 - 1] if len(times) >= 10 else None
+    soonest = _soonest([each for each in labels if each.dimension == dimension])
     cells: dict[tuple[int, int], list[Row]] = defaultdict(list)
     towns: dict[str, list[Row]] = defaultdict(list)
     for outage in placed:
         x, y = frame.point(outage["longitude"], outage["latitude"])
         if 0 <= x <= MAP_SIZE[0] and 0 <= y <= MAP_SIZE[1]:
-            is_last = (
-                late and outage["territory"] in ordered and (outage["expected_at"] or late) > late
+            town = (outage["labels"] or {}).get(dimension, "unknown")
+            may_be_last = (
+                outage["territory"] in ordered and (outage["territory"], town) not in soonest
             )
+            is_last = late and may_be_last and (outage["expected_at"] or late) > late
             dot = {"x": x, "y": y, "count": _count(outage), "mark": _mark(outage, bool(is_last))}
             cells[x // _CELL, y // _CELL].append(dot)
-            if (town := (outage["labels"] or {}).get(dimension, "unknown")) != "unknown":
+            if town != "unknown":
                 towns[town].append(dot)
     largest = max(map(_total, cells.values()), default=0) or 1
     dots = [
@@ -137,6 +148,11 @@ def _path(outline: list[Line], frame: _Frame) -> str:
         if sum(map(len, thin)) <= _MOST_OUTLINE_POINTS:
             break
     return "".join("M" + " ".join(f"{x},{y}" for x, y in line) for line in thin)
+
+
+def _soonest(towns: list[Group]) -> set[tuple[str, str]]:
+    timed = sorted((stored(e.expected_at), e.territory, e.name) for e in towns if e.expected_at)
+    return {(territory, name) for _, territory, name in timed[: len(towns) // 2]}
 
 
 def _mark(outage: Row, is_last: bool) -> str:

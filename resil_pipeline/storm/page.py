@@ -2,7 +2,7 @@
 
 import json
 import math
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -132,6 +132,13 @@ def _moved_min(group: Group, is_blind: bool) -> float | None:
     return None if is_in_doubt and (group.moved_min or 0) < _LEAST_MOVE_MIN else group.moved_min
 
 
+def _by_weekday(words: str, time: datetime, as_of: datetime) -> str:
+    """Such as "Sat 18:00" for "Sat 9 Mar 18:00", where no other Saturday could be meant."""
+    weekday, *_, hour = words.split()
+    is_near = abs(storm_words.stored(time) - storm_words.stored(as_of)) < timedelta(days=5)
+    return f"{weekday} {hour}" if is_near else words
+
+
 @cache
 def _templates() -> Environment:
     templates = Environment(
@@ -147,6 +154,7 @@ def _templates() -> Environment:
     templates.filters |= {
         "moved_min": _moved_min,
         "short": finder.short,
+        "weekday": _by_weekday,
         "share_out": finder.share_out,
         "curve_picture": curve_picture,
         "grouped": "{:,.0f}".format,

@@ -119,6 +119,7 @@ def _figures(
             next(iter(config.outlook.by), None),
             outline,
             particulars.well_ordered(database, territories),
+            labels,
         ),
         outline_fault=outline_fault,
         outages=outage_rows(outages, particulars.has_estimates(database, outages)),

@@ -132,6 +132,10 @@ def test_the_utility_s_estimates_are_scored_beside_the_etrs_of_the_settled_histo
     assert score["own_miss_factor"] == approx(np.exp(np.log((minutes + 30) / 210).abs().mean()))
     assert 0.75 < score["kept_share"] < 0.85
     assert score["miss_factor"] < score["own_miss_factor"]
+    etrs = published(whole, "from etr_backtest order by territory, size_band desc")
+    assert json.loads(resil_here("scorecard", "--json", "--home", whole.root).out)["etrs"] == etrs
+    said = resil_here("scorecard", "--home", whole.root).out.partition("every third hour")[2]
+    assert f"{etrs[0]['kept_share']:.0%}" in said and f"{etrs[0]['miss_factor']:.2f}" in said
 
 
 def test_a_replay_of_polls_with_changing_counts_is_what_the_polls_so_far_gave(tmp_path):
@@ -289,6 +293,7 @@ def test_what_is_open_and_what_is_said_with_nothing_to_learn_from(tmp_path):
     etrs = {row["outage_id"]: row["customers"] for row in listed(home, "--by", "outage")}
     assert etrs == {"in steps": 50, "old": 7, None: None}
     assert "rests on other utilities" in said and "may be a dropout" in said
+    assert "rests on other utilities" in read(home, "--by", "outage")
     assert "Lines: 1 outage open" in said and "Announce:" not in said
 
 

@@ -109,6 +109,9 @@ def test_no_outage_and_no_member_of_a_pool_contradicts_the_whole(closed, seed, s
     [whole] = group_outlooks(pool, None, [share], confidence)
     for member in pool:
         [own] = group_outlooks([member], None, [share], confidence)
+        towns = {key: str(key % (2 + seed % 20)) for key in member.row_keys.tolist()}
+        latest = max(e.remaining_bound_min for _, e in member.by_label(towns, [share], 0.95))
+        assert own.remaining_median_min <= latest
         for etr in member.etrs(confidence).values():
             for group in (whole, own):
                 if etr.customers > (1 - share) * group.customers_out + 1e-6:

@@ -7,6 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from resil_pipeline.home.settings_file import load_config
+from resil_pipeline.results.storm_words import by
+from resil_pipeline.storm.curve_picture import curve_picture
 from resil_pipeline.storm.figures import load_figures
 from resil_pipeline.storm.finder import estimate_fault, outage_rows
 from resil_pipeline.storm.outage_map import outage_map, read_outline
@@ -103,6 +105,10 @@ def test_the_wall_shows_the_storm_without_scrolling_and_the_dispatcher_has_a_lis
     for words in ("2,000", "2 on site, 0 on the way", "1,000 25%", "other utilities' storms"):
         expect(wall).to_contain_text(words)
     expect(page.locator(".promise")).to_contain_text(["On track"])
+    expect(page.locator(".promise")).to_contain_text("90% of those out Sat 01:00")
+    town = load_figures(home).labels[0]
+    late = page.locator(".towns tr", has_text=town.name).locator(".could-be").inner_text()
+    assert late[-5:] == by(town.bound_at)[-5:]
     assert page.locator(".ahead").get_attribute("d").count("L") > 3
     assert page.locator(".map path").get_attribute("d").startswith("M")
     expect(page.locator(".map .last")).to_have_count(0)
@@ -195,8 +201,32 @@ def test_far_outages_do_not_squeeze_the_map_and_the_last_are_marked_only_on_evid
     drawn = outage_map(outages, "town", [], {"system"})
     assert drawn["outside_count"] == 8
     assert max(x for x, *_ in drawn["dots"]) - min(x for x, *_ in drawn["dots"]) > 500
+    large = outage(1, latitude=47.0, longitude=-6.0, customers=1200)
+    assert outage_map([*outages[:199], large], "town", [], set())["outside_count"] == 0
     assert "last" in {mark for *_, mark in drawn["dots"]}
     assert "last" not in {mark for *_, mark in outage_map(outages, "town", [], set())["dots"]}
+
+
+def test_no_outage_is_marked_as_late_in_a_town_that_is_expected_back_first(home):
+    outages = [outage(n, labels={"town": "Ash" if n > 90 else "Elm"}) for n in range(1, 101)]
+
+    def marks(**minutes):
+        town = load_figures(home).labels[0]
+        towns = [
+            town.model_copy(update={"name": name, "expected_at": at(minute)})
+            for name, minute in minutes.items()
+        ]
+        return {mark for *_, mark in outage_map(outages, "town", [], {"system"}, towns)["dots"]}
+
+    assert "last" in marks(Ash=700, Elm=650) and "last" not in marks(Ash=650, Elm=700)
+
+
+def test_in_a_storms_tail_the_curve_leaves_out_the_peak_but_names_it(home):
+    lead = load_figures(home).territories[0]
+    lead.curve = [(-3000, 0), (-2000, 90_000), (-600, 4000), (0, lead.count)]
+    picture = curve_picture(lead)
+    assert (picture["peak"], picture["is_cut"]) == (90_000, True)
+    assert picture["expected"].split("L")[0].endswith(" 50.0")
 
 
 @pytest.mark.parametrize(

@@ -67,6 +67,8 @@ def outlook(
             )
         else:
             etrs = outlooks.etrs(database, question)
+        if etrs and not as_json:
+            answers = outlooks.answers(database, outlooks.Question(territory, question.at))
         notes = [] if answers or etrs else [outlooks.why_none(database, question)]
         if database.value("select is_simulated from publication"):
             notes.insert(0, "These data are simulated. They describe no real utility.")
@@ -82,7 +84,7 @@ def outlook(
     if by is None:
         outlook_summary.say_answers(answers, is_replay=is_replay)
     elif etrs:
-        outlook_summary.say_etrs(etrs, is_replay=is_replay)
+        outlook_summary.say_etrs(etrs, answers, is_replay=is_replay)
     else:
         outlook_summary.say_labels(answers, is_replay=is_replay)
 

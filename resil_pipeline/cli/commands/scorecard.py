@@ -39,7 +39,7 @@ def scorecard(
         if database.value("select is_simulated from publication"):
             (tell if as_json else say)("These data are simulated. They describe no real utility.")
     if as_json:
-        lists = ("announcements", "outlooks", "own_estimates", "estimates")
+        lists = ("announcements", "outlooks", "own_estimates", "estimates", "etrs")
         rows = {name: [*map(as_json_row, getattr(card, name) or [])] for name in lists}
         say_json(as_json_row({"from": card.start, "to": card.end}) | rows)
         return
@@ -57,6 +57,9 @@ def scorecard(
     if card.own_estimates or card.estimates:
         say()
         _say_estimates(card.estimates)
+    if card.etrs:
+        say()
+        _say_etrs(card.etrs)
 
 
 def _say_announcements(promises: Rows) -> None:
@@ -77,7 +80,7 @@ def _say_outlooks(outlooks: Rows) -> None:
         say("No outlook was published with customers out in this period.")
         return
     say("Published outlooks, each judged once 90% of its customers were back:")
-    heads = ("Published", "Judged", "Time to announce held", "Meant to", "Usual miss")
+    heads = ("Dates", "Published", "Judged", "Time to announce held", "Meant to", "Usual miss")
     rows = [
         (
             *(*_dated(row), f"{row['outlook_count']:,}", f"{row['judged_count']:,}"),
@@ -104,7 +107,7 @@ def _say_own_estimates(estimates: Rows | None) -> None:
             )
             for row in estimates
         ]
-        _say_rows(("Estimate", "Outages", "Kept", "Median error"), rows, text_columns=1)
+        _say_rows(("Dates", "Estimate", "Outages", "Kept", "Median error"), rows, text_columns=1)
 
 
 def _say_estimates(estimates: Rows) -> None:
@@ -117,7 +120,7 @@ def _say_estimates(estimates: Rows) -> None:
         )
         return
     say("The backtest, on these dates only: your first estimates beside resil's ETRs of that time:")
-    heads = ("Open", "Outages", "Yours kept", "Usual miss", "resil's kept", "Usual miss")
+    heads = ("Dates", "Open", "Outages", "Yours kept", "Usual miss", "resil's kept", "Usual miss")
     rows = [
         (
             *(*_dated(row), row["size_band"], f"{row['outage_count']:,}"),
@@ -130,9 +133,23 @@ def _say_estimates(estimates: Rows) -> None:
     say(WHY_FLATTERING)
 
 
+def _say_etrs(scores: Rows) -> None:
+    say("The backtest of resil's ETRs, for the outages that were open at every third hour:")
+    heads = ("Open", "ETRs", "Kept", "Usual miss", "Where you had an estimate", "Yours")
+    rows = [
+        (
+            *(row["territory"], row["size_band"], f"{row['forecast_count']:,}"),
+            *(_share(row["kept_share"]), _factor(row["miss_factor"])),
+            *(_factor(row["standing_miss_factor"]), _factor(row["own_miss_factor"])),
+        )
+        for row in scores
+    ]
+    _say_rows(heads, rows, text_columns=0)
+
+
 def _say_rows(heads: tuple[str, ...], rows: list[Any], text_columns: int) -> None:
-    """Each row begins with its territory and dates, which `heads` and `text_columns` leave out."""
-    say_table([("Territory", "Dates", *heads), *rows[:_MOST_ROWS]], text_columns=2 + text_columns)
+    """Each row begins with its territory and another text, which `text_columns` leaves out."""
+    say_table([("Territory", *heads), *rows[:_MOST_ROWS]], text_columns=2 + text_columns)
     if len(rows) > _MOST_ROWS:
         say(f"  and {len(rows) - _MOST_ROWS:,} more, which --json gives")
 
