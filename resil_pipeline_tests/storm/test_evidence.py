@@ -89,7 +89,7 @@ def test_a_dump_that_replaces_the_last_with_ends_is_believed(tmp_path):
 
 @pytest.mark.parametrize(
     ("settings", "counts"),
-    [(POLLS, (0, 0)), (POLLS, (5, 3)), (COMPLETE, (0, 0))],
+    [pytest.param(POLLS, (0, 0), marks=pytest.mark.soak), (POLLS, (5, 3)), (COMPLETE, (0, 0))],
     ids=["empty polls", "cut polls", "empty dumps"],
 )
 def test_a_feed_that_is_cut_twice_stays_in_doubt_for_six_hours(settings, counts, tmp_path):
@@ -131,8 +131,17 @@ def test_the_same_empty_export_again_is_believed_after_six_hours(tmp_path):
         assert bool(build_storm(feed.home)["problems"]) == is_doubted
 
 
-@pytest.mark.parametrize("start", [-700, -590], ids=["old start", "new start"])
-@pytest.mark.parametrize("settings", [POLLS, COMPLETE, REPLACE], ids=["polls", "dumps", "replace"])
+@pytest.mark.parametrize(
+    ("settings", "start"),
+    [
+        pytest.param(POLLS, -700, id="polls, old start", marks=pytest.mark.soak),
+        pytest.param(POLLS, -590, id="polls, new start"),
+        pytest.param(COMPLETE, -700, id="dumps, old start"),
+        pytest.param(COMPLETE, -590, id="dumps, new start", marks=pytest.mark.soak),
+        pytest.param(REPLACE, -700, id="replace, old start", marks=pytest.mark.soak),
+        pytest.param(REPLACE, -590, id="replace, new start"),
+    ],
+)
 def test_tickets_that_are_merged_into_a_new_id_are_not_back(settings, start, tmp_path):
     feed = feed_of(tmp_path, settings, is_dated=settings != REPLACE)
     feed.drop(-600, *OUT)

@@ -8,6 +8,8 @@ import pytest
 from resil_pipeline.defs.automation import storm_watch_sensor
 from resil_pipeline.errors import Refusal
 from resil_pipeline.home import journal
+from resil_pipeline.storm import particulars
+from resil_pipeline.storm.figures import load_figures
 from resil_pipeline_tests.homes import build_storm, copied, write_file
 from resil_pipeline_tests.storm.storms import (
     HEADER,
@@ -38,6 +40,19 @@ def test_the_folder_has_each_group_and_outage(in_storm):
         first = next(csv.DictReader(file))
     assert first["town"] == f"'{ODD_TOWN}"
     assert own["as_of"] < first["expected_at"] < first["bound_at"]
+
+
+def test_the_way_down_is_never_drawn_from_an_older_backlog(home, monkeypatch):
+    def way_down_at(minute):
+        write_file(home.inbox / "oms.csv", [HEADER, *export(minute)])
+        [own] = build_storm(home)["territories"]
+        last = (0.9, own["remaining_median_min"], own["remaining_bound_min"])
+        return load_figures(home).territories[0].way_down[-1] == last
+
+    assert way_down_at(130)
+    older = particulars.kept_backlogs("system")
+    monkeypatch.setattr(particulars, "kept_backlogs", lambda territory: older)
+    assert older and way_down_at(200)
 
 
 def test_a_move_is_against_the_publication_before_and_each_is_in_the_journal(home):
