@@ -289,10 +289,9 @@ def test_what_is_open_and_what_is_said_with_nothing_to_learn_from(tmp_path):
         "Map": [None, 0, None, True],
     }
     assert len(published(home, "from open_outages")) == 4
-    said = read(home)
     etrs = {row["outage_id"]: row["customers"] for row in listed(home, "--by", "outage")}
     assert etrs == {"in steps": 50, "old": 7, None: None}
-    assert "rests on other utilities" in said and "may be a dropout" in said
+    assert "rests on other utilities" in (said := read(home)) and "may be a dropout" in said
     assert "rests on other utilities" in read(home, "--by", "outage")
     assert "Lines: 1 outage open" in said and "Announce:" not in said
 
