@@ -85,9 +85,8 @@ def test_the_same_rows_give_the_same_packed_bytes(oms, tmp_path):
 )
 def test_a_failure_names_its_cause(database, query, cause, oms, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pymssql", None)
-    home = home_of(
-        tmp_path / "home", database.format(tmp_path.as_posix()), query, more="timeout_s = 0.3"
-    )
+    more = "timeout_s = 0.3" if cause == "timeout_s" else ""
+    home = home_of(tmp_path / "home", database.format(tmp_path.as_posix()), query, more=more)
     outcome = fetched(home)
     assert outcome.status == 1
     assert cause in outcome.err
