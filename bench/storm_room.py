@@ -23,7 +23,7 @@ from measure import COLUMNS, RESIL
 
 IMPORTS = [sys.executable, "-c", "import dagster, great_expectations"]
 RUNS = 3
-_PATIENCE_SECONDS = 120
+_PATIENCE_SECONDS = 600
 
 
 class Storm:

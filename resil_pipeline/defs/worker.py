@@ -58,6 +58,7 @@ class Worker:
                         self._refresh()
                 except Exception:  # Such as a full disk under Dagster. The sensor asks again.
                     logging.getLogger(__name__).exception("The worker carries on after a fault.")
+                    self._record(self._look.cursor, "The worker met a fault. See .resil/ui.log.")
                 time.sleep(_POLL_SECONDS)
 
     def _is_time_to_look(self) -> bool:
@@ -71,11 +72,13 @@ class Worker:
         with dg.build_sensor_context(self._instance, self._look.cursor) as context:
             answer = inbox_sensor(context)
             skipped = answer.skip_message if isinstance(answer, dg.SkipReason) else None
-            look = Look(cursor=context.cursor, outcome=skipped or "The worker runs a refresh.")
-        if look != self._look:
+            self._record(context.cursor, skipped or "The worker runs a refresh.")
+        return isinstance(answer, dg.RunRequest)
+
+    def _record(self, cursor: str | None, outcome: str) -> None:
+        if (look := Look(cursor=cursor, outcome=outcome)) != self._look:
             self._look = look
             record_look(self._home, look)
-        return isinstance(answer, dg.RunRequest)
 
     def _refresh(self) -> None:
         self._run_count += 1

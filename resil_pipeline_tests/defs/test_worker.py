@@ -106,8 +106,9 @@ def test_a_fault_of_dagsters_own_ends_no_worker(home, runs, monkeypatch, caplog)
         with monkeypatch.context() as patch:
             patch.setattr(worker, "_job", None)
             write_file(home.inbox / "a.csv", "a\n")
+            monkeypatch.setattr(automation, "FIRST_PAUSE_SECONDS", 0)
             tick(home)
-        monkeypatch.setattr(automation, "FIRST_PAUSE_SECONDS", 0)
+            wait_for(lambda: "met a fault" in last_look(home).outcome)
         tick(home)
     assert len(runs) == 1 and "carries on" in caplog.text
 
