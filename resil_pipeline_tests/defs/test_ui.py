@@ -111,6 +111,7 @@ def test_the_ui_shows_lineage_follows_the_suites_and_materializes(demo_copy, bro
     with service_beside_a_proxy(demo_copy) as (ui, port):
         assert statuses(port) == ["SUCCESS"]
         assert_lineage_shows(port, browser)
+        wait_for(lambda: "Nothing changed." in last_ticks(port))
         assert_a_stale_table_is_not_published(demo_copy, port)
         write_file(demo_copy.root / "expectations/events.json", '{"expectations": []}')
         query = """{ assetNodeOrError(assetKey: {path: ["events"]}) { ... on AssetNode {
