@@ -2,8 +2,8 @@
 
 FOLDER has a resil.toml and CSV files with the columns `start` and `end`, and TIME is a moment of a
 storm in them, written as they write it. With neither, it simulates one territory of 275,000
-outages. The records up to a day before TIME are one file. The rest are a feed, which moves on by
-five minutes for each measurement.
+outages. The records up to a day before TIME are one file. The rest are a feed, which moves on
+for each measurement.
 """
 
 import socket
@@ -23,7 +23,7 @@ from measure import COLUMNS, RESIL
 
 IMPORTS = [sys.executable, "-c", "import dagster, great_expectations"]
 RUNS = 3
-_PATIENCE_SECONDS = 600
+_PATIENCE_SECONDS = 120
 
 
 class Storm:
@@ -41,7 +41,12 @@ class Storm:
         duckdb.execute(f"create table recent as from records where not {self._is_old}")
 
     def fetch_next(self) -> None:
-        self.now += timedelta(minutes=5)
+        """The feed at its next start, at least five minutes on: the same rows are no news."""
+        [(self.now,)] = duckdb.execute(
+            'select min("start"::timestamp) from recent where "end" is not null '
+            'and "start"::timestamp >= ?',
+            [self.now + timedelta(minutes=5)],
+        ).fetchall()
         feed = duckdb.execute(
             """select * replace (if("end"::timestamp <= $now, "end", null) as "end") from recent
             where "start"::timestamp <= $now and "end" is not null""",
