@@ -50,7 +50,8 @@ def name_by_order(times: list[Profile]) -> list[Profile]:
 def _paired(date: Profile, clock: Profile, role: str, *, is_guess: bool = False) -> Profile:
     moments = date.moments.dt.normalize() + pd.to_timedelta(clock.cells["clock_s"], unit="s")
     header = f"{words.words_of(date.header)} {words.words_of(clock.header)}"
-    cells = date.cells.assign(moment=moments, cell=date.texts.add(clock.texts, fill_value=""))
+    days, clocks = date.texts.align(clock.texts, fill_value="")
+    cells = date.cells.assign(moment=moments, cell=days + clocks)
     return Profile(date.index, header, "", cells, (date, clock), role, is_guess)
 
 
