@@ -127,9 +127,7 @@ def _answer_first(refresh: "Refresh") -> None:
     from resil_pipeline.stages.order import PIPELINE
     from resil_pipeline.storm.overtaking import answer_before_the_run
 
-    # A first run has no storm room waiting for it, and its history should show all its work.
-    if refresh.home.published_file.exists():
-        answer_before_the_run(refresh, PIPELINE)
+    answer_before_the_run(refresh, PIPELINE)
 
 
 def _start(progress: RefreshProgress, refresh: "Refresh", only: str | None) -> None:

@@ -11,6 +11,8 @@ from resil_pipeline.stages.order import PIPELINE
 
 REUSE_TAG = "resil/reuse"
 """A run with this tag set to true keeps the tables that are up to date. Any other rebuilds."""
+ANSWER_FIRST_TAG = "resil/answer_first"
+"""With this one, it publishes the storm folder before its first step, and records that later."""
 
 
 def home_tag(home: Home | None = None) -> dict[str, str]:

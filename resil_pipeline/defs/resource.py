@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 import dagster as dg
 
 from resil_pipeline.defs.history import noting_run, prune_checks, prune_history
-from resil_pipeline.defs.job import refresh_job
+from resil_pipeline.defs.job import ANSWER_FIRST_TAG, refresh_job
 from resil_pipeline.defs.notices import announce_failure
 from resil_pipeline.engine.refresh import Refresh
 from resil_pipeline.errors import Refusal, explaining_disk_faults
@@ -14,6 +14,7 @@ from resil_pipeline.home.folder import Home
 from resil_pipeline.home.last_refresh import recording_refresh
 from resil_pipeline.stages.order import PIPELINE
 from resil_pipeline.storm.figures import is_all_published
+from resil_pipeline.storm.overtaking import answer_before_the_run
 from resil_pipeline.storm.watch import keep_watch
 
 
@@ -31,17 +32,20 @@ def refresh_resource(context: dg.InitResourceContext) -> Iterator[Refresh]:
             if is_whole:
                 prune_checks(refresh, instance, run.run_id, PIPELINE.asset_names)
         try:
-            yield from _recorded(refresh) if is_whole else [refresh]
+            is_urgent = run.tags.get(ANSWER_FIRST_TAG) == "true"
+            yield from _recorded(refresh, is_urgent) if is_whole else [refresh]
         finally:
             keep_watch(home)
             tidy_up(refresh, instance)
 
 
-def _recorded(refresh: Refresh) -> Iterator[Refresh]:
+def _recorded(refresh: Refresh, is_urgent: bool) -> Iterator[Refresh]:
     """Dagster tells a resource nothing of how its steps went, so the home is asked."""
     with ExitStack() as stack:
         with as_failure():
             outcome = stack.enter_context(recording_refresh(refresh.home))
+        if is_urgent:
+            answer_before_the_run(refresh, PIPELINE)
         yield refresh
         # A step has shown the fault already. Here it is raised only to be recorded.
         with suppress(Exception, KeyboardInterrupt), stack.pop_all():

@@ -21,7 +21,7 @@ from filelock import FileLock, Timeout
 from resil_pipeline.defs.automation import inbox_sensor
 from resil_pipeline.defs.handover import Look, Request, last_look, record_look
 from resil_pipeline.defs.instance import keeping_open, open_instance
-from resil_pipeline.defs.job import refresh_job
+from resil_pipeline.defs.job import ANSWER_FIRST_TAG, refresh_job
 from resil_pipeline.defs.whole import all_definitions, what_shapes_definitions
 from resil_pipeline.engine.checks import validate
 from resil_pipeline.engine.expectations import filled
@@ -84,7 +84,8 @@ class Worker:
         self._run_count += 1
         with keeping_open(self._home):
             job = _job(what_shapes_definitions(self._home))
-            job.execute_in_process(_QUIET, self._instance, raise_on_error=False)
+            tags = {ANSWER_FIRST_TAG: "true"}
+            job.execute_in_process(_QUIET, self._instance, raise_on_error=False, tags=tags)
         gc.collect()
         growth = psutil.Process().memory_info().rss - self._first_size
         if not self._is_worn and (self._run_count >= MOST_RUNS or growth > MOST_GROWTH_BYTES):

@@ -10,10 +10,12 @@ from resil_pipeline.storm.publishing import publish_storm
 
 
 def answer_before_the_run(refresh: Refresh, pipeline: Pipeline) -> None:
-    """Publish the storm folder without waiting for Dagster, which takes seconds to start a run.
+    """Publish the storm folder without waiting for Dagster, which takes seconds to keep its books.
 
     The run then finds these tables built, and records them. It also meets any fault, and shows it.
     """
+    if not refresh.home.published_file.exists():
+        return  # No storm room waits for a first run, and its history should show all its work.
     try:
         refresh.take_inbox()
         _answer(refresh, pipeline)
