@@ -57,11 +57,17 @@ def make_room(
 def _needless(database: Database, table: Schema) -> set[str]:
     if not (optional := [column for column in table.columns if column.needs]):
         return set()
-    stored = database.value(
-        "select coalesce(list(column_name), []) from duckdb_columns() "
-        "where not is_generated and not internal and database_name != 'temp'"
+    found = database.select(
+        "select column_name, bool_and(is_generated) as is_blank from duckdb_columns() "
+        "where not internal and database_name != 'temp' group by all"
     )
-    return {column.name for column in optional if set(column.needs).isdisjoint(stored)}
+    is_blank = {row["column_name"]: row["is_blank"] for row in found}
+    # An input column begins blank. Any other is stored unless its inputs are there to be seen.
+    return {
+        column.name
+        for column in optional
+        if all(is_blank.get(need, need == column.name) for need in column.needs)
+    }
 
 
 def _in_full(database: Database, name: str) -> str:

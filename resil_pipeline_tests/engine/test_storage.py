@@ -37,8 +37,17 @@ def test_a_field_takes_no_room_until_a_file_has_it_and_then_nothing_is_lost(tmp_
     assert working(home, query) < [(3,)]
 
 
+def test_a_table_is_rebuilt_alone_from_a_parent_that_still_has_a_field(tmp_path, resil):
+    rows = f"why,{HEADER}Tree,{at(0)},{at(9)},7\n"
+    home = build(make_home(tmp_path, f'{COLUMNS}cause = "why"', {"a.csv": rows}), "event_outages")
+    home.config_file.write_text(COLUMNS)
+    for table in ("raw_outages", "event_outages"):
+        assert resil("run", "--home", home.root, "--only", table).status == 0
+    assert working(home, "select cause from event_outages") == [("Tree",)]
+
+
 def test_a_wrong_declaration_fails_rather_than_lose_a_value():
-    columns = [Column("kept", "bigint", ""), Column("lost", "bigint", "", needs=("no_text",))]
+    columns = [Column("kept", "bigint", ""), Column("lost", "bigint", "", needs=("lost",))]
     table = Schema("", columns, name="rows")
     with connect() as database:
         storage.create(database, table)
