@@ -63,6 +63,8 @@ class Database:
         self.settings: Mapping[str, Any] = {}
         self.schemas: dict[str, Schema] = {}
         """Those of the tables that were made through it, by name."""
+        self.blank_columns: dict[str, bool] = {}
+        """What engine/storage.py has looked up since input columns were last made."""
         self._macros: set[str] = set()
         self._views: set[str] = set()
         self._kept: set[str] = set()

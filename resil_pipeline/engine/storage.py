@@ -57,11 +57,11 @@ def make_room(
 def _needless(database: Database, table: Schema) -> set[str]:
     if not (optional := [column for column in table.columns if column.needs]):
         return set()
-    found = database.select(
-        "select column_name, bool_and(is_generated) as is_blank from duckdb_columns() "
-        "where not internal and database_name != 'temp' group by all"
-    )
-    is_blank = {row["column_name"]: row["is_blank"] for row in found}
+    if not (is_blank := database.blank_columns):
+        is_blank |= database.connection.execute(
+            "select column_name, bool_and(is_generated) from duckdb_columns() "
+            "where not internal and database_name != 'temp' group by all"
+        ).fetchall()
     # An input column begins blank. Any other is stored unless its inputs are there to be seen.
     return {
         column.name
@@ -87,6 +87,8 @@ def _without(blank: set[str], query: str) -> str:
 def _create(database: Database, table: Schema, name: str, blank: set[str]) -> None:
     columns = ", ".join(_definition(column, column.name in blank) for column in table.columns)
     database.connection.execute(f"create or replace table {name} ({columns})")
+    if any(column.name in column.needs for column in table.columns):
+        database.blank_columns.clear()
 
 
 def _definition(column: Column, is_blank: bool) -> str:
