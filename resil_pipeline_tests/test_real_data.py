@@ -119,9 +119,9 @@ def test_massachusetts_in_detail(territory, real_home, expected):
 @pytest.mark.parametrize(
     ("publisher", "key", "settings"),
     [
-        ("massachusetts", "with_cap_hours_3", CAP),
+        pytest.param("massachusetts", "with_cap_hours_3", CAP, marks=pytest.mark.soak),
         ("massachusetts", "with_simultaneous_net", '[events]\nsimultaneous = "net"'),
-        ("bc_hydro", "with_cap_hours_3", CAP),
+        pytest.param("bc_hydro", "with_cap_hours_3", CAP, marks=pytest.mark.soak),
         ("bc_hydro", "with_cap_hours_3_within_km_16", f"{CAP}within_km = 16"),
         ("aneel", "with_repeated_ids_steps", '[records]\nrepeated_ids = "steps"'),
     ],

@@ -49,6 +49,7 @@ def test_the_docs_show_the_current_figures_for_snapshots(real_home):
     assert row.format(**score) in (ROOT / "docs" / "outlook.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.soak
 def test_an_export_in_the_storm_of_march_2018_gives_the_replay_of_that_hour(
     real_home, real_data, real_files, tmp_path
 ):

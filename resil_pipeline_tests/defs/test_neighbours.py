@@ -59,7 +59,7 @@ def test_a_wrong_home_is_refused_and_not_made(tmp_path, monkeypatch):
     assert list(tmp_path.iterdir()) == []
 
 
-@pytest.mark.slow
+@pytest.mark.soak
 def test_a_home_with_an_odd_path_keeps_its_last_runs_and_the_users_arrangements(
     resil_with_history, tmp_path, tmp_path_factory, monkeypatch
 ):

@@ -103,7 +103,8 @@ def test_two_runs_started_at_once_take_turns(home, tmp_path):
     assert run_statuses(home) == ["SUCCESS", "SUCCESS"]
 
 
-@pytest.mark.parametrize("room", [pytest.param(3_000, marks=pytest.mark.soak), 1_000_000])
+@pytest.mark.soak
+@pytest.mark.parametrize("room", [3_000, 1_000_000])
 def test_a_full_disk_loses_nothing(room, home, resil_with_history, tmp_path):
     resource = pytest.importorskip("resource", reason="file sizes can be limited only on Unix")
     file = write_file(tmp_path / "1.csv", outages(100, 100))

@@ -183,6 +183,7 @@ def test_a_rebuilt_part_equals_a_first_build(kind, changes, tmp_path):
     assert_equal_to_first_builds(kind, changes, tmp_path)
 
 
+@pytest.mark.soak
 def test_a_lookback_that_is_too_narrow_is_caught(pipeline_with, tmp_path):
     span = sql_text("records/parts/linked_span").replace("correction_window()", "interval 1 day")
     text = sql_text("records/lookbacks/outage_lookback")

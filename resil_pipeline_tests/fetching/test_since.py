@@ -95,6 +95,7 @@ def test_a_replica_that_has_gone_back_is_refused_but_a_deleted_row_is_not(feed_o
     assert [feed.fetch(), feed.fetch()] == ["2024-06-01 11:50", "2024-06-01 07:50"]
 
 
+@pytest.mark.slow
 def test_nothing_is_lost_in_a_version_that_is_held_or_withdrawn(feed_of):
     feed = feed_of()
 

@@ -25,6 +25,7 @@ def damaged_home(folder, *later_versions):
     return home, first
 
 
+@pytest.mark.slow
 def test_a_damaged_version_is_mended_from_the_inbox_and_that_is_said(resil, tmp_path):
     home, first = damaged_home(tmp_path)
     outcome = resil("run", "--home", home.root)

@@ -51,6 +51,7 @@ def is_never_under(high, low):
 
 @settings(derandomize=True, deadline=None, database=None, max_examples=150)
 @given(wild_events(), st.sampled_from([0.1, 0.5, 0.9, 0.95, 1]))
+@pytest.mark.slow
 def test_whatever_the_events_the_figures_keep_their_order(events, share):
     until = restored(events, share) if share < 1 else None
     by_confidence = {p: calibrated_figures(events, SIZES, p, until) for p in (0.5, 0.8, 0.95, 0.99)}

@@ -153,6 +153,7 @@ def crowded_home(tmp_path_factory):
 
 
 @pytest.mark.threads
+@pytest.mark.slow
 def test_thinning_keeps_the_peak_and_is_the_same_every_time(crowded_home):
     with open_published(crowded_home) as database:
         html = render_report(database)

@@ -109,6 +109,7 @@ def test_a_held_file_comes_first_and_data_quality_tells_the_rest(home, read_repo
     assert report.rows("#changes") == [["system", "2024", "1 → 2", "10 → 1,930"]]
 
 
+@pytest.mark.slow
 def test_under_a_cap_an_old_open_outage_does_not_chain_the_days_since(home):
     query = "select sum(customers) from ({}) where territory = 'Hills'"
     with open_published(home) as database:

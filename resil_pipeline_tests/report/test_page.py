@@ -170,10 +170,12 @@ def test_the_page_forbids_the_network_and_scripts_other_than_its_own(demo_home, 
     ("publisher", "said", "left_out"),
     [
         ("massachusetts", "MEC has no records for 365 days", "#reliability"),
-        ("cpuc", "Too few events to announce a time.", "#breakdown"),
-        ("bpa", "No customer counts", "#curves-customers"),
+        pytest.param(
+            "cpuc", "Too few events to announce a time.", "#breakdown", marks=pytest.mark.soak
+        ),
+        pytest.param("bpa", "No customer counts", "#curves-customers", marks=pytest.mark.soak),
         ("eaglei_cook", "these data are snapshots", "#planner"),
-        ("eaglei_cook", "Probably too short", "#reliability"),
+        pytest.param("eaglei_cook", "Probably too short", "#reliability", marks=pytest.mark.soak),
     ],
 )
 def test_real_data_get_the_sections_that_apply(real_home, read_report, publisher, said, left_out):

@@ -3,6 +3,7 @@
 import random
 from itertools import groupby, pairwise
 
+import pytest
 from pytest import approx
 
 from resil_pipeline_tests.homes import at, build, make_home, warnings, working
@@ -77,6 +78,7 @@ def test_one_feeds_polls_do_not_end_anothers_outages_and_ids_are_not_needed(tmp_
     assert working(home, TOTALS) == [(2, 66, 126)]
 
 
+@pytest.mark.slow
 def test_a_log_cut_at_midnight_counts_each_outage_once(tmp_path):
     settings = f'{WITH_IDS}[records]\nrepeated_ids = "continued"\nsame_name = "accumulate"'
     days = [

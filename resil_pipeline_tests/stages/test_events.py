@@ -61,6 +61,7 @@ def test_events_by_distance_that_begin_together_have_their_own_ids(tmp_path):
 
 @pytest.mark.threads
 @pytest.mark.parametrize("more", ["", "[events]\ncap_hours = 3\nwithin_km = 16"])
+@pytest.mark.slow
 def test_shuffled_rows_give_the_very_same_results(more, tmp_path):
     frame = pd.concat(simulate_outages(seed=3, years=1, territory_count=2))
     header, *lines = frame.assign(mw=frame["customers"] / 777).to_csv(index=False).splitlines(True)

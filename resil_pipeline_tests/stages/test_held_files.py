@@ -104,6 +104,7 @@ def test_a_file_that_is_only_renamed_keeps_its_versions(tmp_path):
     assert files == [("nightly.csv@1",), ("nightly.csv@2",), ("nightly.csv",)]
 
 
+@pytest.mark.soak
 def test_undo_goes_back_version_by_version_and_the_archive_keeps_all(tmp_path):
     for rows in (tickets(range(4)), tickets(range(1)), tickets(range(6)), tickets(range(7))):
         home = night(tmp_path, WITH_IDS, *rows, upto="raw_outages")

@@ -32,6 +32,7 @@ def home(built_once):
 
 
 @pytest.mark.threads
+@pytest.mark.slow
 def test_shuffled_rows_give_the_same_tables_to_the_bit(home, tmp_path):
     shuffled = build(make_home(tmp_path, SETTINGS, files(shuffle=True)), *TABLES)
     for table in TABLES:

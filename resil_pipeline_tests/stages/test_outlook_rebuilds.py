@@ -18,7 +18,7 @@ town = "cause"
 """
 
 
-@pytest.mark.slow
+@pytest.mark.soak
 def test_the_backtests_run_again_only_where_the_settled_history_changes(tmp_path):
     def rebuilt_after(name, rows):
         files[name] = rows.to_csv()

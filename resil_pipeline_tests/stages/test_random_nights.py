@@ -78,10 +78,8 @@ def refresh_and_be_killed(home, chance, monkeypatch):
         build(home)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("seed", "same_name"), [(1, "accumulate"), pytest.param(2, "replace", marks=pytest.mark.soak)]
-)
+@pytest.mark.soak
+@pytest.mark.parametrize(("seed", "same_name"), [(1, "accumulate"), (2, "replace")])
 def test_the_published_totals_are_the_models_or_the_home_says_why_not(
     seed, same_name, tmp_path, monkeypatch
 ):

@@ -29,7 +29,7 @@ KINDS = {
     "changes, unset": COUNTED,
 }
 # These differ from another kind in one setting, and are left to `make soak`.
-VARIANTS = ("rolling window", "changes, unset")
+VARIANTS = ("rolling window", "changes, unset", "replacing dumps")
 # A replaced dump keeps no counts, and a feed of open outages gives no ends.
 WITHOUT_HISTORY = ("replacing dumps", "open only")
 EARLIER = {

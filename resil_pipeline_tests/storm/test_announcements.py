@@ -54,6 +54,7 @@ def test_a_promise_keeps_its_group_and_goes_by_the_as_of_time(tmp_path):
     assert observed(home) == [50, None]
 
 
+@pytest.mark.slow
 def test_a_promise_for_a_town_counts_that_town_alone_and_a_revision_takes_its_place(
     tmp_path, resil
 ):
@@ -103,6 +104,7 @@ def test_an_outage_map_with_a_step_has_nobody_out_where_it_has_no_reading(tmp_pa
     assert column_lineage(PIPELINE, PIPELINE.tables["announcements"])["state"]
 
 
+@pytest.mark.slow
 def test_nothing_is_settled_on_a_possible_dropout_of_polls(tmp_path):
     settings = '[columns]\nstart = "start"\npolled = "at"\ncustomers = "customers"\nid = "id"'
     polls = [(60, STORM), (75, STORM), (90, STORM[:1])]

@@ -139,7 +139,7 @@ def test_the_same_empty_export_again_is_believed_after_six_hours(tmp_path):
         pytest.param(COMPLETE, -700, id="dumps, old start"),
         pytest.param(COMPLETE, -590, id="dumps, new start", marks=pytest.mark.soak),
         pytest.param(REPLACE, -700, id="replace, old start", marks=pytest.mark.soak),
-        pytest.param(REPLACE, -590, id="replace, new start"),
+        pytest.param(REPLACE, -590, id="replace, new start", marks=pytest.mark.soak),
     ],
 )
 def test_tickets_that_are_merged_into_a_new_id_are_not_back(settings, start, tmp_path):
@@ -206,7 +206,11 @@ def test_a_feed_that_repeats_itself_has_stopped(settings, age, count, has_stoppe
     } == {has_stopped}
 
 
-@pytest.mark.parametrize("settings", [REPLACE, COMPLETE], ids=["replace", "accumulate"])
+@pytest.mark.parametrize(
+    "settings",
+    [REPLACE, pytest.param(COMPLETE, marks=pytest.mark.soak)],
+    ids=["replace", "accumulate"],
+)
 def test_a_count_that_changes_shows_that_the_feed_is_alive(settings, tmp_path):
     feed = feed_of(tmp_path, f"expect_every_min = 5\n{settings}", is_dated=False)
     feed.drop(0, *OUT)
@@ -215,7 +219,7 @@ def test_a_count_that_changes_shows_that_the_feed_is_alive(settings, tmp_path):
     assert build_storm(feed.home)["problems"] == []
 
 
-@pytest.mark.parametrize("wrong_by", [DAY, -DAY])
+@pytest.mark.parametrize("wrong_by", [DAY, pytest.param(-DAY, marks=pytest.mark.soak)])
 def test_the_newest_poll_counts_whatever_the_clock_said_at_one(wrong_by, tmp_path):
     feed = feed_of(tmp_path, POLLS, is_dated=False)
     for version, (count, minute) in enumerate([(12, -40), (13, -30), (14, wrong_by), (40, -10)], 1):

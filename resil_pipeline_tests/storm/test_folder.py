@@ -42,6 +42,7 @@ def test_the_folder_has_each_group_and_outage(in_storm):
     assert own["as_of"] < first["expected_at"] < first["bound_at"]
 
 
+@pytest.mark.slow
 def test_the_way_down_is_never_drawn_from_an_older_backlog(home, monkeypatch):
     def way_down_at(minute):
         write_file(home.inbox / "oms.csv", [HEADER, *export(minute)])

@@ -69,6 +69,7 @@ def out(home):
     return storm_json(home)["territories"][0]["customers_out"]
 
 
+@pytest.mark.slow
 def test_a_fetch_overtakes_the_rest_of_a_refresh(home, server, monkeypatch):
     build, seen = Refresh.build, {}
 
@@ -131,9 +132,9 @@ def test_a_refresh_that_has_only_begun_mends_nothing(home, server):
     assert server.alerts()[1:] == ["Refreshes are succeeding again."]
 
 
-@pytest.mark.slow
+@pytest.mark.soak
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM that can be caught")
-@pytest.mark.parametrize("delay_s", [0, *(pytest.param(s, marks=pytest.mark.soak) for s in (1, 3))])
+@pytest.mark.parametrize("delay_s", [0, 1, 3])
 def test_sigterm_in_announce_gives_no_traceback_and_no_alert(delay_s, home, server):
     command = [*RESIL, "announce", "2024-06-03 12:00", "--home", home.root]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:

@@ -72,6 +72,7 @@ def test_mecs_storm_of_7_march_2018(by, header, settings, real_data, real_home):
     ]
 
 
+@pytest.mark.soak
 def test_bc_hydros_storm_of_19_november_2024(real_data, real_home):
     if not (folder := real_data.parent / "histories/bc_hydro").is_dir():
         pytest.skip("there is no folder of histories beside RESIL_REAL_DATA")
