@@ -161,6 +161,7 @@ class Snapshots(Section):
     step_min: Positive | None = None
     min_customers: Annotated[float, Field(ge=0, lt=1e9), BeforeValidator(not_boolean)] = 1
     dropout_min: Positive | None = None
+    omits_zeros: StrictBool = False
 
 
 class Reading(Spelling):

@@ -31,7 +31,7 @@ def describe(sheet: Loaded) -> dict[str, Any]:
         "has_still_out": "customers_still_out" in columns,
         "is_polls": is_polls,
         "is_timed_by_arrival": bool(poll and poll.is_arrival),
-        "polled_at": poll.at if poll and is_polls else None,
+        "polled_at": poll.at if poll else None,
         "second_polled_at": poll.second_at if poll and is_polls else None,
         "has_load": "load_mw" in columns or "load_kw" in columns,
         "load_unit_mw": 0.001 if "load_kw" in columns else 1,

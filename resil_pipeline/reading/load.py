@@ -76,9 +76,9 @@ def load_file(
 
 
 def _poll(version: Version, reading: Reading, sheet: Sheet, header: Header) -> PollTime | None:
-    """The time of a sheet that is one poll. An empty one has no row to tell it in a column."""
+    """The time of a sheet that is one poll or snapshot. An empty one has no row to tell it."""
     is_empty = sheet.lists_nothing or not any(map(any, sheet.head[header.index + 1 :]))
-    if not (reading.is_one_poll or (reading.is_polls and is_empty)):
+    if not (reading.is_one_poll or (is_empty and (reading.is_polls or "time" in reading.headers))):
         return None
     is_said = bool(reading.headers.keys() & set(FILE_TIME_FIELDS))
     if not is_said and (end := unmapped_end(sheet, header)):
@@ -99,13 +99,15 @@ def _poll(version: Version, reading: Reading, sheet: Sheet, header: Header) -> P
 
 
 def _with_time(sheet: Sheet, header: Header, poll: PollTime) -> tuple[Sheet, Header]:
-    """A file that is one snapshot, as if its time were in a last column. Notes get none."""
+    """A file that is one snapshot, as if its time were in a last column. Notes get none, but
+    a record of JSON or XML that has only a name is a reading with a blank count."""
     width, time = len(header.cells), f"{poll.at}{'Z' if poll.is_instant else ''}"
 
     def rows() -> Iterator[Row]:
         yield from islice(sheet.rows(), header.index + 1)
         for has_extra, row in _fitted_rows(sheet, header):
-            is_note = sum(map(bool, row)) < 2 and not any(cell[:1].isdigit() for cell in row)
+            is_lone = sum(map(bool, row)) < (1 if sheet.has_keys else 2)
+            is_note = is_lone and not any(cell[:1].isdigit() for cell in row)
             yield [*row, "" if is_note or row in header.rows else time, *["extra"] * has_extra]
 
     positions = {

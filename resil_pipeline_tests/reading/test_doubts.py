@@ -123,7 +123,7 @@ def test_an_id_that_numbers_the_rows_of_each_poll_joins_no_outages(tmp_path):
 
 def test_the_last_interval_of_snapshots_counts(tmp_path):
     rows = [(at(30 * k), at(30 * k + 30), count) for k, count in enumerate(COUNTS)]
-    assert proposed(tmp_path, "a.csv", [("From", "To", "Customers out"), *rows]).is_step_needed
+    assert proposed(tmp_path, "a.csv", [("From", "To", "Customers out"), *rows]).step.is_needed
     header = ("Interval start", "Interval end", "Customers")
     home = read_unaided(tmp_path / "home", {"a.csv": [header, *rows]})
     hours = working(build(home, "event_metrics"), "select sum(customer_hours) from event_metrics")

@@ -38,3 +38,35 @@ create or replace temp macro levels_of(readings, step_min, min_customers) as tab
             range between current row and interval 3599 second following
         ) as most_in_hour
     from steps;
+
+-- One row per reading that a snapshot of its feed ends, by lacking its territory, before step_min
+-- does. `listings` names rows with a feed, a territory, a time and whether that time is believed.
+-- An empty snapshot has no territory. The rows of one snapshot may be written over some time, so
+-- it lacks only those with no row within a third of step_min.
+create or replace temp macro reading_ends_of(listings, step_min) as table
+    with listed as (
+        select
+            feed,
+            territory,
+            started_at,
+            to_seconds(60 * step_min::double) as step,
+            lead(started_at) over (partition by territory order by started_at, feed) as next_at
+        from query_table(listings)
+        where territory is not null
+    ),
+
+    snapshots as (
+        select distinct
+            feed,
+            started_at as lapsed_at
+        from query_table(listings)
+        where is_believed
+    )
+
+    select
+        territory,
+        started_at,
+        lapsed_at
+    from listed
+    asof inner join snapshots on listed.feed = snapshots.feed and started_at + step / 3 < lapsed_at
+    where lapsed_at < started_at + step and coalesce(next_at > lapsed_at + step / 3, true);

@@ -73,7 +73,9 @@ feeds as (
             feed,
             coalesce(stated_at, last_time_at) as newest_at
         from input_files
-        where is_polls and newest_at <= getvariable('until')
+        where
+            (is_polls or (polled_at is not null and getvariable('settings.snapshots.omits_zeros')))
+            and newest_at <= getvariable('until')
     )
     group by feed
 )

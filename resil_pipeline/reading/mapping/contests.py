@@ -202,7 +202,7 @@ def _for_snapshots(proposal: Proposal, s: Sample) -> None:
     if len(counts) < 2:
         proposal.settle("territory", snapshots.score_places(time, others, s))
     s = replace(s, names=proposal.columns(proposal.line("territory")), seen_at=time, counts=counts)
-    proposal.step_min, proposal.is_step_needed = snapshots.find_step(s)
+    proposal.step = snapshots.find_step(s)
     said = (words.CUSTOMERS, words.PLACE, words.BARE_COUNT, words.AFFECTED, words.OUT, words.STILL)
     if line and line not in proposal.told and not all(count.says(*said) for count in counts):
         proposal.remarks.append(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from resil_pipeline.home.fields import FILE_TIME_FIELDS, RIVAL_FIELDS
 from resil_pipeline.home.settings import Reading
@@ -20,6 +21,14 @@ MEANINGS = {
 # Leaving these out loses a detail, and makes no figure wrong.
 _ONLY_SUGGESTED = ("cause", "latitude", "longitude", "load_mw", "updated", "estimated_at")
 _MAY_SHARE_A_COLUMN = ("start", "end_type", "status", "crew")
+
+
+class Step(NamedTuple):
+    """For how long a reading of snapshots holds."""
+
+    minutes: float | None = None
+    is_needed: bool = False
+    omits_zeros: bool = False
 
 
 @dataclass(eq=False)
@@ -41,9 +50,7 @@ class Proposal:
     """Its values repeat, so it is an id only if a rule for repeated ids explains that."""
     could_be_records: bool = True
     cancelled_statuses: list[str] = field(default_factory=list)
-    step_min: float | None = None
-    is_step_needed: bool = False
-    """Whether zeros are left out, or each reading states the end of its interval."""
+    step: Step = field(default_factory=Step)
 
     def __post_init__(self) -> None:
         # With the letter case and spacing of the table's own headers.

@@ -44,6 +44,8 @@ class Sample:
     """The time of each row's file, as if it were a column."""
     is_timed: bool
     """Whether each file is of one time: it states one, or is fetched from a map."""
+    is_ever_empty: bool
+    """Whether any of the files lists nothing."""
     seen_at: Profile
     """When each row was written: the time of its file, poll or last change."""
     names: Sequence[Profile] = ()
@@ -110,7 +112,8 @@ def take_sample(tables: list[Table], database: Database, *, is_fetched: bool) ->
     header = "date" if first.time and not first.time.has_clock else "poll"
     time = Profile(-1, header, "", rows.assign(moment=pd.to_datetime(stated), amount=float("nan")))
     is_timed = bool(first.time) or is_fetched
-    return Sample(first, database, columns, estimates, times, time, is_timed, seen_at=time)
+    is_ever_empty = any(t.sheet.lists_nothing or not t.sheet.head[1:] for t in tables)
+    return Sample(first, database, columns, estimates, times, time, is_timed, is_ever_empty, time)
 
 
 def _read_cells(tables: list[Table], database: Database) -> pd.DataFrame:

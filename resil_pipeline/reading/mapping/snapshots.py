@@ -13,6 +13,7 @@ from resil_pipeline.reading import words
 from resil_pipeline.reading.cautions import may_be_territory
 from resil_pipeline.reading.mapping.evidence import candidates, is_plain_count
 from resil_pipeline.reading.mapping.profile import Profile
+from resil_pipeline.reading.mapping.proposal import Step
 from resil_pipeline.reading.mapping.sample import Sample
 from resil_pipeline.reading.mapping.scoring import Candidate, Line, ranked
 
@@ -115,20 +116,27 @@ def interval_min(time: Profile, sample: Sample) -> float | None:
     return None
 
 
-def find_step(sample: Sample) -> tuple[float | None, bool]:
-    """The minutes for which a reading holds, and whether that must be set: the feed states its
-    intervals, or leaves out its zeros."""
+def find_step(sample: Sample) -> Step:
+    """It must be set if the feed states its intervals, or leaves out its zeros."""
     time, steps = sample.seen_at, sample.seen_at.steps_min
     if (length := interval_min(time, sample)) or steps.empty:
-        return length, bool(length)
+        return Step(length, is_needed=bool(length))
+    times = sample.followed(time.moments)
+    own = (times.diff().dt.total_seconds() / 60).dropna()
+    has_gaps = (times.size() <= len(steps)).mean() > 0.2
+    # Where territories are read in turn, the others' times lie within each one's ordinary step.
+    passed = sample.followed(time.moments.rank(method="dense")).diff().dropna() > 1
+    if is_staggered := passed[own < 1.5 * own.quantile(0.25)].mean() > 0.1:
+        steps = own
     step = float(steps.mode()[0])
     if (steps % step == 0).mean() <= 0.95:
-        # Polls come a little early or late, and a reading must last until the next.
-        step = math.ceil(steps[steps < 1.5 * steps.median()].max())
-    times = sample.followed(time.moments)
-    silences = (times.diff().dt.total_seconds() > 60 * step).sum()
-    has_gaps = (times.size() <= len(steps)).mean() > 0.2 or silences > 2 + len(steps) / 50
-    return step, bool(has_gaps) and not has_zeros(sample)
+        # Polls come a little early or late, and a reading must last until the next. A few files
+        # do not show how late one can be.
+        latest = 1.5 * steps.median()
+        step = math.ceil(latest if time is sample.file_time else steps[steps < latest].max())
+    has_gaps |= sample.is_ever_empty or (own > step).sum() > 2 + len(steps) / 50
+    is_needed = bool(has_gaps) and not has_zeros(sample)
+    return Step(step, is_needed, omits_zeros=is_needed and not (is_staggered or own.empty))
 
 
 def has_zeros(sample: Sample, share: float = 0) -> bool:

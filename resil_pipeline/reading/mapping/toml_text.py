@@ -144,13 +144,15 @@ def _new_text(found: Findings) -> str:
         ]
     if any(proposal.has("territory") and not proposal.has("time") for proposal in found.every):
         lines += ["", "[pools]  # figures for several territories as one", '# "All" = ["*"]']
-    if feeds := [proposal for proposal in found.every if proposal.has("time")]:
-        is_set = all(p.is_step_needed and p.step_min == feeds[0].step_min for p in feeds)
+    if steps := [proposal.step for proposal in found.every if proposal.has("time")]:
+        is_set = all(step.is_needed and step.minutes == steps[0].minutes for step in steps)
+        omits_zeros = is_set and all(step.omits_zeros for step in steps)
         lines += [
             "",
             "[snapshots]",
             "# With step_min, time with no reading is 0 out. Without, the last reading holds.",
-            f"{'' if is_set else '# '}step_min = {feeds[0].step_min or 15:g}",
+            f"{'' if is_set else '# '}step_min = {steps[0].minutes or 15:g}",
+            f"{'' if omits_zeros else '# '}omits_zeros = true  # a snapshot lists all that is out",
             "dropout_min = 60  # a dip to almost nothing that is this short is the feed's fault",
             "# min_customers = 30  # smaller readings count as 0",
         ]

@@ -68,7 +68,7 @@ input_files = Table(
         Column("clock_digits", "integer", "4 or 6 for bare clocks, such as 1750 or 175000."),
         Column("is_date_shared", "boolean", "Whether start and end share a date column."),
         Column("is_polls", "boolean", "Whether it lists the outages that were out at each poll."),
-        Column("polled_at", "timestamp", "The time of its poll, where the whole file is one."),
+        Column("polled_at", "timestamp", "The time of its poll or snapshot, if it is just one."),
         Column("reading_note", "varchar", "Anything assumed or left out in reading it."),
         Column("feed", "varchar", "Its name, with * in place of any date or time."),
         Column("export_number", "integer", "Its place among the exports of that feed, from 1."),

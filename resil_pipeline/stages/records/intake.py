@@ -46,7 +46,8 @@ def read_files(loading: Loading) -> None:
     if turned_away and not read and len(turned_away) == archive.incoming_count:
         raise Refusal(" ".join(loading.turned_away))
     kept = {row["source_file"] for each, row in sheets if each.key not in read}
-    changed = _find_changed_places(loading, [row for n, row in earlier.items() if n not in kept])
+    lost = [row for name, row in earlier.items() if name not in kept]
+    changed = _find_changed_places(loading, [row for rows in read.values() for row in rows], lost)
     loading.keep(sorted(kept))
     _rank(sheets, choice, loading)
     rows = [row for _, row in sheets]
@@ -84,13 +85,17 @@ def _store_sheets(rows: Described, earlier: dict[str, dict[str, Any]], loading: 
         )
 
 
-def _find_changed_places(loading: Loading, lost: list[dict[str, Any]]) -> str | None:
+def _find_changed_places(loading: Loading, new: Described, lost: Described) -> str | None:
     if not loading.may_keep:
         return None
     database = loading.database
+    empty = [row for row in (*new, *lost) if row["is_snapshots"] and not row["row_count"]]
     query = database.query(
         "records/intake/changed_files",
         lost_files=[row["source_file"] for row in lost],
+        first_empty_snapshot=min(
+            (str(r["polled_at"]) for r in empty if r["polled_at"]), default=None
+        ),
         are_ids_linked=any(row["is_polls"] for row in lost)
         or loading.config.records.repeated_ids in ("latest", "continued")
         or database.value("select bool_or(is_polls) from input_files"),

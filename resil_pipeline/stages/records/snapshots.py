@@ -10,7 +10,7 @@ snapshot_readings = Table(
     columns=[
         shared.TERRITORY,
         shared.STARTED_AT,
-        Column("customers_out", "double", "The sum of those snapshots."),
+        Column("customers_out", "double", "Their sum; 0 where omits_zeros ends a reading."),
         Column("customers_after", "double", "Within a dip, the reading that ends it; else null."),
         Column("is_before_dip", "boolean", "Whether a dip or silence of over step_min follows."),
         Column("is_dropout", "boolean", "Whether it lies within a dip that dropout_min bridges."),
@@ -39,7 +39,7 @@ snapshot_readings = Table(
             ),
             remedy=(
                 "If a territory is listed only while it is out, set step_min under [snapshots] to "
-                "the minutes between snapshots."
+                "the most minutes between snapshots, and omits_zeros = true if each lists all."
             ),
         ),
     ],

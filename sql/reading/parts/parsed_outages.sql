@@ -58,7 +58,8 @@ days as (
     select
         *,
         coalesce(plain_start, struct_extract(times[1], 'wall')) as written_start,
-        coalesce(plain_end, struct_extract(times[2], 'wall'), polled_at) as written_end,
+        coalesce(plain_end, struct_extract(times[2], 'wall'), if(is_polls, polled_at, null))
+            as written_end,
         lone_clocks[1] as start_clock,
         lone_clocks[2] as end_clock,
         case

@@ -16,6 +16,14 @@ last_readings as (
         min(customers_out) as least_count
     from snapshot_readings
     group by territory
+),
+
+empty_times as (
+    select
+        feed,
+        max(started_at) as empty_at
+    from empty_snapshots
+    group by feed
 )
 
 select distinct
@@ -24,6 +32,8 @@ select distinct
     last_count as customers_out
 from last_readings
 inner join holdings using (territory)
+left join empty_times using (feed)
 window by_feed as (partition by feed)
-qualify min(least_count) over by_feed > 0 and last_at < max(last_at) over by_feed
+qualify
+    min(least_count) over by_feed > 0 and last_at < greatest(max(last_at) over by_feed, empty_at)
 order by customers_out desc, territory asc

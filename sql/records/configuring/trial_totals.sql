@@ -5,6 +5,7 @@ with files as (
         source_file,
         feed,
         has_still_out,
+        is_snapshots as has_snapshots,
         polled_at as file_polled_at,
         stated_at,
         coalesce(stated_at = max(stated_at) over (partition by feed), true) as is_newest
@@ -22,7 +23,21 @@ polls as (
             coalesce(polled_at, file_polled_at) as polled_at
         from files
         left join parsed_outages using (source_file)
+        where not has_snapshots
     )
+),
+
+listings as (  -- noqa: ST03
+    select
+        feed,
+        territory,
+        coalesce(started_at, file_polled_at) as started_at,
+        true as is_believed
+    from files
+    left join parsed_outages using (source_file)
+    where
+        getvariable('settings.snapshots.omits_zeros') and has_snapshots
+        and coalesce(parsed_outages.started_at, file_polled_at) <= now()
 ),
 
 sightings as (
@@ -49,6 +64,7 @@ sightings as (
     from parsed_outages
     inner join files using (source_file)
     left join polls using (feed, polled_at)
+    left join reading_ends_of('listings', getvariable('step_min')) using (territory, started_at)
     where
         coalesce(fault = 'not_restored', true) and not is_left_out
         and not coalesce(is_among(status, getvariable('cancelled_ones')), false)
@@ -70,12 +86,15 @@ stretches as (
         is_followed and lag(seen_at) over in_order is not null as is_later,
         if(is_later, seen_at, started_at) as held_from,
         case
-            when is_snapshots then least(next_at, seen_at + span_of(getvariable('step_min')))
+            when is_snapshots
+                then least(next_at, lapsed_at, seen_at + span_of(getvariable('step_min')))
             when is_polls then if(next_at <= next_poll_at + interval 6 hour, next_at, next_poll_at)
             else least(if(is_followed, next_at, null), outage_end)
         end as held_until,
-        max(greatest(seen_at, ended_at, started_at)) filter (where started_at <= now()) over ()
-            as newest_at
+        greatest(
+            max(greatest(seen_at, ended_at, started_at)) filter (where started_at <= now()) over (),
+            (select max(listings.started_at) from listings)
+        ) as newest_at
     from sightings
     window
         in_order as (partition by territory, outage order by seen_at, revision, source_row),

@@ -1,5 +1,6 @@
 -- One row per territory, with the earliest start in it of the files that came or went. A file with
 -- no rows may still end outages, so every territory is listed, if only since the end of time.
+-- An empty snapshot ends readings at its own time.
 with lost as not materialized (
     select * from earlier_parsed_rows
     where source_file in (select unnest(getvariable('lost_files')::varchar[]))
@@ -26,7 +27,7 @@ starts as (
     union all
     select
         unnest(territories::json::varchar[]) as territory,
-        null as started_at
+        getvariable('first_empty_snapshot')::timestamp as started_at
     from (select distinct territories from input_files)
 )
 

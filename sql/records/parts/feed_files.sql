@@ -1,6 +1,7 @@
 -- One row per file, with its feed, and the time that it states if that is not ahead.
 -- Polls that their names put in no feed go together if those differ only in numbers, and failing
--- that, files that are each one poll are the feed of their folder.
+-- that, files that are each one poll are the feed of their folder. Under omits_zeros, files that
+-- are each one snapshot go together by their numbers too, since each tells who is no longer out.
 with files as (
     select
         *,
@@ -14,7 +15,12 @@ with files as (
 select
     * exclude (feed, stated_at, is_series, pattern, is_ahead),
     case
-        when is_series or not is_polls then files.feed
+        when is_series then files.feed
+        when
+            is_snapshots and polled_at is not null
+            and getvariable('settings.snapshots.omits_zeros')
+            then pattern
+        when not is_polls then files.feed
         when polled_at is not null and count(*) over (partition by is_polls, pattern) = 1
             then parse_dirpath(file_name)
         else pattern

@@ -34,6 +34,12 @@ feed_times as (
         exported_at as newest_at
     from exports
     where is_poll
+    union all
+    select
+        feed,
+        started_at as newest_at
+    from empty_snapshots
+    where getvariable('settings.snapshots.omits_zeros')
 ),
 
 holdings as (

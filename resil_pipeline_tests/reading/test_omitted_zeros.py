@@ -1,0 +1,96 @@
+"""Snapshots that list a town only while it is out, and come a little early or late."""
+
+import json
+import tomllib
+
+import pytest
+
+from resil_pipeline.home.inbox import list_files
+from resil_pipeline.stages.records.configuring import configure
+from resil_pipeline_tests.homes import (
+    at,
+    build,
+    build_storm,
+    make_home,
+    warnings,
+    working,
+    write_file,
+)
+from resil_pipeline_tests.reading.reading import proposed
+from resil_pipeline_tests.reading.storm_feeds import name
+
+pytestmark = pytest.mark.slow
+
+SNAPSHOTS = {
+    0: {"Alder": 120},
+    62: {"Alder": 120, "Birch": 30},
+    119: {"Alder": 60, "Birch": 30},
+    183: {"Birch": 30, "Cedar": 115},
+    238: {"Birch": 70, "Cedar": 115},
+    295: {"Birch": 70},
+}
+HEADER = ("Polled", "Town", "Customers out")
+HOURS = "select territory, customer_hours from event_metrics order by all"
+SETTINGS = '[columns]\ntime = true\ncustomers_out = "out"\nterritory = "town"\n[snapshots]\n'
+
+
+def snapshot(counts):
+    return json.dumps([{"town": town, "out": count} for town, count in counts.items()])
+
+
+def files(snapshots):
+    return {name(minute, "json"): snapshot(counts) for minute, counts in snapshots.items()}
+
+
+def out_now(home):
+    listed = build_storm(home)["territories"]
+    return {each["territory"]: each["customers_out"] for each in listed if each["customers_out"]}
+
+
+def test_a_town_is_restored_at_the_first_snapshot_that_lacks_it(tmp_path):
+    home = make_home(tmp_path / "live", "", files(SNAPSHOTS))
+    read_back = configure(home, list_files(home.inbox)).totals
+    assert read_back.out_now == "70 customers, as of 2024-06-01 04:55"
+    assert out_now(home) == {"Birch": 70}
+
+    write_file(home.inbox / name(357, "json"), "[]")
+    assert out_now(home) == {}
+    hours = {"Alder": 120 * 119 + 60 * 64, "Birch": 30 * 176 + 70 * 119, "Cedar": 115 * 112}
+    hours = {town: minutes / 60 for town, minutes in hours.items()}
+    assert dict(working(build(home, "event_metrics"), HOURS)) == pytest.approx(hours)
+    assert working(home, "select distinct as_of from as_of_times") == [(at(357),)]
+    assert configure(home, list_files(home.inbox), anew=True).totals == (
+        f"305 customers, {sum(hours.values()):.0f} customer hours",
+        "0 customers, as of 2024-06-01 05:57",
+    )
+
+
+def test_one_table_of_snapshots_is_read_back_alike(tmp_path):
+    rows = [(at(minute), *each) for minute, own in SNAPSHOTS.items() for each in own.items()]
+    home = make_home(tmp_path, "", {"a.csv": [HEADER, *rows]})
+    assert configure(home, list_files(home.inbox)).totals.out_now.startswith("70 customers")
+    written = tomllib.loads(home.config_file.read_text("utf-8"))["snapshots"]
+    assert (written["step_min"], written["omits_zeros"]) == (64, True)
+
+
+def test_towns_that_are_read_in_turn_do_not_restore_each_other(tmp_path):
+    towns = {0: "Alder", 5: "Birch", 10: "Cedar"}
+    rows = [(at(minute), towns[minute % 15], 900 - minute) for minute in range(0, 120, 5)]
+    step = proposed(tmp_path, "a.csv", [HEADER, *rows]).step
+    assert (step.minutes, step.omits_zeros) == (15, False)
+
+
+def test_a_blank_count_and_a_snapshot_from_the_future_restore_nobody(tmp_path):
+    snapshots = {0: {"Alder": 9, "Birch": 8, "Cedar": 7}, 58: {"Alder": None, "Birch": 8}}
+    early = {"map_2098-01-01T0000.json": "[]"}
+    settings = f"{SETTINGS}step_min = 90\nomits_zeros = true"
+    home = build(make_home(tmp_path, settings, files(snapshots) | early), "as_of_times")
+    zeros = "select territory, started_at from snapshot_readings where customers_out = 0"
+    assert working(home, zeros) == [("Cedar", at(58))]
+    assert working(home, "select distinct as_of from as_of_times") == [(at(58),)]
+
+
+def test_without_the_settings_an_empty_snapshot_ends_nothing_and_is_warned_of(tmp_path):
+    home = make_home(tmp_path, SETTINGS, files({0: {"Alder": 9}, 58: {}}))
+    assert "Alder" in warnings(build(home, "as_of_times"))["snapshots_state_their_zeros"]
+    assert working(home, "select as_of from as_of_times") == [(at(0),)]
