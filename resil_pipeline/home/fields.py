@@ -210,3 +210,7 @@ TIME_FIELDS = ("start", *END_FIELDS, "polled", *SNAPSHOT_FIELDS)
 """A table without these is about something else."""
 DIMENSION = "dimension:"
 """Before its name, a dimension is a field like any other."""
+
+
+def with_rivals(*names: str) -> set[str]:
+    return set(names).union(*(rivals for rivals in RIVAL_FIELDS if rivals & set(names)))

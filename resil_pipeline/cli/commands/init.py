@@ -39,7 +39,7 @@ def init(
         raise Refusal(f"{place.config_file} exists already. Edit it, or replace it with --force.")
     given = [parse_answer(word) for word in answers or ()]
     done = _configure(place, gather(files, place, warn), given, anew=not is_added)
-    if unknown := _unknown_statuses(done):
+    if unknown := done.trial.unknown_statuses:
         warn(
             f"Rows with the status {listed(unknown)} count as outages. Under [records] in "
             "resil.toml, list each under cancelled_statuses or counted_statuses."
@@ -116,12 +116,6 @@ def _ask_until_settled(
                 raise
             tell(str(refusal))  # A slip in what was typed, so the question is asked again.
     return done
-
-
-def _unknown_statuses(done: "Configured") -> list[str]:
-    from resil_pipeline.stages.records.statuses import UNKNOWN
-
-    return [row["status"] for row in done.trial.statuses if row["fate"] == UNKNOWN]
 
 
 def _say_statuses(rows: list[dict[str, Any]]) -> None:

@@ -2,15 +2,18 @@
 
 import json
 import tomllib
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
+import tomlkit
 from pydantic import ValidationError
 
 from resil_pipeline.errors import Refusal, nearest, quoted
 from resil_pipeline.home.column_settings import Columns
-from resil_pipeline.home.fields import FILE_TIME_FIELDS
+from resil_pipeline.home.fields import FILE_TIME_FIELDS, RECORD_FIELDS, SNAPSHOT_FIELDS, with_rivals
 from resil_pipeline.home.section import Expression
 from resil_pipeline.home.settings import Records
 from resil_pipeline.home.settings_file import explain
@@ -20,19 +23,13 @@ from resil_pipeline.reading.mapping.toml_text import toml_value
 
 @dataclass(frozen=True)
 class Answer:
-    """A key of [columns] or of [records], and its value."""
+    """A key of [columns], with its line, or else a key of [records]."""
 
     key: str
     value: Any
-    file_name: str | None = None
+    line: Line | None
+    file_name: str | None
     """The file whose feed was asked about. With none, it is for each that has the columns."""
-
-    @property
-    def line(self) -> Line | None:
-        if self.key not in Columns.model_fields:
-            return None
-        mapped = Columns.model_validate({self.key: self.value} if self.value else {}).headers()
-        return Line(self.key, mapped.get(self.key, ()))
 
 
 def parse_answer(word: str, file_name: str | None = None) -> Answer:
@@ -51,10 +48,11 @@ def parse_answer(word: str, file_name: str | None = None) -> Answer:
             value = text if key == "where" else tomllib.loads(f"value = {text}")["value"]
     section = Columns if key in Columns.model_fields else Records
     try:
-        section.model_validate({key: value} if value or is_switch else {})
+        parsed = section.model_validate({key: value} if value or is_switch else {})
     except ValidationError as error:
         raise Refusal(f"The answer {quoted(word)}{explain(error)}") from None
-    return Answer(key, value, file_name)
+    line = Line(key, parsed.headers().get(key, ())) if isinstance(parsed, Columns) else None
+    return Answer(key, value, line, file_name)
 
 
 def as_word(line: Line) -> str:
@@ -67,12 +65,15 @@ def as_word(line: Line) -> str:
     return f"{line.field}={header if is_bare else toml_value(line.headers)}"
 
 
-def settings_of(answers: list[Answer]) -> dict[str, Any]:
-    """For [records]. Lists add up."""
-    settings: dict[str, Any] = {}
-    for answer in answers:
-        if answer.line is None:
-            earlier = settings.get(answer.key, [])
-            is_list = isinstance(answer.value, list)
-            settings[answer.key] = [*earlier, *answer.value] if is_list else answer.value
-    return settings
+def with_answers(given: str, answers: Sequence[Answer]) -> str:
+    """The user's resil.toml without the columns that the answers replace, and with their settings.
+    The lists of several answers add up."""
+    document = tomlkit.parse(given)
+    fields = with_rivals(*(answer.key for answer in answers if answer.line))
+    for name in fields.union(RECORD_FIELDS if fields & set(SNAPSHOT_FIELDS) else ()):
+        document.get("columns", {}).pop(name, None)
+    for answer in (answer for answer in answers if not answer.line):
+        lists = [a.value for a in answers if a.key == answer.key and isinstance(a.value, list)]
+        value = list(chain(*lists)) if lists else answer.value
+        document.setdefault("records", tomlkit.table())[answer.key] = value
+    return tomlkit.dumps(document)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from resil_pipeline.home.fields import FILE_TIME_FIELDS, RIVAL_FIELDS
+from resil_pipeline.home.fields import FILE_TIME_FIELDS, with_rivals
 from resil_pipeline.home.settings import Reading
 from resil_pipeline.reading import words
 from resil_pipeline.reading.headings import header_key
@@ -66,8 +66,7 @@ class Proposal:
 
     def settle(self, name: str, candidates: Iterable[Candidate], *, asks: bool = True) -> None:
         """Take the clear winner, or else ask. What the user has said stands."""
-        fields = {name}.union(*(rivals for rivals in RIVAL_FIELDS if name in rivals))
-        if any(line.field in fields for line in self.told):
+        if any(line.field in with_rivals(name) for line in self.told):
             return
         used = [line.headers for line in self.chosen if name not in _MAY_SHARE_A_COLUMN]
         free = [each for each in ranked(candidates) if each.line.headers not in used]

@@ -8,7 +8,7 @@ from typing import Any
 
 import tomlkit
 
-from resil_pipeline.home.fields import RECORD_FIELDS, RIVAL_FIELDS, SNAPSHOT_FIELDS
+from resil_pipeline.home.fields import with_rivals
 from resil_pipeline.home.section import Expression
 from resil_pipeline.home.settings import CrewStages
 from resil_pipeline.reading.mapping.proposal import Proposal
@@ -36,7 +36,7 @@ class Findings:
     others: dict[str, Proposal]
     """By the pattern of their files."""
     records: dict[str, object] = field(default_factory=dict)
-    """Settings for [records]."""
+    """Settings for [records], with the user's own."""
     crew_stages: dict[str, list[str]] = field(default_factory=dict)
     events: dict[str, float] = field(default_factory=dict)
     given_sources: dict[str, dict[str, Any]] = field(default_factory=dict)
@@ -92,18 +92,6 @@ def toml_text(found: Findings, given: str = "") -> str:
     """`given` is the user's resil.toml, whose settings and comments all stay."""
     text = _new_text(found)
     return _added_to(given, tomllib.loads(text), found) if given.strip() else text
-
-
-def with_answers(given: str, lines: list[Line], records: dict[str, Any]) -> str:
-    """The user's resil.toml with these settings, and without the columns that the lines replace."""
-    document = tomlkit.parse(given)
-    fields = {line.field for line in lines}
-    fields = fields.union(*(rivals for rivals in RIVAL_FIELDS if rivals & fields))
-    for name in fields.union(RECORD_FIELDS if fields & set(SNAPSHOT_FIELDS) else ()):
-        document.get("columns", {}).pop(name, None)
-    for key, value in records.items():
-        document.setdefault("records", tomlkit.table())[key] = value
-    return tomlkit.dumps(document)
 
 
 def _new_text(found: Findings) -> str:
@@ -169,8 +157,7 @@ def _dimensions(found: Findings) -> dict[str, str]:
 def _added_to(given: str, new: dict[str, Any], found: Findings) -> str:
     document = tomlkit.parse(given if given.endswith("\n") else f"{given}\n")
     own = tomllib.loads(given)
-    taken = set(own.get("columns", ()))
-    taken = taken.union(*(rivals for rivals in RIVAL_FIELDS if rivals & taken))
+    taken = with_rivals(*own.get("columns", ()))
     new["columns"] = {key: value for key, value in new["columns"].items() if key not in taken}
     if sources := new.pop("sources", None):
         # Only the first source that matches a file applies, so ours repeat what the user's say.
@@ -181,4 +168,6 @@ def _added_to(given: str, new: dict[str, Any], found: Findings) -> str:
     for section, settings in new.items():
         for key, value in settings.items():
             document.setdefault(section, tomlkit.table()).setdefault(key, value)
+    if cancelled := found.records.get("cancelled_statuses"):
+        document["records"]["cancelled_statuses"] = cancelled  # The user's own are among them.
     return tomlkit.dumps(document)

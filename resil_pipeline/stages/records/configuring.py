@@ -8,16 +8,14 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from resil_pipeline.engine.database import Database, connect
 from resil_pipeline.errors import Refusal, listed
 from resil_pipeline.home.folder import Home, replacing
 from resil_pipeline.home.settings import Config, Source
 from resil_pipeline.home.settings_file import parse_config, settings_text
-from resil_pipeline.reading.mapping.answers import Answer, settings_of
+from resil_pipeline.reading.mapping.answers import Answer, with_answers
 from resil_pipeline.reading.mapping.proposal import Proposal
 from resil_pipeline.reading.mapping.propose import (
     Context,
@@ -27,7 +25,7 @@ from resil_pipeline.reading.mapping.propose import (
     propose_for,
 )
 from resil_pipeline.reading.mapping.scoring import Line
-from resil_pipeline.reading.mapping.toml_text import Findings, toml_text, with_answers
+from resil_pipeline.reading.mapping.toml_text import Findings, toml_text
 from resil_pipeline.reading.poll_time import split_name
 from resil_pipeline.reading.sheet import NoTable, OpenSetting, Unreadable
 from resil_pipeline.stages.records.learning import learn
@@ -58,8 +56,11 @@ class Configured:
     passed_over: list[str] = field(default_factory=list)
     """The files that could not be read, each with its fault. A run tells of them itself."""
     trial: Trial = field(default_factory=Trial)
-    totals: Totals = field(default_factory=Totals)
     is_written: bool = False
+
+    @property
+    def totals(self) -> Totals:
+        return self.trial.totals
 
     def stop_if_in_doubt(self) -> None:
         if self.questions:
@@ -80,8 +81,7 @@ def configure(
     """
     own_text = "" if anew else settings_text(home.config_file)
     parse_config(own_text, home.config_file, is_unfinished=True)
-    settings = settings_of(list(answers))
-    answered = with_answers(own_text, [a.line for a in answers if a.line], settings)
+    answered = with_answers(own_text, answers)
     given = parse_config(answered, home.config_file, is_unfinished=True)
     own_text = answered if own_text.strip() else ""
     with (
@@ -92,10 +92,10 @@ def configure(
         firsts = {each: name for name, each in reversed(proposals.items())}
         done = Configured({name: proposals[name] for name in reversed(firsts.values())})
         refuse_unknown_headers(answers, proposals, faults)
-        attempt = _Attempt(home, given, own_text, settings, database, Path(spare, "trial"))
+        attempt = _Attempt(home, given, own_text, database, Path(spare, "trial"))
         questions = about_files(done.proposals, faults, partial(attempt.preview, files))
-        if may_ask and (asked := list(islice(questions, 1))):
-            return Configured({}, to_ask=asked)
+        if may_ask and (first := next(questions, None)):
+            return Configured({}, to_ask=[first])
         if not proposals and "start" in given.columns.headers() and not answers:
             return Configured({})  # The run judges the files by what the user has mapped.
         if faults and not proposals and all(isinstance(f, NothingListed) for f in faults.values()):
@@ -106,21 +106,19 @@ def configure(
         done.questions = [question.message for question in asked if question.is_needed]
         done.warnings = [question.message for question in asked if not question.is_needed]
         # Settings of the user's own stay as they are until the times are beyond doubt.
-        done.is_written = not (done.questions and own_text.strip())
+        done.is_written = not (done.questions and own_text)
         if not done.questions:
-            trial = attempt.read(found, {name: files[name] for name in proposals}, done)
+            done.trial = trial = attempt.read(found, {name: files[name] for name in proposals})
             _refuse_if_none_is_read(files, faults := trial.faults | faults)
-            if own_text and "cancelled_statuses" in found.records:
-                more = {"cancelled_statuses": found.records["cancelled_statuses"]}
-                own_text = with_answers(own_text, [], more)
             done.questions += about_lone_polls(done.proposals, trial, given)
             # A setting is for all files, and so is asked about once.
             once = {q.setting: (name, q) for name, q in reversed(trial.open_settings.items())}
             open_settings = [about_setting(*each) for each in once.values()]
             done.questions += [question.message for question in open_settings]
-            asked = [q for q in open_settings[:1] if q.options] or about_statuses(trial.statuses)
-            if may_ask and asked:
+            asked = [question for question in open_settings[:1] if question.options]
+            if may_ask and (asked := asked or list(about_statuses(trial.unknown_statuses))):
                 return Configured({}, to_ask=asked)
+    done.warnings += done.trial.warnings
     done.warnings += [f"{n} {r}" for n, each in done.proposals.items() for r in each.remarks]
     done.passed_over = [f"{name} {fault}" for name, fault in faults.items()]
     if done.is_written:
@@ -187,7 +185,6 @@ class _Attempt:
     home: Home
     given: Config
     own_text: str
-    answered: dict[str, Any]
     database: Database
     spare: Path
 
@@ -205,18 +202,18 @@ class _Attempt:
                     found.given_sources[files] = source.model_dump(mode="json", exclude_unset=True)
         if any(each.has("polled") or Line("time", ()) in each.chosen for each in found.every):
             found.records["same_name"] = "accumulate"
-        found.records |= self.answered
+        found.records |= self.given.records.model_dump(mode="json", exclude_unset=True)
         return found
 
     def _config(self, found: Findings) -> Config:
         text = toml_text(found, self.own_text)
         return parse_config(text, self.home.config_file, is_unfinished=True)
 
-    def read(self, found: Findings, files: dict[str, Path], done: Configured) -> Trial:
+    def read(self, found: Findings, files: dict[str, Path]) -> Trial:
         """A second time without the id, if that turns out to number the rows of each poll."""
         self.spare.mkdir(exist_ok=True)
         trial = try_reading(files, self._config(found), self.database, self.spare)
-        for proposal in found.every if trial.are_ids_row_numbers else ():
+        for proposal in found.every if trial.polls["are_ids_row_numbers"] else ():
             line, has_start = proposal.line("id"), proposal.has("start")
             if line and line not in proposal.told and proposal.has("polled") and has_start:
                 proposal.withdraw("id")
@@ -224,11 +221,12 @@ class _Attempt:
                     f"has ids in {listed(line.named)} that pass from one outage to another. They "
                     "are not read, so an outage is known by its start and place."
                 )
-                return self.read(found, files, done)
-        done.trial = trial
-        done.warnings += learn(trial, self.given, found)
+                return self.read(found, files)
+        learn(trial, self.given, found, self.database)
+        self.database.settings = self._config(found).model_dump(mode="json")
+        trial.statuses = self.database.rows("records/configuring/trial_statuses")
         if not trial.open_settings:
-            done.totals = add_up(trial.statuses, self._config(found), self.database)
+            trial.totals = add_up(self.database, self.given.timezone)
         return trial
 
     def preview(self, files: dict[str, Path], name: str, proposal: Proposal, line: Line) -> str:
@@ -239,14 +237,12 @@ class _Attempt:
         is_large = sum(path.stat().st_size for path in feed.values()) > _PREVIEW_BYTES
         if is_large or any(map(proposal.needs, others)):
             return ""
-        done = Configured({})
+        ended = out_now = ""
         with suppress(Unreadable, Refusal):
-            done.proposals = {
-                name: (answered := propose_for(proposal.sample, [*proposal.told, line]))
-            }
+            answered = propose_for(proposal.sample, [*proposal.told, line])
             if not any(map(answered.needs, answered.questions)):
-                self.read(self.findings(done.proposals), feed, done)
-        ended, out_now = done.totals.ended, done.totals.out_now.partition(", as of")[0]
+                ended, out_now = self.read(self.findings({name: answered}), feed).totals
+        out_now = out_now.partition(", as of")[0]
         return f"{ended or 'nothing ended'}; out now {out_now}" if out_now else ended
 
 

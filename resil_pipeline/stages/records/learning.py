@@ -1,54 +1,76 @@
 """The settings that only a trial of the whole files can show."""
 
+from resil_pipeline.engine.database import Database
 from resil_pipeline.errors import listed
 from resil_pipeline.home.settings import Config
+from resil_pipeline.method.chaining import RULES, as_settings
 from resil_pipeline.reading import words
 from resil_pipeline.reading.mapping.joins import remark_on_joins
 from resil_pipeline.reading.mapping.proposal import Proposal
 from resil_pipeline.reading.mapping.toml_text import Findings
 from resil_pipeline.reading.mapping.traits import is_revision
-from resil_pipeline.stages.records.statuses import settle_statuses
+from resil_pipeline.stages.records.event_rule import choose_event_rule
 from resil_pipeline.stages.records.trial import Trial
 
 _RULES = {
     "continued": "Rows of one id follow on from each other, and count as one outage",
     "latest": "Rows of one id tell of one outage, and only the latest counts",
 }
+_WHY_CAP_POLLS = (
+    f"Events form with {as_settings(RULES[1])}, under [events] in resil.toml. Every poll lists an "
+    "outage, so by the paper's rule all would be one event."
+)
 
 
-def learn(trial: Trial, given: Config, found: Findings) -> list[str]:
-    """Add them to the findings, unless the user has set them. Gives what to warn of."""
-    warnings = []
-    found.events = trial.event_rule
-    trial.crew_stages = {} if given.crew_stages.model_fields_set else trial.crew_stages
-    found.crew_stages = trial.crew_stages
-    if trial.day_first is not None:
-        found.records["day_first"] = trial.day_first
-    if trial.open_statuses and given.records.open_statuses is None:
-        found.records["open_statuses"] = trial.open_statuses
-        warnings.append(
-            f"Rows with the status {listed(trial.open_statuses)} are taken as still out, and their "
-            "ends as estimates (open_statuses in resil.toml)."
+def learn(trial: Trial, given: Config, found: Findings, database: Database) -> None:
+    """Add them to the findings, unless the user has set them."""
+    if not (given.events.cap_hours or given.events.within_km):
+        found.events, trial.why_event_rule = choose_event_rule(database)
+        if trial.polls["is_always_out"] and not found.events:
+            found.events, trial.why_event_rule = RULES[1], _WHY_CAP_POLLS
+    if not given.crew_stages.model_fields_set:
+        crews = database.rows("records/configuring/trial_crews")
+        trial.crew_stages = found.crew_stages = {row["stage"]: row["crews"] for row in crews}
+    [shown] = database.rows("records/configuring/trial_status_lists")
+    if cancelled := _cancelled(shown.pop("cancelled_statuses") or [], given, found):
+        found.records["cancelled_statuses"] = cancelled
+    opened = [row["status"] for row in database.rows("records/parts/open_statuses")]
+    shown |= {"day_first": trial.day_first, "open_statuses": opened or None}
+    shown["repeated_ids"] = _rule_for_repeats(database.rows("reading/repeats")[0], found.every)
+    new = {key: v for key, v in shown.items() if v is not None and key not in found.records}
+    found.records |= new
+    if "open_statuses" in new:
+        trial.warnings.append(
+            f"Rows with the status {listed(opened)} are taken as still out, and their ends as "
+            "estimates (open_statuses in resil.toml)."
         )
-    trial.statuses = settle_statuses(trial.statuses, given.records, found)
-    rule: str | None = given.records.repeated_ids
-    is_set = "repeated_ids" in given.records.model_fields_set
-    if not is_set and (rule := _rule_for_repeats(trial.repeats, found.every)):
-        found.records["repeated_ids"] = rule
-        warnings.append(f'{_RULES[rule]} (repeated_ids = "{rule}" in resil.toml).')
+    if rule := new.get("repeated_ids"):
+        trial.warnings.append(f'{_RULES[rule]} (repeated_ids = "{rule}" in resil.toml).')
     for proposal in dict.fromkeys(found.every):
-        if _has_revisions(proposal) and not rule:
-            proposal.remarks.append(
-                "has revisions, which all count until you map id and updated and set "
-                'repeated_ids = "latest".'
-            )
-        if rule in (None, "separate") and (remark := remark_on_joins(proposal)):
-            proposal.remarks.append(remark)
-        if rule != "latest":
-            proposal.withdraw("updated")
-        if proposal.doubtful_id and not rule:
-            proposal.withdraw("id")
-    return warnings
+        _fit_to_rule(proposal, found.records.get("repeated_ids"))
+
+
+def _cancelled(called_off: list[str], given: Config, found: Findings) -> list[str]:
+    """These add to the user's own, unless the user counts them."""
+    own = given.records
+    counted = {status.lower() for status in (*own.counted_statuses, *(own.open_statuses or ()))}
+    called_off += [status for each in found.every for status in each.cancelled_statuses]
+    return sorted({*own.cancelled_statuses, *(s for s in called_off if s.lower() not in counted)})
+
+
+def _fit_to_rule(proposal: Proposal, rule: object) -> None:
+    """Take back the lines that the rule for repeated ids does not use, and tell what counts."""
+    if _has_revisions(proposal) and not rule:
+        proposal.remarks.append(
+            "has revisions, which all count until you map id and updated and set "
+            'repeated_ids = "latest".'
+        )
+    if rule in (None, "separate") and (remark := remark_on_joins(proposal)):
+        proposal.remarks.append(remark)
+    if rule != "latest":
+        proposal.withdraw("updated")
+    if proposal.doubtful_id and not rule:
+        proposal.withdraw("id")
 
 
 def _has_revisions(proposal: Proposal) -> bool:

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from resil_pipeline.errors import Refusal, listed, nearest, quoted
 from resil_pipeline.home.settings import Config
@@ -14,7 +13,6 @@ from resil_pipeline.reading.mapping.propose import NearMiss
 from resil_pipeline.reading.mapping.scoring import Line
 from resil_pipeline.reading.mapping.toml_text import set_flag, toml_line
 from resil_pipeline.reading.sheet import OpenSetting, Unreadable
-from resil_pipeline.stages.records.statuses import UNKNOWN
 from resil_pipeline.stages.records.trial import Trial
 
 _SETTINGS = {
@@ -114,7 +112,7 @@ def about_lone_polls(proposals: dict[str, Proposal], trial: Trial, given: Config
     """Lists of new outages would pass for polls, but never have one outage twice."""
     told = {line.field for each in proposals.values() for line in each.told}
     is_said = told & {"start", "polled"} or any(fetch.url for fetch in given.fetch)
-    is_open = not (is_said or trial.is_any_polled_twice or trial.open_settings)
+    is_open = not (is_said or trial.polls["is_any_polled_twice"] or trial.open_settings)
     for name, each in proposals.items() if is_open else ():
         if all(other.has("polled") for other in proposals.values()):
             ends = f"only estimates ({listed(each.estimates)})" if each.estimates else "no ends"
@@ -124,20 +122,16 @@ def about_lone_polls(proposals: dict[str, Proposal], trial: Trial, given: Config
             )
 
 
-def about_statuses(statuses: list[dict[str, Any]]) -> list[Question]:
+def about_statuses(unknown: dict[str, int]) -> Iterator[Question]:
     """Where many are unknown, the cells are free text, and the run's warning will do."""
-    unknown = [row for row in statuses if row["fate"] == UNKNOWN]
-    return [_about_status(row["status"], row["row_count"]) for row in unknown if len(unknown) <= 10]
-
-
-def _about_status(status: str, row_count: int) -> Question:
-    listing = json.dumps([status], ensure_ascii=False)
-    options = [
-        Option(f"counted_statuses={listing}", "yes", "they count as outages"),
-        Option(f"cancelled_statuses={listing}", "no", "they are set aside"),
-    ]
-    text = f"Did the rows with the status {quoted(status)}, {row_count:,} in all, cut anybody off?"
-    return Question(text, text, options, is_needed=False)
+    for status, count in unknown.items() if len(unknown) <= 10 else ():
+        listing = json.dumps([status], ensure_ascii=False)
+        options = [
+            Option(f"counted_statuses={listing}", "yes", "they count as outages"),
+            Option(f"cancelled_statuses={listing}", "no", "they are set aside"),
+        ]
+        text = f"Did the rows with the status {quoted(status)}, {count:,} in all, cut anybody off?"
+        yield Question(text, text, options, is_needed=False)
 
 
 def refuse_unknown_headers(

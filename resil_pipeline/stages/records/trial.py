@@ -12,7 +12,6 @@ from resil_pipeline.engine import storage
 from resil_pipeline.engine.database import Database
 from resil_pipeline.home.settings import Config
 from resil_pipeline.home.versions import Note, Version
-from resil_pipeline.method.chaining import RULES, as_settings
 from resil_pipeline.reading.described import describe, store_input_files
 from resil_pipeline.reading.layout import drop_layout_rows
 from resil_pipeline.reading.load import Loaded, load_file
@@ -21,12 +20,7 @@ from resil_pipeline.reading.raw_writer import RawWriter
 from resil_pipeline.reading.sheet import OpenSetting, Unreadable
 from resil_pipeline.reading.spelling import Evidence
 from resil_pipeline.stages.records import files as declared
-from resil_pipeline.stages.records.event_rule import choose_event_rule
-
-_WHY_CAP_POLLS = (
-    f"Events form with {as_settings(RULES[1])}, under [events] in resil.toml. Every poll lists an "
-    "outage, so by the paper's rule all would be one event."
-)
+from resil_pipeline.stages.records.totals import Totals
 
 
 @dataclass
@@ -38,20 +32,23 @@ class Trial:
     faults: dict[str, Unreadable] = field(default_factory=dict)
     rows: list[dict[str, Any]] = field(default_factory=list)
     """The first few, as they are read."""
-    repeats: dict[str, int] = field(default_factory=dict)
-    """The row of sql/reading/repeats.sql."""
-    statuses: list[dict[str, Any]] = field(default_factory=list)
-    """The rows of sql/records/configuring/trial_statuses.sql."""
     unread: dict[str, list[str]] = field(default_factory=dict)
     """For each file, the headers of the columns that were not read."""
+    polls: dict[str, bool] = field(default_factory=dict)
+    """The row of sql/reading/poll_evidence.sql."""
+
+    # What was learned from it, and what the files then come to.
     crew_stages: dict[str, list[str]] = field(default_factory=dict)
-    is_any_polled_twice: bool = False
-    are_ids_row_numbers: bool = False
-    open_statuses: list[str] = field(default_factory=list)
-    """Those of the newest rows that have an end, and yet seem to be still out."""
-    event_rule: dict[str, float] = field(default_factory=dict)
-    """The settings for [events], unless the paper's rule will do."""
     why_event_rule: str | None = None
+    warnings: list[str] = field(default_factory=list)
+    statuses: list[dict[str, Any]] = field(default_factory=list)
+    """The rows of sql/records/configuring/trial_statuses.sql."""
+    totals: Totals = field(default_factory=Totals)
+
+    @property
+    def unknown_statuses(self) -> dict[str, int]:
+        """With the rows of each."""
+        return {r["status"]: r["row_count"] for r in self.statuses if "not known" in r["fate"]}
 
     @contextmanager
     def noting_faults(self, name: str) -> Iterator[None]:
@@ -64,6 +61,7 @@ class Trial:
 
 
 def try_reading(files: dict[str, Path], config: Config, database: Database, spare: Path) -> Trial:
+    """The rows stay in the database, as parsed_outages."""
     trial = Trial()
     database.connection.execute("drop view if exists parsed_rows")
     database.drop_temporaries()
@@ -94,19 +92,8 @@ def try_reading(files: dict[str, Path], config: Config, database: Database, spar
         "from parsed_outages where fault is null and not is_left_out "
         "order by source_file, source_row limit 5"
     )
-    [trial.repeats] = database.rows("reading/repeats")
     database.connection.execute("create temp view parsed_rows as from parsed_outages")
-    trial.open_statuses = [row["status"] for row in database.rows("records/parts/open_statuses")]
-    trial.statuses = database.rows("records/configuring/trial_statuses")
-    crews = database.rows("records/configuring/trial_crews")
-    trial.crew_stages = {row["stage"]: row["crews"] for row in crews}
-    [polls] = database.rows("reading/poll_evidence")
-    trial.is_any_polled_twice = polls["is_any_polled_twice"]
-    trial.are_ids_row_numbers = polls["are_ids_row_numbers"]
-    if not (config.events.cap_hours or config.events.within_km):
-        trial.event_rule, trial.why_event_rule = choose_event_rule(database)
-        if polls["is_always_out"] and not trial.event_rule:
-            trial.event_rule, trial.why_event_rule = RULES[1], _WHY_CAP_POLLS
+    [trial.polls] = database.rows("reading/poll_evidence")
     return trial
 
 

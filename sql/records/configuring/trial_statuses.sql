@@ -1,14 +1,8 @@
--- One row per status of a trial reading, null too.
+-- One row per status of a trial reading, null too, and what becomes of its rows.
 select
     status,
-    is_left_out or coalesce(is_among(cause, getvariable('settings.records.exclude_causes')), false)
-        as is_excluded,
-    is_cancelled_status(status) as is_cancelled,
-    is_called_off_status(status) as is_called_off,
-    is_usual_status(status) or is_open_status(status) as is_usual,
-    is_restored_status(status) as is_restored,
-    bool_or(is_polls) as is_polled,
+    fate,
     count(*) as row_count
-from parsed_outages
-group by status, is_excluded
+from trial_rows
+group by status, fate
 order by row_count desc, status asc

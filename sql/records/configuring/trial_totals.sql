@@ -1,5 +1,5 @@
 -- One row: the totals of a trial reading's ended outages, and who is out by its newest exports.
--- It is a preview, with none of a run's corrections. The variables list statuses by their fate.
+-- It is a preview, with none of a run's corrections.
 with files as (
     select
         source_file,
@@ -43,9 +43,11 @@ listings as (  -- noqa: ST03
 sightings as (
     select
         *,
+        getvariable('settings.records.repeated_ids') as repeated_ids,
+        span_of(getvariable('settings.snapshots.step_min')) as step,
         case
             when is_snapshots then ''
-            when outage_id is not null and (is_polls or getvariable('is_latest')) then outage_id
+            when outage_id is not null and (is_polls or repeated_ids = 'latest') then outage_id
             when is_polls
                 then concat_ws(' ', if(lacks_start, null, started_at), latitude, longitude)
             else concat_ws(' ', feed, outage_id, started_at, row_number() over (
@@ -54,21 +56,19 @@ sightings as (
         end as outage,
         if(is_snapshots, started_at, coalesce(polled_at, updated_at, stated_at)) as seen_at,
         case
-            when is_polls then if(is_among(status, getvariable('restored_ones')), polled_at, null)
-            when not coalesce(is_among(status, getvariable('open_ones')), false) then restored_at
+            when is_polls then if(fate = 'ends its outage', polled_at, null)
+            when fate != 'still out' then restored_at
         end as ended_at,
         if(
             is_snapshots, sum(customers) over (partition by territory, started_at),
             coalesce(customers_still_out, if(is_customers_blank, null, customers))
         ) as sighted_count
-    from parsed_outages
+    from trial_rows
     inner join files using (source_file)
     left join polls using (feed, polled_at)
-    left join reading_ends_of('listings', getvariable('step_min')) using (territory, started_at)
-    where
-        coalesce(fault = 'not_restored', true) and not is_left_out
-        and not coalesce(is_among(status, getvariable('cancelled_ones')), false)
-        and not coalesce(is_among(cause, getvariable('settings.records.exclude_causes')), false)
+    left join reading_ends_of('listings', getvariable('settings.snapshots.step_min'))
+        using (territory, started_at)
+    where coalesce(fault = 'not_restored', true) and fate not like 'set aside%'
 ),
 
 -- A count that is followed holds until the next sighting. Otherwise the last one holds throughout.
@@ -86,8 +86,7 @@ stretches as (
         is_followed and lag(seen_at) over in_order is not null as is_later,
         if(is_later, seen_at, started_at) as held_from,
         case
-            when is_snapshots
-                then least(next_at, lapsed_at, seen_at + span_of(getvariable('step_min')))
+            when is_snapshots then least(next_at, lapsed_at, seen_at + step)
             when is_polls then if(next_at <= next_poll_at + interval 6 hour, next_at, next_poll_at)
             else least(if(is_followed, next_at, null), outage_end)
         end as held_until,
