@@ -4,11 +4,12 @@ import json
 import os
 import re
 import tomllib
-from datetime import UTC
+from datetime import UTC, timedelta
 
 import pytest
 
 from resil_pipeline.home.inbox import list_files
+from resil_pipeline.home.versions import Note
 from resil_pipeline.reading.mapping.answers import as_word, parse_answer
 from resil_pipeline.stages.records.configuring import configure
 from resil_pipeline_tests.homes import ROOT, at, build, make_home, warnings, working, write_file
@@ -309,6 +310,11 @@ def test_the_manuals_web_example_reads_a_maps_polls_from_the_first(resil, tmp_pa
     assert done.questions == []
     assert done.totals.out_now == "3 outages, 488 customers, as of 2024-06-01 02:00 UTC"
     build(home, "parsed_rows")
+    # Polls that arrive within one second would be one poll.
+    for file in home.archive.glob("*/*.note"):
+        note = Note.model_validate_json(file.read_bytes())
+        note.arrived_at -= timedelta(minutes=1)
+        file.write_text(note.model_dump_json(), encoding="utf-8")
     poll(180)
     out = "select outage_id, customers from open_outages order by 1"
     assert working(build(home, "open_outages"), out) == [("T123", 205), ("T140", 8), ("T152", 64)]
