@@ -90,7 +90,7 @@ class Feed:
                         rows.append(
                             self.row(place, start, "" if is_open else end, chance.randrange(99))
                         )
-        return rows
+        return [row for row in rows if row[4] or "omits_zeros" not in self.settings]
 
 
 def change(kind, home, feed, history, today):
@@ -110,8 +110,8 @@ def change(kind, home, feed, history, today):
         moved = [(row[0], chance.choice(PLACES), *row[2:]) for row in old[2:]]
         drop("fixes.csv", fixed + moved)
     elif kind == "corrected start":
-        old = max((row for row in history if row[3]), key=lambda row: row[2])
-        later = [time + timedelta(hours=40) for time in old[2:4]]
+        old = max([row for row in history if row[3]] or history, key=lambda row: row[2])
+        later = [time and time + timedelta(hours=40) for time in old[2:4]]
         drop("fixes.csv", [(*old[:2], *later, *old[4:])])
     elif kind == "repeated rows":
         again = [row for row in history if chance.random() < 0.05]
@@ -136,6 +136,7 @@ HOMES = {
     "continued": f'{RECORDS}repeated_ids = "continued"',
     "snapshots": SNAPSHOTS,
     "stepped snapshots": f"{SNAPSHOTS}step_min = 30\ndropout_min = 90",
+    "omitted zeros": f"{SNAPSHOTS}step_min = 25\nomits_zeros = true",
     "polls": POLLS,
 }
 CHANGES = [

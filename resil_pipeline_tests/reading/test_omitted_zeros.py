@@ -50,18 +50,20 @@ def out_now(home):
 def test_a_town_is_restored_at_the_first_snapshot_that_lacks_it(tmp_path):
     home = make_home(tmp_path / "live", "", files(SNAPSHOTS))
     read_back = configure(home, list_files(home.inbox)).totals
+    # The last reading counts for one usual step.
+    assert read_back.ended == "305 customers, 740 customer hours"
     assert read_back.out_now == "70 customers, as of 2024-06-01 04:55"
     assert out_now(home) == {"Birch": 70}
 
-    write_file(home.inbox / name(357, "json"), "[]")
+    write_file(home.inbox / name(376, "json"), "[]")  # Later than any before it.
     assert out_now(home) == {}
-    hours = {"Alder": 120 * 119 + 60 * 64, "Birch": 30 * 176 + 70 * 119, "Cedar": 115 * 112}
+    hours = {"Alder": 120 * 119 + 60 * 64, "Birch": 30 * 176 + 70 * 138, "Cedar": 115 * 112}
     hours = {town: minutes / 60 for town, minutes in hours.items()}
     assert dict(working(build(home, "event_metrics"), HOURS)) == pytest.approx(hours)
-    assert working(home, "select distinct as_of from as_of_times") == [(at(357),)]
+    assert working(home, "select distinct as_of from as_of_times") == [(at(376),)]
     assert configure(home, list_files(home.inbox), anew=True).totals == (
         f"305 customers, {sum(hours.values()):.0f} customer hours",
-        "0 customers, as of 2024-06-01 05:57",
+        "0 customers, as of 2024-06-01 06:16",
     )
 
 
@@ -70,7 +72,7 @@ def test_one_table_of_snapshots_is_read_back_alike(tmp_path):
     home = make_home(tmp_path, "", {"a.csv": [HEADER, *rows]})
     assert configure(home, list_files(home.inbox)).totals.out_now.startswith("70 customers")
     written = tomllib.loads(home.config_file.read_text("utf-8"))["snapshots"]
-    assert (written["step_min"], written["omits_zeros"]) == (64, True)
+    assert (written["step_min"], written["omits_zeros"]) == (59, True)
 
 
 def test_towns_that_are_read_in_turn_do_not_restore_each_other(tmp_path):
@@ -83,7 +85,7 @@ def test_towns_that_are_read_in_turn_do_not_restore_each_other(tmp_path):
 def test_a_blank_count_and_a_snapshot_from_the_future_restore_nobody(tmp_path):
     snapshots = {0: {"Alder": 9, "Birch": 8, "Cedar": 7}, 58: {"Alder": None, "Birch": 8}}
     early = {"map_2098-01-01T0000.json": "[]"}
-    settings = f"{SETTINGS}step_min = 90\nomits_zeros = true"
+    settings = f"{SETTINGS}step_min = 60\nomits_zeros = true"
     home = build(make_home(tmp_path, settings, files(snapshots) | early), "as_of_times")
     zeros = "select territory, started_at from snapshot_readings where customers_out = 0"
     assert working(home, zeros) == [("Cedar", at(58))]

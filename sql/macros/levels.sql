@@ -2,7 +2,7 @@
 -- out in the hour from then: on an outage map they count as restored only once the reading has
 -- stayed down that long. `readings` names some rows of snapshot_readings, each with its as_of. This
 -- is no part, since each query needs only a few days and sorting all readings is slow.
-create or replace temp macro levels_of(readings, step_min, min_customers) as table
+create or replace temp macro levels_of(readings, step_min, longest_step_min, min_customers) as table
     with kept as (
         select
             territory,
@@ -11,6 +11,7 @@ create or replace temp macro levels_of(readings, step_min, min_customers) as tab
             is_before_dip,
             if(customers_out < min_customers, 0, customers_out) as customers_out,
             started_at + to_seconds(60 * step_min::double) as lapses_at,
+            started_at + to_seconds(60 * longest_step_min::double) as due_at,
             lead(started_at) over (partition by territory order by started_at) as next_at
         from query_table(readings)
         where not is_dropout
@@ -28,7 +29,7 @@ create or replace temp macro levels_of(readings, step_min, min_customers) as tab
             lapses_at as time_at,
             0 as customers_out
         from kept
-        where not is_before_dip and coalesce(lapses_at < next_at, lapses_at <= as_of)
+        where not is_before_dip and coalesce(due_at < next_at, due_at <= as_of)
     )
 
     select
@@ -39,11 +40,11 @@ create or replace temp macro levels_of(readings, step_min, min_customers) as tab
         ) as most_in_hour
     from steps;
 
--- One row per reading that a snapshot of its feed ends, by lacking its territory, before step_min
--- does. `listings` names rows with a feed, a territory, a time and whether that time is believed.
--- An empty snapshot has no territory. The rows of one snapshot may be written over some time, so
--- it lacks only those with no row within a third of step_min.
-create or replace temp macro reading_ends_of(listings, step_min) as table
+-- One row per reading that the next snapshot of its feed ends, by lacking its territory. `listings`
+-- names rows with a feed, a territory, a time and whether that time is believed. An empty snapshot
+-- has no territory. The rows of one snapshot may be written over some time, so it lacks only the
+-- territories that have no row within a third of step_min.
+create or replace temp macro reading_ends_of(listings, step_min, longest_step_min) as table
     with listed as (
         select
             feed,
@@ -69,4 +70,6 @@ create or replace temp macro reading_ends_of(listings, step_min) as table
         lapsed_at
     from listed
     asof inner join snapshots on listed.feed = snapshots.feed and started_at + step / 3 < lapsed_at
-    where lapsed_at < started_at + step and coalesce(next_at > lapsed_at + step / 3, true);
+    where
+        lapsed_at <= started_at + to_seconds(60 * longest_step_min::double)
+        and coalesce(next_at > lapsed_at + step / 3, true);

@@ -45,6 +45,7 @@ from
     levels_of(
         'recent_readings',
         getvariable('settings.snapshots.step_min'),
+        getvariable('longest_step_min'),
         getvariable('settings.snapshots.min_customers')
     )
 order by territory, time_at

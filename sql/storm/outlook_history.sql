@@ -58,6 +58,7 @@ lasting_levels as (
     from levels_of(
         'recent_readings',
         getvariable('settings.snapshots.step_min'),
+        getvariable('longest_step_min'),
         getvariable('settings.snapshots.min_customers')
     )
 ),

@@ -128,15 +128,15 @@ def find_step(sample: Sample) -> Step:
     passed = sample.followed(time.moments.rank(method="dense")).diff().dropna() > 1
     if is_staggered := passed[own < 1.5 * own.quantile(0.25)].mean() > 0.1:
         steps = own
-    step = float(steps.mode()[0])
-    if (steps % step == 0).mean() <= 0.95:
-        # Polls come a little early or late, and a reading must last until the next. A few files
-        # do not show how late one can be.
-        latest = 1.5 * steps.median()
-        step = math.ceil(latest if time is sample.file_time else steps[steps < latest].max())
-    has_gaps |= sample.is_ever_empty or (own > step).sum() > 2 + len(steps) / 50
+    usual = longest = float(steps.mode()[0])
+    if (steps % usual == 0).mean() <= 0.95:
+        # Snapshots come a little early or late, and a reading must last until the next.
+        ordinary = steps[steps < 1.5 * steps.median()]
+        usual, longest = max(round(ordinary.mean()), 1), math.ceil(ordinary.max())
+    has_gaps |= sample.is_ever_empty or (own > longest).sum() > 2 + len(steps) / 50
     is_needed = bool(has_gaps) and not has_zeros(sample)
-    return Step(step, is_needed, omits_zeros=is_needed and not (is_staggered or own.empty))
+    omits_zeros = is_needed and not (is_staggered or own.empty)
+    return Step(usual if omits_zeros else longest, is_needed, omits_zeros)
 
 
 def has_zeros(sample: Sample, share: float = 0) -> bool:

@@ -39,7 +39,7 @@ snapshot_readings = Table(
             ),
             remedy=(
                 "If a territory is listed only while it is out, set step_min under [snapshots] to "
-                "the most minutes between snapshots, and omits_zeros = true if each lists all."
+                "the minutes between snapshots, and omits_zeros = true if each lists all."
             ),
         ),
     ],

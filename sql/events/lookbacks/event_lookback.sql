@@ -27,7 +27,8 @@ ties as (
 ),
 
 -- A changed step reaches back to the first of its outage, and a snapshot to the one that bridges
--- a dropout. Without step_min, any snapshot can move the median step, by which gaps are judged.
+-- a dropout or waits for it. Without step_min, any snapshot can move the median step, by which gaps
+-- are judged.
 touched as (
     select
         territory,
@@ -36,7 +37,11 @@ touched as (
                 then timestamp '-infinity'
             else
                 least(min(since), min(started_at) filter (where not is_snapshots))
-                - span_of(coalesce(getvariable('settings.snapshots.dropout_min'), 0))
+                - span_of(greatest(
+                    getvariable('settings.snapshots.dropout_min'),
+                    getvariable('longest_step_min'),
+                    0
+                ))
         end as since
     from first_changes
     left join ties using (territory)

@@ -23,7 +23,7 @@ held as (
             false
         ) as is_bridging,
         if(
-            is_bridging,
+            is_bridging or step_min <= getvariable('longest_step_min'),
             next_at,
             least(next_at, started_at + span_of(getvariable('settings.snapshots.step_min')))
         ) as held_until

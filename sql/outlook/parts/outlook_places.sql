@@ -31,7 +31,7 @@ select
     is_snapshots,
     as_of,
     to_json(coalesce(pool_names, []))::varchar as pools,
-    getvariable('settings.snapshots.step_min')::double as step_min,
+    getvariable('longest_step_min')::double as step_min,
     getvariable('settings.snapshots.min_customers')::double as min_customers,
     getvariable('settings.snapshots.dropout_min')::double as dropout_min,
     is_possible_dropout,

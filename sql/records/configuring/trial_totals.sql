@@ -40,11 +40,18 @@ listings as (  -- noqa: ST03
         and coalesce(parsed_outages.started_at, file_polled_at) <= now()
 ),
 
+reading_ends as (
+    select * from reading_ends_of(
+        'listings', getvariable('settings.snapshots.step_min'), getvariable('longest_step_min')
+    )
+),
+
 sightings as (
     select
         *,
         getvariable('settings.records.repeated_ids') as repeated_ids,
         span_of(getvariable('settings.snapshots.step_min')) as step,
+        started_at + span_of(getvariable('longest_step_min')) as due_at,
         case
             when is_snapshots then ''
             when outage_id is not null and (is_polls or repeated_ids = 'latest') then outage_id
@@ -66,8 +73,7 @@ sightings as (
     from trial_rows
     inner join files using (source_file)
     left join polls using (feed, polled_at)
-    left join reading_ends_of('listings', getvariable('settings.snapshots.step_min'))
-        using (territory, started_at)
+    left join reading_ends using (territory, started_at)
     where coalesce(fault = 'not_restored', true) and fate not like 'set aside%'
 ),
 
@@ -86,7 +92,8 @@ stretches as (
         is_followed and lag(seen_at) over in_order is not null as is_later,
         if(is_later, seen_at, started_at) as held_from,
         case
-            when is_snapshots then least(next_at, lapsed_at, seen_at + step)
+            when is_snapshots and least(next_at, lapsed_at) <= due_at then least(next_at, lapsed_at)
+            when is_snapshots then least(next_at, seen_at + step)
             when is_polls then if(next_at <= next_poll_at + interval 6 hour, next_at, next_poll_at)
             else least(if(is_followed, next_at, null), outage_end)
         end as held_until,
@@ -112,7 +119,8 @@ counted as (
             outage_end is not null
         ) as is_over,
         case
-            when is_snapshots then is_last and coalesce(held_until > newest_at, true)
+            when is_snapshots
+                then is_last and lapsed_at is null and coalesce(due_at > newest_at, true)
             when is_polls then held_until is null
             else is_last and not is_over and is_newest and is_recent(newest_at, started_at)
         end as is_out

@@ -1,11 +1,11 @@
 -- One row per territory with snapshots, from the correction window or dropout_min before the
--- earliest change in any, since a correction may move a row. It is step_min more, since a snapshot
+-- earliest change in any, since a correction may move a row. It is a step more, since a snapshot
 -- may end the readings of the one before. A null territory means everything.
 with margin as (
     select
         min(since) as first_change,
         greatest(correction_window(), span_of(getvariable('settings.snapshots.dropout_min')))
-        + span_of(coalesce(getvariable('settings.snapshots.step_min'), 0)) as span
+        + span_of(coalesce(getvariable('longest_step_min'), 0)) as span
     from changed
 ),
 

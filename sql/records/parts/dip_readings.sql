@@ -67,7 +67,7 @@ silences as (
         before_at as started_at,
         true as is_before_dip
     from dips
-    where minutes_between(before_at, after_at) > getvariable('settings.snapshots.step_min')
+    where minutes_between(before_at, after_at) > getvariable('longest_step_min')
 )
 
 select

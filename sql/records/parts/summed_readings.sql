@@ -34,5 +34,8 @@ select
     territory,
     lapsed_at as started_at,
     0 as customers_out
-from reading_ends_of('listings', getvariable('settings.snapshots.step_min'))
+from
+    reading_ends_of(
+        'listings', getvariable('settings.snapshots.step_min'), getvariable('longest_step_min')
+    )
 semi join sums using (territory, started_at)

@@ -41,6 +41,7 @@ from
     levels_of(
         'readings',
         getvariable('settings.snapshots.step_min'),
+        getvariable('longest_step_min'),
         getvariable('settings.snapshots.min_customers')
     )
 inner join members using (territory)
