@@ -9,8 +9,9 @@ from scipy.stats import spearmanr
 from resil_pipeline.method.outlook import sampling
 from resil_pipeline.method.outlook.backlog import group_outlooks
 from resil_pipeline.method.outlook.etr_scores import EtrScores, etr_scores
-from resil_pipeline.method.outlook.moments import DAY
+from resil_pipeline.method.outlook.moments import DAY, log_minutes
 from resil_pipeline.method.outlook.prior import shipped_prior
+from resil_pipeline.method.outlook.regression import Examples, Firmness, Regression, quantiles
 from resil_pipeline.method.outlook.trials import Backtest, record_trials
 from resil_pipeline_tests.method.outages import (
     NAN,
@@ -63,6 +64,36 @@ def test_an_etr_at_the_first_estimate_does_not_see_that_estimate(closed):
         for each in (tickets, changed)
     )
     assert np.isfinite(one).all() and (one == other).all()
+
+
+def test_an_estimate_that_has_passed_counts_unless_estimates_are_not_used(closed):
+    def etrs(estimate, uses_estimates):
+        storm = with_storm(closed[0], 20)
+        noted = np.where(np.isinf(storm.end), storm.start, np.inf)
+        storm = replace(
+            storm, noted=noted, estimate=noted + estimate, uses_estimates=uses_estimates
+        )
+        return [
+            times_of(each) for each in backlogs_at(400 * DAY, {"a": storm})[0].etrs(0.8).values()
+        ]
+
+    assert etrs(0, uses_estimates=True) != etrs(NAN, uses_estimates=True)
+    assert etrs(0, uses_estimates=False) == etrs(NAN, uses_estimates=True)
+
+
+def test_a_bound_that_is_too_wide_only_for_long_times_narrows_only_there():
+    random = np.random.default_rng(0)
+    expected = random.choice(log_minutes(np.array([120, 4000])), 20_000)
+    outcome = expected + random.normal(0, np.where(expected > 7, 0.2, 0.8))
+    ones = np.ones(len(outcome))
+    features = {"open": 5 * ones, "expected": expected}
+    examples = Examples(features, outcome, ones, ones, random.integers(0, 200, len(ones)))
+    # With the spread held fast, only the ranked misses can tell the two apart.
+    fitted = Regression.blank(list(features), examples).moved_by(examples, Firmness(1, 1e9, 0))
+    is_held = outcome <= quantiles(fitted.predict(features).levels, 0.95)[:, 1]
+    assert [is_held[expected > 7].mean(), is_held[expected < 7].mean()] == pytest.approx(
+        [0.95, 0.95], abs=0.01
+    )
 
 
 def test_a_ticket_tells_how_long_its_crew_has_been_in_a_stage_and_nothing_before_it_was_noted(

@@ -25,13 +25,19 @@ _WIDER_WEIGHT = 5
 _ORDINARY_LENGTH = np.log(3 * HOUR)
 # Rates of outages a day beyond these count as these, since the prior has seen no others.
 _DAILY_RATES = (3.0, 200.0)
+# Likewise, of the outages that began in the three hours around one outage's start.
+_LARGEST_BURST = 500
 # Added to each hour's starts and restores per open outage, so that no lull looks endless.
 _LEAST_PACE = 0.004
 _AT_WORK = [CREW_STAGES.index(stage) for stage in AT_WORK]
 
-_OF_NEIGHBOURHOOD = (
-    *("has_neighbourhood", "local_open", "local_pace", "is_alone", "local_progress"),
-    *("local_open_by_age", "local_open_squared", "local_usual_length"),
+QUEUEING = (
+    *("age", "overdue", "burst", "no_crew", "has_lapsed", "local_open", "local_progress"),
+    *("mean_age", "starts_3h", "restores_6h", "length_6h", "day_sin", "day_cos"),
+)
+OF_NEIGHBOURHOOD = (
+    *("has_neighbourhood", "local_open", "local_open_by_age", "local_open_squared"),
+    *("local_progress", "local_rate", "local_usual_length", "local_size", "large_local_size"),
 )
 
 
@@ -112,17 +118,16 @@ class Timeline:
             "older_than_most": np.maximum(age - found["mean_age"], 0),
             "size": size,
             "large_size": np.maximum(size - 2, 0),
-            "is_one_customer": (size < -2).astype(np.float64),
             "length_by_age": found["length_6h"] * age,
         }
-        found |= self._of_neighbourhood(outage, at, found)
+        # An old outage from the storm's burst waits its turn. One from a calm hour is a hard job.
+        began_with, _ = self.flow(np.minimum(at, self._records.start[outage] + 90), 3 * HOUR)
+        found["burst"] = np.log(np.clip(began_with, 1, _LARGEST_BURST))
+        found["overdue_by_burst"] = found["overdue"] * found["burst"]
+        found |= self._of_neighbourhood(members, at, found)
         found |= self._of_ticket(self._records.tickets(newest, at), at, found)
         # In a storm outages queue for crews, so the same things count differently.
-        queueing = (
-            *("age", "overdue", "restores_6h", "starts_3h", "length_6h", "day_sin", "day_cos"),
-            *("has_neighbourhood", "local_open", "local_progress"),
-        )
-        return found | {f"storm_by_{name}": np.minimum(storm, 4) * found[name] for name in queueing}
+        return found | {f"storm_by_{each}": np.minimum(storm, 4) * found[each] for each in QUEUEING}
 
     def _of_territory(self, at: Floats) -> Features:
         begun, start_sum = self._starts.by(0, at)
@@ -137,10 +142,8 @@ class Timeline:
         found = {
             "open": np.log(count),
             "storm": np.log(np.maximum(count / 10, 1)),
-            "large_storm": np.log(np.maximum(count / 100, 1)),
             "days_of_outages": np.log1p(count / rate),
             "usual_length": usual,
-            "daily_rate": np.log(rate),
             "mean_age": log_minutes(np.clip(mean_age, 0, LONGEST_OPEN)) - usual,
         }
         # A silent feed is no halt in the work, so the pace is that from before it fell silent.
@@ -155,63 +158,72 @@ class Timeline:
             before, before_sum = self._ends.by(0, heard - hours * HOUR)
             recent = _drawn_toward(usual, ended - before, length_sum - before_sum)
             found[f"length_{hours}h"] = recent - usual
+        month = np.array([earlier, earlier_sum]) - self._ends.by(0, at - 30 * DAY)
+        found["length_month"] = _drawn_toward(usual, month[0], month[1], weight=20) - usual
         angle = 2 * np.pi * _local_minutes(at, self._records.timezone) / DAY
-        return found | {"day_sin": np.sin(angle), "day_cos": np.cos(angle)}
+        for name, turn in (("day", angle), ("half_day", 2 * angle)):
+            found |= {f"{name}_sin": np.sin(turn), f"{name}_cos": np.cos(turn)}
+        return found
 
     @cached_property
-    def _by_area(self) -> tuple[Integers, _Tally, _Tally]:
-        """The number of each row's neighbourhood, and the starts and the ends in each."""
-        areas = np.unique(self._records.neighbourhood, return_inverse=True)[1]
-        area, (start, end, length) = areas[self._records.outages], self._spans
-        return areas, _Tally(area, start, length), _Tally(area, end, length)
+    def _by_area(self) -> tuple[Integers, list[_Tally]]:
+        """The number of each row's neighbourhood. For each: the starts and the ends of its outages,
+        and the customers who went out and came back."""
+        records, (start, end, length) = self._records, self._spans
+        areas = np.unique(records.neighbourhood, return_inverse=True)[1]
+        return areas, [
+            *(_Tally(areas[records.outages], time, length) for time in (start, end)),
+            *(_Tally(areas, time, records.weight) for time in (records.start, records.until)),
+        ]
 
-    def _of_neighbourhood(self, outage: Integers, at: Floats, known: Features) -> Features:
+    def _of_neighbourhood(self, members: Members, at: Floats, known: Features) -> Features:
         """How it differs from the territory. All are 0 where the neighbourhood is not known."""
-        is_known = ~np.isnan(self._records.neighbourhood[outage])
+        is_known = ~np.isnan(self._records.neighbourhood[members.outage])
         if not is_known.any():
-            return dict.fromkeys(_OF_NEIGHBOURHOOD, np.zeros(len(at)))
-        areas, local_starts, local_ends = self._by_area
-        area = areas[outage]
+            return dict.fromkeys(OF_NEIGHBOURHOOD, np.zeros(len(at)))
+        areas, (starts, ends, went_out, came_back) = self._by_area
         # Searches are several times quicker in order.
-        order = np.lexsort((at, area))
-        back = np.argsort(order)
+        order = np.lexsort((at, areas[members.outage]))
+        area, back = areas[members.outage[order]], np.argsort(order)
 
-        def within(tally: _Tally, *spans: float) -> list[Floats]:
-            now, *then = (tally.by(area[order], at[order] - each) for each in (0, *spans))
-            return [(now - each)[:, back] for each in then]
+        def by(tally: _Tally, minutes_before: float = 0) -> Floats:
+            return tally.by(area, at[order] - minutes_before)[:, back]
 
-        [(begun, _)] = within(local_starts, np.inf)
-        ended, in_storm, lately = within(local_ends, np.inf, 3 * DAY, 6 * HOUR)
-        count, usual = np.maximum(begun - ended[0], 1), known["usual_length"]
+        # Every start has its end in the same area, so the earlier areas cancel out.
+        ended_by_now = by(ends)
+        count = np.maximum((by(starts) - ended_by_now)[0], 1)
+        usual_size = np.maximum((by(went_out) - by(came_back))[1], 1) / count
+        ended, length_sum = ended_by_now - by(ends, np.inf)
+        percent = 100 * (ended + 1) / (self._ends.count(0, at) + 100)
+        size, usual = np.log(np.maximum(members.customers, 1) / usual_size), known["usual_length"]
         found = {
             "has_neighbourhood": np.ones(len(at)),
             "local_open": np.log(count),
-            "local_pace": np.log((lately[0] + 1) / (count * np.exp(known["restores_6h"]) + 1)),
-            "is_alone": (count == 1).astype(np.float64),
-            "local_progress": np.log1p(in_storm[0] / count),
             "local_open_by_age": np.log(count) * known["age"],
             "local_open_squared": np.log(count) ** 2,
-            "local_usual_length": _drawn_toward(usual, ended[0], ended[1], weight=20) - usual,
+            "local_progress": np.log1p((ended_by_now - by(ends, 3 * DAY))[0] / count),
+            "local_rate": np.log(np.clip(percent, 0.02, 20)),
+            "local_usual_length": _drawn_toward(usual, ended, length_sum, weight=20) - usual,
+            # Crews go to a neighbourhood's largest outages first.
+            "local_size": size,
+            "large_local_size": np.maximum(size, 0),
         }
         return {name: each * is_known for name, each in found.items()}
 
     def _of_ticket(self, tickets: Tickets, at: Floats, known: Features) -> Features:
         """Those of the crew are all 0 where its stage is not known. `estimate` is the time left
         until the utility's standing estimate, and NaN without one."""
-        left = np.where(tickets.estimate > at, tickets.estimate - at, np.nan)
+        left = tickets.estimate - at if self._records.uses_estimates else np.full(len(at), -np.inf)
         queue = known["open"] - np.log(self.crews_at_work(at) + 1)
         found = {
-            "estimate": log_minutes(left) if self._records.uses_estimates else left * np.nan,
+            "estimate": log_minutes(np.where(left > 0, left, np.nan)),
+            "has_lapsed": ((left <= 0) & np.isfinite(left)).astype(np.float64),
             "queue_ahead": queue * (~np.isnan(tickets.stage) & ~np.isin(tickets.stage, _AT_WORK)),
         }
         time_in_stage = log_minutes(tickets.stage_min) - np.log(2 * HOUR)
         for number, stage in enumerate(CREW_STAGES):
             is_in_it = (tickets.stage == number).astype(np.float64)
-            found |= {
-                stage: is_in_it,
-                f"{stage}_by_time": is_in_it * time_in_stage,
-                f"{stage}_by_storm": is_in_it * np.minimum(known["storm"], 4),
-            }
+            found |= {stage: is_in_it, f"{stage}_by_time": is_in_it * time_in_stage}
         return found
 
 

@@ -11,14 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from resil_pipeline.method.arrays import Flags, Floats, Integers
+from resil_pipeline.method.outlook.moments import USUAL_SHARE
 from resil_pipeline.method.outlook.outages import completing_share
-from resil_pipeline.method.outlook.regression import Features
+from resil_pipeline.method.outlook.regression import Features, quantiles
 
-AVERAGED = (
-    *("open", "storm", "large_storm", "days_of_outages", "usual_length", "daily_rate", "mean_age"),
-    *(f"{flow}_{hours}h" for flow in ("starts", "restores") for hours in (1, 3, 6, 24)),
-    *("length_6h", "length_24h", "day_sin", "day_cos", "older_than_most"),
+OF_STORM = (
+    *("mean_age", "overdue", "day_cos"),
+    *("starts_1h", "restores_1h", "restores_24h", "length_24h"),
 )
+AVERAGED = ("open", "burst", *OF_STORM)
 _DRAWS = 12
 _RANKS = 1000
 # The standard deviation of an outage's own error, in spreads.
@@ -84,23 +85,21 @@ def group_features(outages: Predicted, drawn: Floats) -> Features:
 
     customers = outages.customers * outages.stands_for
     part = customers / total(customers)[outages.group]
-    concentration = total(part**2 / outages.stands_for)
-    trend = total(part * outages.trend)
     means = {name: total(part * outages.features[name]) for name in AVERAGED}
+    needed = quantiles(soonest_levels(outages, USUAL_SHARE), 0.95)[:, 1]
     counts = {
         "count": np.log(total(outages.stands_for)),
-        # Two measures of how many outages the customers are spread over, were they of one size.
-        "even_count": -np.log(concentration),
+        # How many outages the customers are spread over, were they of one size.
         "rough_count": 2 * np.log(total(np.sqrt(part * outages.stands_for))),
     }
     found = {
         # The outages of many calm territories in a pool do not make a storm.
         **{name: np.minimum(each, means["open"]) for name, each in counts.items()},
-        "concentration": concentration,
-        "drawn": drawn.mean(axis=0),
-        "drawn_over_trend": drawn.mean(axis=0) - trend,
+        "concentration": total(part**2 / outages.stands_for),
+        "expected": drawn.mean(axis=0),
         "drawn_spread": drawn.std(axis=0),
-        "spread": total(part * outages.spread),
+        # How far the outages that the group cannot do without may run past its draws.
+        "needed": np.maximum(needed - drawn.mean(axis=0), 0),
     }
     return found | means
 
@@ -108,7 +107,7 @@ def group_features(outages: Predicted, drawn: Floats) -> Features:
 @cache
 def _errors() -> Floats:
     """A row for each draw and a column for each rank: the same normal quantiles, shuffled."""
-    quantiles = np.array([NormalDist().inv_cdf((i + 0.5) / _DRAWS) for i in range(_DRAWS)])
+    normal = np.array([NormalDist().inv_cdf((i + 0.5) / _DRAWS) for i in range(_DRAWS)])
     # NumPy promises that this older generator's numbers never change.
     shuffled = np.random.RandomState(0).rand(_DRAWS, _RANKS).argsort(axis=0)
-    return quantiles[shuffled]
+    return normal[shuffled]

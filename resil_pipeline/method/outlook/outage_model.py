@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from resil_pipeline.method.arrays import Floats
+from resil_pipeline.method.outlook.features import OF_NEIGHBOURHOOD, QUEUEING
 from resil_pipeline.method.outlook.groups import (
-    AVERAGED,
+    OF_STORM,
     Predicted,
     drawn_times,
     group_features,
@@ -33,18 +34,25 @@ from resil_pipeline.method.outlook.regression import (
 )
 from resil_pipeline.method.outlook.sampling import Sample
 
-GROUP_FEATURES = (
-    *("count", "even_count", "rough_count", "concentration"),
-    *("drawn", "drawn_over_trend", "drawn_spread", "spread"),
+# The first feature of each regression is the size by which its misses are ranked.
+OUTAGE_FEATURES = (
+    *("open", "storm", "days_of_outages", "restores_1h", "restores_3h", "restores_24h"),
+    *("usual_length", "length_24h", "length_month", "day_cos", "half_day_sin", "half_day_cos"),
+    *("age", "overdue", "long_overdue", "is_new", "older_than_most", "length_by_age"),
+    *("mean_age", "overdue_by_burst", "size", "large_size", "has_lapsed", "queue_ahead"),
+    *(f"{stage}{by}" for stage in CREW_STAGES for by in ("", "_by_time")),
+    *OF_NEIGHBOURHOOD,
+    *(f"storm_by_{name}" for name in QUEUEING),
 )
-STORM_FEATURES = ("count", "rough_count", *AVERAGED)
+GROUP_FEATURES = ("count", "concentration", "expected", "drawn_spread", "needed", "burst")
+STORM_FEATURES = ("count", "rough_count", *OF_STORM)
 # The storm regression learns from groups of at least this many outages.
 STORM_SIZE = 30
 # Its part in the answer rises between these two sizes of group, to this much.
-_STORM_PART = ((15, 50), (0, 0.6))
-_STORM_FIRMNESS = Firmness(trend=200, spread=500, misses=10)
+_STORM_PART = ((10, 100), (0, 0.5))
+_STORM_FIRMNESS = Firmness(trend=100, spread=500, misses=3)
 _LONG_PAST_WEEKS = 100
-_OUTAGE_FIRMNESS = Firmness(trend=250, spread=300, misses=6)
+_OUTAGE_FIRMNESS = Firmness(trend=350, spread=10_000, misses=6)
 _ESTIMATE_FIRMNESS = Firmness(trend=100, spread=300, misses=5)
 _GROUP_FIRMNESS = Firmness(trend=6000, spread=2000, misses=5)
 ESTIMATE_ROUNDS = 3
@@ -84,18 +92,16 @@ class OutageModel(NamedTuple):
         )
         sizes, parts = _STORM_PART
         part = np.interp(groups["count"], np.log(sizes), parts)[:, None]
-        return (1 - part) * small + part * (large - groups["drawn"][:, None])
+        return (1 - part) * small + part * large - groups["expected"][:, None]
 
     def predict(self, features: Features) -> Prediction:
         """Of single outages."""
         found = _without_estimates(self.outage, features)
         if (has_one := ~np.isnan(features["estimate"])).any():
-            own = found.trend[has_one]
             given = {name: each[has_one] for name, each in features.items()}
-            moved = self.estimate.predict(_estimate_features(given, own, found.spread[has_one]))
-            found.trend[has_one] = own + moved.trend
-            found.spread[has_one] = moved.spread
-            found.levels[has_one] = own[:, None] + moved.levels
+            given = _estimate_features(given, found.trend[has_one], found.spread[has_one])
+            for column, moved in zip(found, self.estimate.predict(given), strict=True):
+                column[has_one] = moved
         return found
 
 
@@ -118,7 +124,7 @@ def _estimate_features(features: Features, trend: Floats, spread: Floats) -> Fea
         "gap": gap,
         "distance": np.abs(gap),
         "gap_by_storm": gap * storm,
-        "own_time": trend,
+        "expected": trend,
         "own_spread": spread,
         "age": features["age"],
         "gap_by_age": gap * features["age"],
@@ -164,8 +170,10 @@ def outage_examples(samples: Sequence[Sample]) -> Examples:
     def examples(sample: Sample) -> Examples:
         group = sample.members.group
         forecasts = sample.weight[group] * sample.stands_for
-        # The outages of a storm are alike, the more so at one moment, and so each counts for less.
+        # The outages of a storm are alike, the more so at one moment or in one neighbourhood, and
+        # so each counts for less.
         weight = forecasts / sample.open_count[group] ** (0.25 if sample.is_new else 0.4)
+        weight /= np.exp(0.35 * sample.features["local_open"])
         outcome = log_minutes(sample.left_min)
         return Examples(sample.features, outcome, weight, forecasts, sample.week[group])
 
@@ -175,11 +183,10 @@ def outage_examples(samples: Sequence[Sample]) -> Examples:
 
 
 def estimate_examples(outages: Examples, outage: Regression) -> Examples:
-    """How far our own time was off, where the utility had a standing estimate."""
+    """Those with a standing estimate."""
     found = outages.take(~np.isnan(outages.features["estimate"]))
     trend, spread, _ = _without_estimates(outage, found.features)
-    features = _estimate_features(found.features, trend, spread)
-    return found._replace(features=features, outcome=found.outcome - trend)
+    return found._replace(features=_estimate_features(found.features, trend, spread))
 
 
 def group_examples(samples: Sequence[Sample], model: OutageModel) -> tuple[Examples, Examples]:
@@ -198,10 +205,8 @@ def group_examples(samples: Sequence[Sample], model: OutageModel) -> tuple[Examp
     found = joined_examples(map(examples, [each for each in samples if not each.is_new] or samples))
     count = np.exp(found.features["count"])
     # The weight keeps a few storms from being drowned by many quiet hours.
-    lacking = found._replace(
-        outcome=found.outcome - found.features["drawn"], weight=found.weight * count**0.25
-    )
-    return lacking.take(count > 1.5), found.take(count > STORM_SIZE - 0.5)
+    groups = found._replace(weight=found.weight * count**0.25)
+    return groups.take(count > 1.5), found.take(count > STORM_SIZE - 0.5)
 
 
 def _minutes(logs: Floats) -> Floats:

@@ -9,6 +9,7 @@ from resil_pipeline.method.outlook.coefficients import COEFFICIENTS
 from resil_pipeline.method.outlook.outage_model import (
     ESTIMATE_ROUNDS,
     GROUP_FEATURES,
+    OUTAGE_FEATURES,
     STORM_FEATURES,
     OutageModel,
     estimate_examples,
@@ -16,6 +17,7 @@ from resil_pipeline.method.outlook.outage_model import (
     outage_examples,
 )
 from resil_pipeline.method.outlook.regression import (
+    KINDS,
     Examples,
     Firmness,
     Regression,
@@ -26,7 +28,6 @@ from resil_pipeline.method.outlook.sampling import Sample
 Coefficients = Mapping[str, Mapping[str, list[float]]]
 # A utility counts in full once its examples come from this many weeks.
 _FULL_WEEKS = 100
-_MISSES = ("calm_misses", "storm_misses")
 
 
 @cache
@@ -37,8 +38,7 @@ def shipped_prior() -> OutageModel:
 def fit_prior(utilities: Sequence[Sequence[Sample]]) -> OutageModel:
     """From the samples of each of several utilities."""
     own = [outage_examples(each) for each in utilities]
-    names = [name for name in own[0].features if name != "estimate"]
-    outage = _pooled(names, own, Firmness(0.003, 0.03, 0))
+    outage = _pooled(OUTAGE_FEATURES, own, Firmness(0.003, 0.03, 0))
     estimates = [estimate_examples(each, outage) for each in own]
     estimate = _pooled(
         list(estimates[0].features), estimates, Firmness(0.02, 0.1, 0), ESTIMATE_ROUNDS
@@ -47,8 +47,8 @@ def fit_prior(utilities: Sequence[Sequence[Sample]]) -> OutageModel:
     model = OutageModel(outage, estimate, outage, outage)
     groups, storms = zip(*(group_examples(each, model) for each in utilities), strict=True)
     return model._replace(
-        group=_pooled(GROUP_FEATURES, groups, Firmness(0.02, 0.1, 0)),
-        storm=_pooled(STORM_FEATURES, storms, Firmness(0.1, 0.3, 0)),
+        group=_pooled(GROUP_FEATURES, groups, Firmness(0.06, 0.1, 0)),
+        storm=_pooled(STORM_FEATURES, storms, Firmness(0.02, 0.3, 0)),
     )
 
 
@@ -58,7 +58,7 @@ def to_coefficients(model: OutageModel) -> Coefficients:
     def coefficients(own: Regression) -> dict[str, list[float]]:
         rows = zip(own.names, own.centre, own.unit, own.trend[1:], own.spread[1:], strict=True)
         return {
-            **dict(zip(_MISSES, map(_numbers, own.misses), strict=True)),
+            **dict(zip(KINDS, map(_numbers, own.misses), strict=True)),
             "constant": _numbers([own.trend[0], own.spread[0]]),
             **{name: _numbers(numbers) for name, *numbers in rows},
         }
@@ -68,7 +68,7 @@ def to_coefficients(model: OutageModel) -> Coefficients:
 
 def from_coefficients(coefficients: Coefficients) -> OutageModel:
     def regression(own: dict[str, list[float]]) -> Regression:
-        misses, constant = [own.pop(name) for name in _MISSES], own.pop("constant")
+        misses, constant = [own.pop(name) for name in KINDS], own.pop("constant")
         centre, unit, trend, spread = np.array(list(own.values())).T
         trend, spread = np.append(constant[0], trend), np.append(constant[1], spread)
         return Regression(list(own), centre, unit, trend, spread, np.array(misses))

@@ -2,7 +2,7 @@
 
 The trend predicts a logarithm of minutes. A second regression, on the logarithm of the trend's
 misses, gives their spread. No shape is assumed for the misses: a bound adds the one of the right
-rank (a conformal quantile) among those of storms of a like size.
+rank (a conformal quantile) among those of like times in storms of a like size.
 """
 
 from collections.abc import Iterable, Sequence
@@ -13,18 +13,22 @@ from typing import NamedTuple
 import numpy as np
 
 from resil_pipeline.method.arrays import Flags, Floats, Integers
+from resil_pipeline.method.outlook.moments import HOUR, log_minutes
 
 Features = dict[str, Floats]
 LEVELS = np.array([0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.975, 0.99])
-# Misses are ranked at each of these sizes, in outages. Sizes between them take something of both.
-SIZES = np.log([10, 300])
+# Misses are ranked for few outages and for many, and for short expected times and for long ones,
+# which are seldom overrun by much. A case between these ends takes something of each kind.
+_SIZES = np.log([10, 300])
+_TIMES = log_minutes(np.array([6, 48]) * HOUR)
+KINDS = ("calm_short", "calm_long", "storm_short", "storm_long")
 # The examples of one storm are alike, so a miss is measured with its whole week left out.
 _WEEK_FOLDS = 5
 # Keeps a miss of nearly nothing from counting as a spread of nothing.
 _SMALL_MISS = 0.1
 _USUAL_MISS = 0.4
 # The rare cases that look surest, or least sure, are those that the regression knows least.
-_SPREADS = (0.2, 0.8)
+_SPREADS = (0.2, 1.0)
 # Utilities differ most in their level, so the constant gives way sooner than the rest.
 _CONSTANT_FIRMNESS = 0.2
 
@@ -106,24 +110,26 @@ class Regression:
     unit: Floats
     trend: Floats
     spread: Floats
-    # For each of SIZES, the quantile of the misses, in spreads, at each of LEVELS.
+    # For each of KINDS, the quantile of the misses, in spreads, at each of LEVELS.
     misses: Floats
 
     @classmethod
     def blank(cls, names: Sequence[str], examples: Examples) -> "Regression":
-        """One that knows nothing but the scale of these features."""
+        """One that knows the scale of these features. If one of them is `expected`, an earlier
+        regression's time, it starts by repeating that."""
         features = np.column_stack([examples.features[name] for name in names])
         centre = np.average(features, axis=0, weights=examples.weight)
         variance = np.average((features - centre) ** 2, axis=0, weights=examples.weight)
-        nothing = np.zeros(len(centre))
-        trend = np.append(np.average(examples.outcome, weights=examples.weight), nothing)
-        spread, misses = np.append(np.log(0.5), nothing), np.zeros((len(SIZES), len(LEVELS)))
-        return cls(names, centre, np.sqrt(variance) + 1e-3, trend, spread, misses)
+        unit = np.sqrt(variance) + 1e-3
+        slopes = unit * [name == "expected" for name in names]
+        trend = np.append(np.average(examples.outcome, weights=examples.weight), slopes)
+        spread = np.append(np.log(0.5), np.zeros(len(names)))
+        return cls(names, centre, unit, trend, spread, np.zeros((len(KINDS), len(LEVELS))))
 
     def predict(self, features: Features) -> Prediction:
         terms = self._terms(features)
         trend, spread = terms.times(self.trend), _spread_at(terms, self.spread)
-        misses = self._size_parts(features) @ self.misses
+        misses = self._kind_parts(features, trend) @ self.misses
         return Prediction(trend, spread, trend[:, None] + spread[:, None] * misses)
 
     def moved_by(self, examples: Examples, firmness: Firmness, rounds: int = 0) -> "Regression":
@@ -146,13 +152,15 @@ class Regression:
             terms.values, log_miss, weight, terms.penalty(firmness.spread)
         )
         in_spreads, misses = miss / _spread_at(terms, spread), self.misses.copy()
-        for size, part in enumerate(self._size_parts(examples.features).T):
+        for kind, part in enumerate(self._kind_parts(examples.features, examples.outcome - miss).T):
             if (forecasts := examples.forecasts * part).any():
-                ranked = np.quantile(in_spreads, LEVELS, weights=forecasts, method="inverted_cdf")
                 # Weeks of little weight tell little, so they count as Kish's effective number.
                 by_week = np.bincount(week, weight * part)
                 weeks = by_week.sum() ** 2 / (by_week**2).sum()
-                misses[size] += (ranked - misses[size]) * weeks / (weeks + firmness.misses)
+                # The fewer the weeks, the less they tell of the next, so the higher the rank.
+                levels = LEVELS + (2 * LEVELS - 1) * (1 - LEVELS) / weeks
+                ranked = np.quantile(in_spreads, levels, weights=forecasts, method="inverted_cdf")
+                misses[kind] += (ranked - misses[kind]) * weeks / (weeks + firmness.misses)
         return replace(self, trend=trend, spread=spread, misses=misses)
 
     def _terms(self, features: Features) -> _Terms:
@@ -164,9 +172,10 @@ class Regression:
         values /= unit[is_used]
         return _Terms(is_used, values, np.where(is_used, 0, -centre / unit))
 
-    def _size_parts(self, features: Features) -> Floats:
-        size = features[self.names[0]]
-        return np.column_stack([np.interp(size, SIZES, each) for each in np.eye(len(SIZES))])
+    def _kind_parts(self, features: Features, trend: Floats) -> Floats:
+        storm = np.interp(features[self.names[0]], _SIZES, [0, 1])
+        long = np.interp(trend, _TIMES, [0, 1])
+        return np.column_stack([a * b for a in (1 - storm, storm) for b in (1 - long, long)])
 
 
 def ridge(terms: Floats, outcome: Floats, weight: Floats, penalty: Floats) -> Floats:
