@@ -38,7 +38,7 @@ def shipped_prior() -> OutageModel:
 def fit_prior(utilities: Sequence[Sequence[Sample]]) -> OutageModel:
     """From the samples of each of several utilities."""
     own = [outage_examples(each) for each in utilities]
-    outage = _pooled(OUTAGE_FEATURES, own, Firmness(0.003, 0.03, 0))
+    outage = _pooled(OUTAGE_FEATURES, own, Firmness(0.05, 0.3, 0))
     estimates = [estimate_examples(each, outage) for each in own]
     estimate = _pooled(
         list(estimates[0].features), estimates, Firmness(0.02, 0.1, 0), ESTIMATE_ROUNDS
