@@ -52,6 +52,7 @@ def curve_picture(group: Group) -> dict[str, Any]:
         "range": line(expected + late[::-1]) + "Z" if late else "",
         "peak": max(n for _, n in group.curve),
         "is_cut": bool(highs),
+        "top": peak,
         "ticks": [(x(minutes), words) for minutes, words in _ticks(group, began, ended)],
     }
 

@@ -225,7 +225,7 @@ def test_in_a_storms_tail_the_curve_leaves_out_the_peak_but_names_it(home):
     lead = load_figures(home).territories[0]
     lead.curve = [(-3000, 0), (-2000, 90_000), (-600, 4000), (0, lead.count)]
     picture = curve_picture(lead)
-    assert (picture["peak"], picture["is_cut"]) == (90_000, True)
+    assert (picture["peak"], picture["top"], picture["is_cut"]) == (90_000, 4000, True)
     assert picture["expected"].split("L")[0].endswith(" 50.0")
 
 
