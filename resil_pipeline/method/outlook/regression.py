@@ -157,9 +157,7 @@ class Regression:
                 # Weeks of little weight tell little, so they count as Kish's effective number.
                 by_week = np.bincount(week, weight * part)
                 weeks = by_week.sum() ** 2 / (by_week**2).sum()
-                # The fewer the weeks, the less they tell of the next, so the higher the rank.
-                levels = LEVELS + (2 * LEVELS - 1) * (1 - LEVELS) / weeks
-                ranked = np.quantile(in_spreads, levels, weights=forecasts, method="inverted_cdf")
+                ranked = np.quantile(in_spreads, LEVELS, weights=forecasts, method="inverted_cdf")
                 misses[kind] += (ranked - misses[kind]) * weeks / (weeks + firmness.misses)
         return replace(self, trend=trend, spread=spread, misses=misses)
 
