@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
@@ -16,7 +17,7 @@ from resil_pipeline.engine.queries import query_names
 from resil_pipeline.engine.soundness import Seal, is_damage, read_every_block
 from resil_pipeline.errors import Refusal, UnreliableFigures, out_of_memory
 from resil_pipeline.home.folder import Home
-from resil_pipeline.home.outlook_settings import OutlookSettings
+from resil_pipeline.home.settings import Config
 from resil_pipeline.home.settings_file import load_config
 from resil_pipeline.version import FORMAT_VERSION, __version__
 
@@ -56,7 +57,7 @@ def open_quietly(home: Home) -> Iterator[Database]:
                 f"{made['format_version']}); this is {__version__}, which knows format "
                 f"{FORMAT_VERSION}. Upgrade resil. Nothing was changed."
             )
-        database.settings = json.loads(made["settings"])
+        database.settings = _with_defaults(json.loads(made["settings"]))
         limit = database.settings["memory_limit"]
         with suppress(Refusal, OSError):
             limit = load_config(home.config_file).memory_limit
@@ -74,8 +75,6 @@ def open_quietly(home: Home) -> Iterator[Database]:
 
 def stand_in_for_newer_tables(database: Database) -> None:
     """Let today's queries read a file of an earlier format, through views in sql/formats/."""
-    outlook = OutlookSettings().model_dump(mode="json") | database.settings.get("outlook", {})
-    database.settings = {"crew_stages": {}, **database.settings, "outlook": outlook}
     # A format lacks all that the next one does. Of two views of one name, its own comes first.
     for version in range(database.value("select format_version from publication"), FORMAT_VERSION):
         for query in query_names(f"formats/{version}/*"):
@@ -91,6 +90,16 @@ def refuse_if_damaged(home: Home) -> None:
     if not published_seal(home).holds():
         with open_quietly(home) as database:
             read_every_block(database)
+
+
+def _with_defaults(published: dict[str, Any]) -> dict[str, Any]:
+    """An earlier release published none of the sections and settings that came after it."""
+    return {
+        name: default | published.get(name, {})
+        if isinstance(default, dict)
+        else published.get(name, default)
+        for name, default in Config.model_construct().model_dump(mode="json").items()
+    }
 
 
 def _unreadable(home: Home, error: Exception) -> NotPublished:

@@ -70,9 +70,6 @@ _QUERIES = (
 
 
 def contents(database: Database, peers_file: Path | None) -> dict[str, Any]:
-    # The settings that an earlier release published may lack this section.
-    reliability = reliability_settings(database).model_dump(mode="json")
-    database.settings = {**database.settings, "reliability": reliability}
     out_now = answers(database, Question()) if "outlooks" in database.table_names() else []
     stormy = [answer.outlook.territory for answer in out_now[: LIMITS["most_storms"]]]
     database.keep("report/parts/drawn_territories", stormy=stormy, **LIMITS)
@@ -99,13 +96,13 @@ def contents(database: Database, peers_file: Path | None) -> dict[str, Any]:
         ),
         "confidence": CONFIDENCE,
         "events_needed": events_needed(CONFIDENCE),
-        "year_starts": reliability["year_starts"],
+        "year_starts": reliability_settings(database).year_starts,
         "paper": _paper_coefficients(),
     }
 
 
 def reliability_settings(database: Database) -> Reliability:
-    return Reliability.model_validate(database.settings.get("reliability", {}))
+    return Reliability.model_validate(database.settings["reliability"])
 
 
 def can_answer(database: Database, query: str) -> bool:

@@ -161,7 +161,7 @@ def group_outlook(
 
 def is_by_outage(database: Database, by: str | None) -> bool:
     """A dimension of the user's own that is called outage wins."""
-    return by == BY_OUTAGE and by not in database.settings.get("dimensions", {})
+    return by == BY_OUTAGE and by not in database.settings["dimensions"]
 
 
 def as_json(row: Row) -> Row:

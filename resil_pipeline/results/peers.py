@@ -47,7 +47,7 @@ class Peers(NamedTuple):
 
 
 def peers_file(home: Home, database: Database) -> Path | None:
-    name = database.settings.get("reliability", {}).get("peers")
+    name = database.settings["reliability"]["peers"]
     return home.root / name if name else None
 
 

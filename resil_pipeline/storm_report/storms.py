@@ -18,7 +18,7 @@ class Storm(NamedTuple):
 
 
 def reportable_territories(database: Database, territory: str | None) -> list[str]:
-    if "outage_history" not in database.table_names() or "credits" not in database.settings:
+    if "outage_history" not in database.table_names():
         raise NotPublished(
             "These results were made by an earlier resil. Refresh them with `resil run`."
         )

@@ -3,6 +3,7 @@ import json
 import shutil
 import subprocess
 from contextlib import closing
+from datetime import timedelta
 from pathlib import Path
 
 import pytest
@@ -117,6 +118,12 @@ def test_a_home_of_every_released_format_opens_whole(version, resil, tmp_path):
     events = "select event_id, outage_count, customer_hours from event_metrics order by event_id"
     columns, rows = published(home, layout), published(home, events)
     assert resil("predict", 5, "--home", home.root).status == 0
+    # The home of format 2 was made before that format had replays.
+    if version > 2:
+        [largest] = published(home, "from event_metrics order by outage_count desc limit 1")
+        hour = f"{largest['started_at'] + timedelta(hours=3):%Y-%m-%d %H:%MZ}"
+        replay = resil("outlook", "--json", "--at", hour, "--home", home.root)
+        assert largest["territory"] in [each["territory"] for each in json.loads(replay.out)]
     assert resil("export", tmp_path / "export", "--home", home.root).status == 0
     assert resil("run", "--home", home.root).status == 0
     now = published(home, layout)
