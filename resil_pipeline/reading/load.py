@@ -25,6 +25,8 @@ from resil_pipeline.reading.raw_writer import RawWriter
 from resil_pipeline.reading.sheet import Row, Sheet, Unreadable, holds_time
 
 _FEW_CELLS = 50_000
+# Up to four words that are not written as a remark is, or a number.
+_NAME = re.compile(r"\w[^\s:]*(?: [^\s:]+){0,3}|\d.*")
 
 
 @dataclass
@@ -100,14 +102,14 @@ def _poll(version: Version, reading: Reading, sheet: Sheet, header: Header) -> P
 
 def _with_time(sheet: Sheet, header: Header, poll: PollTime) -> tuple[Sheet, Header]:
     """A file that is one snapshot, as if its time were in a last column. Notes get none, but
-    a record of JSON or XML that has only a name is a reading with a blank count."""
+    a name alone is a reading with a blank count: left out, it would pass for a restoration."""
     width, time = len(header.cells), f"{poll.at}{'Z' if poll.is_instant else ''}"
 
     def rows() -> Iterator[Row]:
         yield from islice(sheet.rows(), header.index + 1)
         for has_extra, row in _fitted_rows(sheet, header):
-            is_lone = sum(map(bool, row)) < (1 if sheet.has_keys else 2)
-            is_note = is_lone and not any(cell[:1].isdigit() for cell in row)
+            first, *others = [cell for cell in row if cell] or [""]
+            is_note = not (others or _NAME.fullmatch(first) or (first and sheet.has_keys))
             yield [*row, "" if is_note or row in header.rows else time, *["extra"] * has_extra]
 
     positions = {

@@ -92,6 +92,16 @@ def test_a_blank_count_and_a_snapshot_from_the_future_restore_nobody(tmp_path):
     assert working(home, "select distinct as_of from as_of_times") == [(at(58),)]
 
 
+def test_a_line_with_only_a_town_is_a_blank_count_and_a_remark_is_no_row(tmp_path):
+    feet = "Source: the outage map\nAll figures on this list are preliminary\n"
+    lists = {0: "Alder,9\nBirch,8\nSt. Mary's Bay,7\n", 58: "Alder,\nBirch,8\nSt. Mary's Bay\n"}
+    given = {name(minute, "csv"): f"town,out\n{rows}{feet}" for minute, rows in lists.items()}
+    settings = f"{SETTINGS}step_min = 60\nomits_zeros = true"
+    home = build(make_home(tmp_path, settings, given), "as_of_times", "rejected_outages")
+    assert working(home, "from snapshot_readings where customers_out = 0") == []
+    assert working(home, "select reason from rejected_outages") == [("bad_number",)] * 2
+
+
 def test_without_the_settings_an_empty_snapshot_ends_nothing_and_is_warned_of(tmp_path):
     home = make_home(tmp_path, SETTINGS, files({0: {"Alder": 9}, 58: {}}))
     assert "Alder" in warnings(build(home, "as_of_times"))["snapshots_state_their_zeros"]
