@@ -67,19 +67,34 @@ def test_a_town_is_restored_at_the_first_snapshot_that_lacks_it(tmp_path):
     )
 
 
-def test_one_table_of_snapshots_is_read_back_alike(tmp_path):
-    rows = [(at(minute), *each) for minute, own in SNAPSHOTS.items() for each in own.items()]
+@pytest.mark.parametrize("minutes_a_row", [0, 0.05])
+def test_one_table_of_snapshots_is_read_back_alike(minutes_a_row, tmp_path):
+    rows = [
+        (at(minute + number * minutes_a_row), *each)
+        for minute, own in SNAPSHOTS.items()
+        for number, each in enumerate(own.items())
+    ]
     home = make_home(tmp_path, "", {"a.csv": [HEADER, *rows]})
     assert configure(home, list_files(home.inbox)).totals.out_now.startswith("70 customers")
     written = tomllib.loads(home.config_file.read_text("utf-8"))["snapshots"]
     assert (written["step_min"], written["omits_zeros"]) == (59, True)
 
 
+@pytest.mark.parametrize(("leaving", "out_now"), [(2, "18"), (1, "20")])
+def test_several_towns_that_leave_only_after_the_sampled_files_are_restored(
+    leaving, out_now, tmp_path
+):
+    towns = [f"Town {letter}" for letter in "ABCDEFGHIJKLMNOPQRST"]
+    snapshots = {60 * h: dict.fromkeys(towns[leaving * (h > 9) :], 1) for h in range(14)}
+    home = make_home(tmp_path, SETTINGS, files(snapshots))
+    assert configure(home, list_files(home.inbox)).totals.out_now.split()[0] == out_now
+
+
 def test_towns_that_are_read_in_turn_do_not_restore_each_other(tmp_path):
     towns = {0: "Alder", 5: "Birch", 10: "Cedar"}
     rows = [(at(minute), towns[minute % 15], 900 - minute) for minute in range(0, 120, 5)]
     step = proposed(tmp_path, "a.csv", [HEADER, *rows]).step
-    assert (step.minutes, step.omits_zeros) == (15, False)
+    assert (step.minutes, step.lists_all) == (15, False)
 
 
 def test_a_blank_count_and_a_snapshot_from_the_future_restore_nobody(tmp_path):

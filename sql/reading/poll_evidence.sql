@@ -1,4 +1,4 @@
--- One row: what a trial's polls show. Lists of new outages would pass for polls, but never have
+-- One row: what a trial's feeds show. Lists of new outages would pass for polls, but never have
 -- one outage twice. Where every poll lists something, all of a territory's outages are one event.
 with sights as (
     select distinct
@@ -33,6 +33,19 @@ starts as (
     having count(*) = count(distinct polled_at)
 ),
 
+-- Several territories leave a feed of snapshots, none of them at 0. One alone may be a fault.
+leavers as (
+    select
+        max(max(started_at)) over by_feed - max(started_at)
+        > 2 * (max(started_at) - min(started_at)) / nullif(count(distinct started_at) - 1, 0)
+        and min(min(customers)) over by_feed > 0 as has_left
+    from parsed_outages
+    inner join input_files using (source_file, is_snapshots)
+    where is_snapshots and fault is null and started_at <= now()
+    group by feed, parsed_outages.territory
+    window by_feed as (partition by feed)
+),
+
 shares as (
     select
         count(distinct outage_name) as outage_count,
@@ -45,6 +58,7 @@ shares as (
 select
     (select coalesce(avg(has_moved::int) > 0.5, false) from ids)
     and (select coalesce(bool_or(is_renamed), false) from starts) as are_ids_row_numbers,
+    (select count(*) filter (where has_left) > 1 from leavers) as leaves_out_zeros,
     coalesce(bool_or(sight_count > outage_count), false) as is_any_polled_twice,
     coalesce(
         bool_or(outage_count > 1000 and poll_count = (select count(polled_at) from polls)), false

@@ -28,7 +28,8 @@ class Step(NamedTuple):
 
     minutes: float | None = None
     is_needed: bool = False
-    omits_zeros: bool = False
+    lists_all: bool = False
+    """Whether each snapshot has all territories, which are not read in turn."""
 
 
 @dataclass(eq=False)

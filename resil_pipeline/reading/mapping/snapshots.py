@@ -123,11 +123,13 @@ def find_step(sample: Sample) -> Step:
         return Step(length, is_needed=bool(length))
     times = sample.followed(time.moments)
     own = (times.diff().dt.total_seconds() / 60).dropna()
+    # One snapshot's rows may be stamped over some seconds. Territories read in turn take longer.
+    is_pause = ~(steps <= own.quantile(0.25) * 2 / 3)
+    lags = steps.mask(is_pause, 0).groupby(is_pause.cumsum()).cumsum()
+    is_staggered = (lags > own.quantile(0.25) / 3).mean() > 0.1 or not is_pause.any()
+    steps = steps if is_staggered else (steps + lags.shift(fill_value=0))[is_pause]
     has_gaps = (times.size() <= len(steps)).mean() > 0.2
-    # Where territories are read in turn, the others' times lie within each one's ordinary step.
-    passed = sample.followed(time.moments.rank(method="dense")).diff().dropna() > 1
-    if is_staggered := passed[own < 1.5 * own.quantile(0.25)].mean() > 0.1:
-        steps = own
+    steps = own if is_staggered else steps
     usual = longest = float(steps.mode()[0])
     if (steps % usual == 0).mean() <= 0.95:
         # Snapshots come a little early or late, and a reading must last until the next.
@@ -135,8 +137,8 @@ def find_step(sample: Sample) -> Step:
         usual, longest = max(round(ordinary.mean()), 1), math.ceil(ordinary.max())
     has_gaps |= sample.is_ever_empty or (own > longest).sum() > 2 + len(steps) / 50
     is_needed = bool(has_gaps) and not has_zeros(sample)
-    omits_zeros = is_needed and not (is_staggered or own.empty)
-    return Step(usual if omits_zeros else longest, is_needed, omits_zeros)
+    lists_all = not (is_staggered or own.empty)
+    return Step(usual if lists_all else longest, is_needed, lists_all)
 
 
 def has_zeros(sample: Sample, share: float = 0) -> bool:

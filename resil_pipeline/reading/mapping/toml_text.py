@@ -134,7 +134,7 @@ def _new_text(found: Findings) -> str:
         lines += ["", "[pools]  # figures for several territories as one", '# "All" = ["*"]']
     if steps := [proposal.step for proposal in found.every if proposal.has("time")]:
         is_set = all(step.is_needed and step.minutes == steps[0].minutes for step in steps)
-        omits_zeros = is_set and all(step.omits_zeros for step in steps)
+        omits_zeros = is_set and all(step.lists_all for step in steps)
         lines += [
             "",
             "[snapshots]",

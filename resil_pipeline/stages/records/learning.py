@@ -48,6 +48,8 @@ def learn(trial: Trial, given: Config, found: Findings, database: Database) -> N
         trial.warnings.append(f'{_RULES[rule]} (repeated_ids = "{rule}" in resil.toml).')
     for proposal in dict.fromkeys(found.every):
         _fit_to_rule(proposal, found.records.get("repeated_ids"))
+        if trial.polls["leaves_out_zeros"] and proposal.step.minutes:
+            proposal.step = proposal.step._replace(is_needed=True)
 
 
 def _cancelled(called_off: list[str], given: Config, found: Findings) -> list[str]:
