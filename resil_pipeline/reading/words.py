@@ -174,7 +174,7 @@ NOT_CUSTOMERS = _any_of(
     "serviti",
 )
 AFFECTED = _any_of(
-    "affect* interrupt(?:ed)? impact* out off lost without",
+    "affect* affd? interrupt(?:ed)? impact* out off lost without",
     "coupe* touche* prive* concerne* interrompu* sans",
     "betroff* unterbrochen* unversorgt* ohne",
     "afect* interrumpid* sin",

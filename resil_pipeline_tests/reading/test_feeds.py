@@ -136,11 +136,22 @@ def test_a_polls_time_in_its_name(name, zone, time):
         ({"error": {"code": 500, "details": []}}, False),
         ({"success": False, "outages": []}, False),
         ({"message": "Too many requests"}, False),
+        ({"alerts": [], "towns": [{"town": "Alder", "n": 90}]}, False),
+        ({"alerts": [], "town": "Alder", "affected": 90}, False),
+        ({"outages": [], "regions": [{"id": 7, "affected": 0}]}, True),
+        ({"active": [], "regions": [{"name": "North", "served": 900, "out": 0}]}, True),
         ({"warnings": [], "renamed": [{"began": "2024-06-24T09:05Z"}]}, False),
     ],
 )
 def test_a_feed_that_failed_does_not_say_that_all_is_restored(reply, is_empty):
     assert sheet_of_document(reply).lists_nothing == is_empty
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_outages_with_no_times_are_outages_under_a_root_that_is_named_for_them(count):
+    outage = {"lat": "42.1", "lng": "-71.5", "affected": "82"}
+    listed = outage if count == 1 else [outage] * count
+    assert not sheet_of_document({"outage": listed}, "outages").lists_nothing
 
 
 def test_a_lone_outage_with_lists_of_its_own_is_an_outage():

@@ -262,18 +262,18 @@ def _lists_nothing(whole: Record, name: str, sheet: Sheet) -> bool:
         for key, value in whole.items()
         if value in ([], {}) or (value in (None, "") and _names_outages(key))
     ]
+    main = [k for k in empty if k.rpartition(".")[2].lower() in _USUAL_LISTS or _names_outages(k)]
+    # Records with any figure in them are passed over only for a list that is plainly of outages.
+    is_any_a_count = not (sheet.is_one_record or main)
     # Beside what is plainly the list of outages, a time is the reply's, whatever it is called.
-    is_plain = sheet.is_one_record and any(
-        whole[key] == [] and (key.rpartition(".")[2].lower() in _USUAL_LISTS or _names_outages(key))
-        for key in empty
-    )
+    is_plain = sheet.is_one_record and any(whole[key] == [] for key in main)
 
     def is_of_an_outage(key: str) -> bool:
         is_of_reply = names_reply_time(key) or "next" in key.lower()
         return words.says(key, words.START) if is_plain else not is_of_reply
 
     has_outage = any(
-        (is_time(cell) and is_of_an_outage(key)) or _counts_out(key, cell)
+        (is_time(cell) and is_of_an_outage(key)) or _counts_out(key, cell, is_any_a_count)
         for row in sheet.head[1:]
         for key, cell in zip(sheet.head[0], row, strict=True)
     )
@@ -293,10 +293,11 @@ def _names_outages(key: str) -> bool:
     return words.says(f"{key} {key.removesuffix('s')}", words.OUTAGE)
 
 
-def _counts_out(key: str, cell: str) -> bool:
+def _counts_out(key: str, cell: str, is_named: bool = False) -> bool:
     own = key.rpartition(".")[2]
     is_served = words.says(own, words.TOTAL) and not words.says(own, words.AFFECTED)
-    is_count = bool(re.search(r"[1-9]", cell)) and cell != own and words.says(key, words.CUSTOMERS)
+    is_named |= words.says(key, words.CUSTOMERS) or words.is_called(own, words.AFFECTED)
+    is_count = bool(re.search(r"[1-9]", cell)) and cell != own and is_named
     return is_count and not is_served and not words.says(own, words.NOT_CUSTOMERS)
 
 
