@@ -105,7 +105,7 @@ ACTUAL = _any_of(
 GIVEN = _any_of("set given issued published posted created entered made since")
 PLANNED = _any_of("plan* sched*", "program*", "gepl*")
 UPDATED = _any_of(
-    "updat* modif* changed edited revised",
+    "updat* updt? modif* chg changed edited revised",
     "maj mise_a_jour",
     "*anderung* geandert aktualis*",
     "actualiz*",

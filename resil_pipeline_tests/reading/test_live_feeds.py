@@ -86,10 +86,33 @@ def change(o, minute, header):
     return cells | {header: o.out_at(min(minute, o.end_min - ("affected" in header)))}
 
 
-def test_a_log_of_changes_is_followed(tmp_path):
+def log_of_changes(header):
+    """With this header over the time of each change, or without that column."""
     rows = storm.rows(storm.changes(lambda o, minute: change(o, minute, "Customers out")))
-    _, done = configured(tmp_path, {"a.csv": rows})
+    column = rows[0].index("Updated")
+    rows[0][column] = header
+    return {"a.csv": rows if header else [row[:column] + row[column + 1 :] for row in rows]}
+
+
+@pytest.mark.parametrize("header", ["Updated", "HIST_TS"])
+def test_a_log_of_changes_is_followed(header, tmp_path):
+    _, done = configured(tmp_path, log_of_changes(header))
     assert (done.totals.ended, done.totals.out_now) == (READ_BACK, OUT_NOW)
+    assert not any("each counts as still out" in warning for warning in done.warnings)
+
+
+def test_a_log_with_no_time_of_change_is_warned_of(tmp_path):
+    _, done = configured(tmp_path, log_of_changes(None))
+    assert any("each counts as still out" in warning for warning in done.warnings)
+
+
+def test_snapshots_may_have_their_towns_as_keys(tmp_path):
+    towns = {
+        m: {town: {"out": storm.out_in(town, m), "served": n} for town, n in storm.TOWNS.items()}
+        for m in storm.POLLS
+    }
+    found, _ = mapped(tmp_path, as_files(towns, lambda own: {"towns": own}))
+    assert found == {"time": "", "customers_out": "out", "territory": "group"}
 
 
 def test_exports_of_open_and_closed_tickets_are_records_with_a_falling_count(tmp_path):

@@ -26,6 +26,7 @@ pairs as (
 select
     count(*) as repeat_count,
     count(*) filter (where started_at = earlier_end) as continued_count,
+    count(*) filter (where started_at = earlier_start and earlier_end is null) as open_count,
     count(*) filter (
         where revision != earlier_revision and started_at - earlier_start <= correction_window()
     ) as revised_count,

@@ -147,7 +147,7 @@ def _is_keyed(value: Record) -> bool:
         words.says(key, words.STAGE_OF_WORK, words.START, words.END, words.ESTIMATE, words.ACTUAL)
         for key in value
     )
-    return is_alike and not is_named and (_has_times(members) or _has_customers(members))
+    return is_alike and not is_named and (_has_times(members) or _has_counts(members))
 
 
 def _members(value: Any) -> list[Record] | None:

@@ -33,7 +33,9 @@ def hold_contests(sample: Sample, told: list[Line]) -> Proposal:
         _for_snapshots(proposal, sample)
     else:
         proposal.chosen += [kind] if kind and kind not in proposal.chosen else []
-        sample = replace(sample, in_polls=proposal.has("polled"))
+        ended = [row for c in proposal.columns(kind)[:1] for row in c.cells.index]
+        in_polls = proposal.has("polled")
+        sample = replace(sample, in_polls=in_polls, ended_rows=[] if in_polls else ended)
         for contests in (_for_times, _for_names, _for_counts, _for_labels):
             contests(proposal, sample)
     proposal.chosen.sort(key=lambda line: _ORDER.index(line.field))
@@ -133,8 +135,7 @@ def _for_names(proposal: Proposal, s: Sample) -> None:
 
 def _for_counts(proposal: Proposal, s: Sample) -> None:
     s = replace(s, seen_at=proposal.time(proposal.line("polled", "updated")) or s.seen_at)
-    if not s.in_polls and (ends := proposal.columns(proposal.line(*END_FIELDS))):
-        s = replace(s, ended_rows=list(ends[0].cells.index))
+    if not s.in_polls and proposal.columns(proposal.line(*END_FIELDS)):
         proposal.settle("customers_still_out", candidates("customers_still_out", s.columns, s))
     used = proposal.columns(*(line for line in proposal.chosen if line != proposal.doubtful_id))
     still_out = proposal.columns(proposal.line("customers_still_out"))

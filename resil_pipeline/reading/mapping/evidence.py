@@ -110,7 +110,8 @@ EVIDENCE: dict[str, list[Sign]] = {
     "updated": [
         fits(16, t.is_revision),
         fits(13, lambda c, s: c.is_called(w.UPDATED, w.TIME, w.STATISTIC, w.SMALL_END)),
-        fits(10, lambda c, s: c.says(w.UPDATED, w.POLL, w.REVISION)),
+        fits(10, lambda c, s: t.says_changed(c)),
+        fits(10, lambda c, s: t.times_changes(c, s) and not any(map(t.says_changed, s.columns))),
         at_most(0, lambda c, s: not (t.is_revision(c, s) or (c.is_dated and s.having(t.is_id)))),
     ],
     "customers": [

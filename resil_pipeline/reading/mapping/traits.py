@@ -93,6 +93,20 @@ def says_when_given(c: Profile) -> bool:
     return w.words_of(c.header) in ("estimated at", "estimated on") or c.says(w.UPDATED, w.GIVEN)
 
 
+def says_changed(c: Profile) -> bool:
+    return c.says(w.UPDATED, w.POLL, w.REVISION)
+
+
+def times_changes(c: Profile, s: Sample) -> bool:
+    """In a log, each row of an outage has a time of its own, and all but one have no end."""
+    if c.role or not c.is_dated:
+        return False
+    rows = pd.DataFrame({"subject": s.subject, "at": c.moments})
+    rows["has_end"] = rows.index.isin(s.ended_rows)
+    each = rows[rows["subject"].duplicated(keep=False)].groupby("subject")
+    return bool(((each["at"].nunique() == each.size()) & (each["has_end"].sum() <= 1)).mean() > 0.8)
+
+
 # Counts
 
 

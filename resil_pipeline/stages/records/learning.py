@@ -16,6 +16,10 @@ _RULES = {
     "continued": "Rows of one id follow on from each other, and count as one outage",
     "latest": "Rows of one id tell of one outage, and only the latest counts",
 }
+_OPEN_REPEATS = (
+    "Rows with no end share their id and start with others, and each counts as still out. If they "
+    'are changes of one outage, map id and updated, and set repeated_ids = "latest" in resil.toml.'
+)
 _WHY_CAP_POLLS = (
     f"Events form with {as_settings(RULES[1])}, under [events] in resil.toml. Every poll lists an "
     "outage, so by the paper's rule all would be one event."
@@ -36,7 +40,8 @@ def learn(trial: Trial, given: Config, found: Findings, database: Database) -> N
         found.records["cancelled_statuses"] = cancelled
     opened = [row["status"] for row in database.rows("records/parts/open_statuses")]
     shown |= {"day_first": trial.day_first, "open_statuses": opened or None}
-    shown["repeated_ids"] = _rule_for_repeats(database.rows("reading/repeats")[0], found.every)
+    [repeats] = database.rows("reading/repeats")
+    shown["repeated_ids"] = _rule_for_repeats(repeats, found.every)
     new = {key: v for key, v in shown.items() if v is not None and key not in found.records}
     found.records |= new
     if "open_statuses" in new:
@@ -46,6 +51,8 @@ def learn(trial: Trial, given: Config, found: Findings, database: Database) -> N
         )
     if rule := new.get("repeated_ids"):
         trial.warnings.append(f'{_RULES[rule]} (repeated_ids = "{rule}" in resil.toml).')
+    if "repeated_ids" not in found.records and repeats["open_count"] > repeats["repeat_count"] / 2:
+        trial.warnings.append(_OPEN_REPEATS)
     for proposal in dict.fromkeys(found.every):
         _fit_to_rule(proposal, found.records.get("repeated_ids"))
         if trial.polls["leaves_out_zeros"] and proposal.step.minutes:
