@@ -69,7 +69,7 @@ def is_called(header: str, name: Words, *others: Words) -> bool:
 # Times
 
 START = _any_of(
-    "start* begin* began begun deenergi* onset tripped occurred commenced",
+    "start* begin* began begun deenergi* onset tripped occurred commenced first_seen",
     "debut declenchement",
     "*beginn beginn* *anfang anfang* eintritt*",
     "inicio comienzo desconexion",

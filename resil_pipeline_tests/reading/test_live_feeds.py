@@ -106,6 +106,34 @@ def test_a_log_with_no_time_of_change_is_warned_of(tmp_path):
     assert any("each counts as still out" in warning for warning in done.warnings)
 
 
+@pytest.mark.parametrize(("header", "when_out"), [("active", True), ("isRestored", False)])
+def test_a_map_may_say_what_is_restored_with_a_yes_or_a_no(header, when_out, tmp_path):
+    def record(o, minute):
+        cells = {"Ticket": o.ticket, "Start": at(o.start_min), "Customers": o.out_at(minute) or 9}
+        return cells | {header: (minute < o.end_min) == when_out}
+
+    polls = {m: [record(o, m) for o in storm.OUTAGES if o.start_min <= m] for m in storm.POLLS}
+    _, done = configured(tmp_path, as_files(polls))
+    assert (done.totals.ended, done.totals.out_now) == (READ_BACK, OUT_NOW)
+    assert not done.trial.unknown_statuses
+
+
+def test_an_end_that_is_always_the_present_time_is_no_end(tmp_path):
+    polls = storm.polls(lambda o, m: {"Ticket": o.ticket, "Start": at(o.start_min), "End": at(m)})
+    assert mapped(tmp_path, as_files(polls))[0] == {"start": "Start", "polled": "", "id": "Ticket"}
+
+
+def test_an_outage_that_a_poll_lists_in_parts_is_warned_of_and_the_remedy_counts_all(tmp_path):
+    polls = storm.polls(lambda o, m: {"Id": o.ticket, "Start": at(o.start_min)})
+    parts = [{"Town": "Alder", "Customers": 30}, {"Town": "Birch", "Customers": 40}]
+    files = as_files({m: [o | part for o in own for part in parts] for m, own in polls.items()})
+    _, done = configured(tmp_path / "as it is", files)
+    assert done.totals.out_now.startswith("1 outage, 40 customers")
+    [remedy] = re.findall(r"id = \{.*\}", " ".join(done.warnings))
+    _, done = configured(tmp_path / "mended", files, f"[columns]\npolled = true\n{remedy}")
+    assert done.totals.out_now.startswith("2 outages, 70 customers") and not done.warnings
+
+
 def test_snapshots_may_have_their_towns_as_keys(tmp_path):
     towns = {
         m: {town: {"out": storm.out_in(town, m), "served": n} for town, n in storm.TOWNS.items()}

@@ -46,6 +46,13 @@ leavers as (
     window by_feed as (partition by feed)
 ),
 
+splits as (
+    select count(distinct customers) > 1 as is_split
+    from parsed_outages
+    where is_polls and fault is null and outage_id is not null
+    group by source_file, polled_at, territory, outage_id
+),
+
 shares as (
     select
         count(distinct outage_name) as outage_count,
@@ -59,6 +66,7 @@ select
     (select coalesce(avg(has_moved::int) > 0.5, false) from ids)
     and (select coalesce(bool_or(is_renamed), false) from starts) as are_ids_row_numbers,
     (select count(*) filter (where has_left) > 1 from leavers) as leaves_out_zeros,
+    (select coalesce(avg(is_split::int) > 0.01, false) from splits) as has_split_outages,
     coalesce(bool_or(sight_count > outage_count), false) as is_any_polled_twice,
     coalesce(
         bool_or(outage_count > 1000 and poll_count = (select count(polled_at) from polls)), false

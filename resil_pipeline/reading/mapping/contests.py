@@ -185,6 +185,7 @@ def _for_labels(proposal: Proposal, s: Sample) -> None:
         if column in proposal.columns(proposal.line("status")):
             answers = column.labels if column.says(words.CANCELLED) else []
             proposal.cancelled_statuses = list(filter(traits.says_yes, answers))
+            proposal.status_lists = traits.restoring_answers(column, s)
         elif cells := traits.cancelling(column):
             proposal.remarks.append(
                 f"has {quoted(cells[0])} in {quoted(column.header)}, which is not read as the "

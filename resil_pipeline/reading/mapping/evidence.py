@@ -90,7 +90,8 @@ EVIDENCE: dict[str, list[Sign]] = {
         at_most(9, t.is_on_the_starts_date),
         at_most(8, lambda c, s: c.is_unreadable_time or t.is_foreseen(c, s)),
         at_most(6, lambda c, s: t.repeats_an_estimate(c, s) and t.lies_ahead(c, s)),
-        at_most(6, lambda c, s: c.says(w.POLL)),
+        # Some maps give each open outage the present time as its end.
+        at_most(6, lambda c, s: c.says(w.POLL) or (c.is_stamp and s.is_timed and s.recurs)),
         at_most(0, lambda c, s: c.is_unreadable_time and (c.is_doubtful or not c.says(w.END))),
         at_most(0, lambda c, s: c is s.start or (c.is_empty and s.having(t.is_duration))),
     ],
@@ -159,6 +160,7 @@ EVIDENCE: dict[str, list[Sign]] = {
     "status": [
         fits(19, lambda c, s: c.is_called(w.CANCELLED) and not c.is_dated),
         fits(16, lambda c, s: t.is_called_status(c) and (t.restores(c, s) or t.cancelling(c))),
+        fits(16, t.restoring_answers),
         fits(13, lambda c, s: t.is_called_status(c) and not s.in_polls),
         fits(11, lambda c, s: t.is_called_status(c)),
         fits(10, lambda c, s: t.cancelling(c) or (t.restores(c, s) and c.says_only())),

@@ -51,6 +51,8 @@ class Proposal:
     """Its values repeat, so it is an id only if a rule for repeated ids explains that."""
     could_be_records: bool = True
     cancelled_statuses: list[str] = field(default_factory=list)
+    status_lists: dict[str, list[str]] = field(default_factory=dict)
+    """Others for [records], where the status is a yes or a no."""
     step: Step = field(default_factory=Step)
 
     def __post_init__(self) -> None:

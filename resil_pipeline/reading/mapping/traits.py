@@ -14,6 +14,7 @@ from resil_pipeline.reading.mapping.sample import Sample
 UNITS = {"duration_s": w.SECONDS, "duration_min": w.MINUTES, "duration_hours": w.HOURS}
 _DAY = {"duration_s": 86_400, "duration_min": 1440, "duration_hours": 24}
 _OVER_A_DAY = r"(2[4-9]|[3-9]\d|\d{3,}) ?[:h]|\+?0*[1-9]\d*(?: ?[djtg]|[. ]\d+:)|P.*[1-9]\d*D"
+_ANSWERS = (("true", "false"), ("yes", "no"), ("y", "n"), ("1", "0"))
 _MEASURES = (w.OTHER_MEASURE, w.DURATION, w.REVISION, w.LOAD, w.CAUSE, *w.DIMENSIONS.values())
 _ALL_CUSTOMERS = (w.CUSTOMERS, w.AFFECTED, w.OUT, w.STILL, w.ESTIMATE)
 _NOT_COUNTS = (*_MEASURES, w.STEP, w.MEGAWATTS, w.KILOWATTS, w.STATUS, w.NOT_CUSTOMERS, w.CREW)
@@ -281,6 +282,19 @@ def cancelling(c: Profile) -> list[str]:
 def restores(c: Profile, s: Sample) -> bool:
     """Whether some of its cells would end a polled outage."""
     return s.in_polls and not c.says(w.MESSAGE, w.CREW) and bool(c.cells["is_restored"].any())
+
+
+def restoring_answers(c: Profile, s: Sample) -> dict[str, list[str]]:
+    """The lists of statuses for polls with a yes or a no under "Restored" or "Active". A number
+    under "Restored" is more likely a count."""
+    header = w.words_of(c.header.rpartition(".")[2])
+    name, cells = header.removeprefix("is "), {cell.lower() for cell in c.labels[:9]}
+    pair = next((pair for pair in _ANSWERS if cells and cells <= set(pair)), None)
+    is_named = w.is_called(name, w.OVER) or w.is_called(name, w.ONGOING)
+    if not (s.in_polls and pair and is_named) or (c.is_number and name == header):
+        return {}
+    out, over = pair if w.says(name, w.ONGOING) else reversed(pair)
+    return {"restored_statuses": [over], "counted_statuses": [out]}
 
 
 def tells_of_a_crew(c: Profile) -> bool:

@@ -20,6 +20,11 @@ _OPEN_REPEATS = (
     "Rows with no end share their id and start with others, and each counts as still out. If they "
     'are changes of one outage, map id and updated, and set repeated_ids = "latest" in resil.toml.'
 )
+_SPLIT_OUTAGES = (
+    "A poll has several rows for one id, with different counts, and only one of them counts. If "
+    "they are parts of an outage, map territory to the column that tells them apart, or join that "
+    'column to the id, as in id = { sql = \'"Id" || "Town"\' }.'
+)
 _WHY_CAP_POLLS = (
     f"Events form with {as_settings(RULES[1])}, under [events] in resil.toml. Every poll lists an "
     "outage, so by the paper's rule all would be one event."
@@ -38,6 +43,8 @@ def learn(trial: Trial, given: Config, found: Findings, database: Database) -> N
     [shown] = database.rows("records/configuring/trial_status_lists")
     if cancelled := _cancelled(shown.pop("cancelled_statuses") or [], given, found):
         found.records["cancelled_statuses"] = cancelled
+    for key, statuses in (item for each in found.every for item in each.status_lists.items()):
+        shown[key] = sorted({*statuses, *(shown.get(key) or ())})
     opened = [row["status"] for row in database.rows("records/parts/open_statuses")]
     shown |= {"day_first": trial.day_first, "open_statuses": opened or None}
     [repeats] = database.rows("reading/repeats")
@@ -53,6 +60,7 @@ def learn(trial: Trial, given: Config, found: Findings, database: Database) -> N
         trial.warnings.append(f'{_RULES[rule]} (repeated_ids = "{rule}" in resil.toml).')
     if "repeated_ids" not in found.records and repeats["open_count"] > repeats["repeat_count"] / 2:
         trial.warnings.append(_OPEN_REPEATS)
+    trial.warnings += [_SPLIT_OUTAGES] * trial.polls["has_split_outages"]
     for proposal in dict.fromkeys(found.every):
         _fit_to_rule(proposal, found.records.get("repeated_ids"))
         if trial.polls["leaves_out_zeros"] and proposal.step.minutes:

@@ -121,7 +121,7 @@ counted as (
         case
             when is_snapshots
                 then is_last and lapsed_at is null and coalesce(due_at > newest_at, true)
-            when is_polls then held_until is null
+            when is_polls then is_last and held_until is null
             else is_last and not is_over and is_newest and is_recent(newest_at, started_at)
         end as is_out
     from stretches
