@@ -130,3 +130,13 @@ def test_a_home_of_every_released_format_opens_whole(version, resil, tmp_path):
     assert [column for column in columns if column not in now] == []
     assert len(rows) > 100
     assert published(home, events) == rows
+
+
+@pytest.mark.parametrize("release", ["b873142", "cf59e17"])
+def test_a_releases_own_home_replays_a_storm_before_a_refresh(release, real_data, resil, tmp_path):
+    if not (packed := real_data.parent / "released" / f"{release}.tar.xz").is_file():
+        pytest.skip("there is no folder of released homes beside RESIL_REAL_DATA")
+    shutil.unpack_archive(packed, tmp_path)
+    replay = resil("outlook", "--json", "--at", "2018-03-08 09:00", "--home", tmp_path)
+    [found] = [each for each in json.loads(replay.out) if each["territory"] == "FG&E"]
+    assert (found["open_outages"], found["customers_out"], found["observed_min"]) == (1, 7, 72)

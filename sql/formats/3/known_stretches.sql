@@ -11,6 +11,10 @@ with records as (
     from stored.rejected_outages
     inner join unlisted_outages using (source_file, source_row)
     where reason = 'vanished'
+    -- Format 2 kept no estimates.
+    union all by name
+    select null::timestamp as estimate_at
+    where false
 )
 
 select
