@@ -96,7 +96,7 @@ def contents(database: Database, peers_file: Path | None) -> dict[str, Any]:
         ),
         "confidence": CONFIDENCE,
         "events_needed": events_needed(CONFIDENCE),
-        "year_starts": reliability_settings(database).year_starts,
+        "year_starts": database.settings["reliability"]["year_starts"],
         "paper": _paper_coefficients(),
     }
 

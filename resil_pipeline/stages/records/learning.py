@@ -60,7 +60,8 @@ def learn(trial: Trial, given: Config, found: Findings, database: Database) -> N
         trial.warnings.append(f'{_RULES[rule]} (repeated_ids = "{rule}" in resil.toml).')
     if "repeated_ids" not in found.records and repeats["open_count"] > repeats["repeat_count"] / 2:
         trial.warnings.append(_OPEN_REPEATS)
-    trial.warnings += [_SPLIT_OUTAGES] * trial.polls["has_split_outages"]
+    if trial.polls["has_split_outages"]:
+        trial.warnings.append(_SPLIT_OUTAGES)
     for proposal in dict.fromkeys(found.every):
         _fit_to_rule(proposal, found.records.get("repeated_ids"))
         if trial.polls["leaves_out_zeros"] and proposal.step.minutes:
